@@ -1,0 +1,164 @@
+// Package content names what a volume holds, from its signatures.
+package content
+
+import (
+	"encoding/binary"
+
+	"extlab/parsers/disk/internal/media"
+)
+
+// The kinds that callers act on.
+const (
+	Ext     = "ext"
+	Journal = "journal"
+	LVM     = "lvm"
+	RAID    = "md-raid"
+	ThinLVM = "thin-lvm"
+)
+
+var le = binary.LittleEndian
+
+type signature struct {
+	kind   string
+	offset int64
+	magic  string
+}
+
+// wrappers are looked for before ext, whose old superblock they may leave in place.
+var wrappers = []signature{
+	{"luks", 0, "LUKS\xba\xbe"},
+	{"bitlocker", 3, "-FVE-FS-"},
+	{"xfs", 0, "XFSB"},
+	{"squashfs", 0, "hsqs"},
+}
+
+var others = []signature{
+	{"ntfs", 3, "NTFS    "},
+	{"exfat", 3, "EXFAT   "},
+	{"fat", 82, "FAT32   "},
+	{"fat", 54, "FAT16   "},
+	{"fat", 54, "FAT12   "},
+	{"btrfs", 0x10040, "_BHRfS_M"},
+	{"swap", 4096 - 10, "SWAPSPACE2"},
+	{"swap", 16384 - 10, "SWAPSPACE2"},
+	{"swap", 65536 - 10, "SWAPSPACE2"},
+	{"f2fs", 1024, "\x10\x20\xf5\xf2"},
+	{"erofs", 1024, "\xe2\xe1\xf5\xe0"},
+	{"hfs+", 1024, "H+\x00\x04"},
+	{"hfs+", 1024, "HX\x00\x05"},
+	{"apfs", 32, "NXSB"},
+	{"iso9660", 32769, "CD001"},
+}
+
+// Identify names the content of m, or gives "".
+func Identify(m media.Media) string {
+	if kind := match(m, wrappers); kind != "" {
+		return kind
+	}
+	if hasRAID(m, 0) || hasRAID(m, 4096) {
+		return RAID
+	}
+	for sector := range int64(4) {
+		if media.Has(m, sector*512, "LABELONE") && media.Has(m, sector*512+24, "LVM2 001") {
+			return LVM
+		}
+	}
+	if media.Has(m, 0, "\xc0\x3b\x39\x98\x00\x00\x00\x04") || media.Has(m, 0, "\xc0\x3b\x39\x98\x00\x00\x00\x03") {
+		return Journal
+	}
+	if raidAtEnd(m) {
+		return RAID
+	}
+	if sb := superblock(m); sb != nil {
+		const incompatJournalDev = 0x8
+		if le.Uint32(sb[0x60:])&incompatJournalDev != 0 {
+			return Journal
+		}
+		return Ext
+	}
+	return match(m, others)
+}
+
+func match(m media.Media, signatures []signature) string {
+	for _, s := range signatures {
+		if media.Has(m, s.offset, s.magic) {
+			return s.kind
+		}
+	}
+	return ""
+}
+
+func hasRAID(m media.Media, offset int64) bool { return media.Has(m, offset, "\xfc\x4e\x2b\xa9") }
+
+// raidAtEnd looks for md superblocks 0.90 and 1.0. A mirror's member is left out:
+// it holds the whole volume from its first byte, and reads as it is.
+func raidAtEnd(m media.Media) bool {
+	const mirror = 1
+	for _, sb := range []struct{ offset, level int64 }{{m.Size()&^0xffff - 0x10000, 28}, {(m.Size() - 8192) &^ 0xfff, 72}} {
+		if hasRAID(m, sb.offset) {
+			level, err := media.Read(m, sb.offset+sb.level, 4)
+			return err == nil && le.Uint32(level) != mirror
+		}
+	}
+	return false
+}
+
+// superblock gives the ext superblock, if m has one. Two bytes of magic turn up by
+// chance, so either the block size or the revision must be possible too.
+func superblock(m media.Media) []byte {
+	sb, err := media.Read(m, 1024, 0x110)
+	if err != nil || le.Uint16(sb[0x38:]) != 0xef53 || le.Uint32(sb[0x18:]) > 6 && le.Uint32(sb[0x4c:]) > 1 {
+		return nil
+	}
+	return sb
+}
+
+// ExtTimes gives when an ext volume was made and last written, in Unix seconds; 0 if unknown.
+func ExtTimes(m media.Media) (made, written uint32) {
+	if sb := superblock(m); sb != nil {
+		return le.Uint32(sb[0x108:]), le.Uint32(sb[0x30:])
+	}
+	return 0, 0
+}
+
+// Advice gives the next step for content that cannot be read here.
+func Advice(kind string) string {
+	switch kind {
+	case "", Ext, Journal:
+		return ""
+	case "luks":
+		return "unlock it with `cryptsetup open --readonly`, then give the /dev/mapper device"
+	case "bitlocker":
+		return "unlock it with `cryptsetup open --readonly --type bitlk`; it will hold a Windows file system"
+	case RAID:
+		return "assemble the array from copies with `mdadm --assemble --readonly`, then give the /dev/md device"
+	case LVM, ThinLVM:
+		return "activate a copy with `vgchange -ay`, then give the logical volume's device"
+	case "swap":
+		return "swap holds no files; search it with `strings` or a carver"
+	case "xfs":
+		return "use an XFS tool, such as `xfs_db -r`"
+	case "btrfs":
+		return "use `btrfs restore`"
+	case "ntfs", "fat", "exfat", "hfs+", "apfs", "iso9660":
+		return "use a tool that reads " + kind + ", such as The Sleuth Kit"
+	}
+	return "use a tool that reads " + kind
+}
+
+// HasRoot reports whether the ext superblock leads to a root directory, which one
+// that was left behind seldom does.
+func HasRoot(m media.Media) bool {
+	sb := superblock(m)
+	if sb == nil || le.Uint32(sb[0x18:]) > 6 {
+		return false
+	}
+	blockSize := int64(1024) << le.Uint32(sb[0x18:])
+	descriptor, err := media.Read(m, max(blockSize, 2048), 12)
+	if err != nil {
+		return false
+	}
+	inodeSize := max(int64(le.Uint16(sb[0x58:])), 128)
+	mode, err := media.Read(m, int64(le.Uint32(descriptor[8:]))*blockSize+inodeSize, 2)
+	return err == nil && le.Uint16(mode)&0xf000 == 0x4000
+}

@@ -1,0 +1,92 @@
+package disk
+
+import (
+	"context"
+	"crypto/md5"
+	"crypto/sha1"
+	"crypto/sha256"
+	"encoding/hex"
+	"hash"
+	"sync"
+)
+
+// Digests is the outcome of hashing the media. Hashes are in lower-case hex.
+type Digests struct {
+	MD5, SHA1, SHA256 string
+	// StoredMD5 and StoredSHA1 are what an E01 recorded at acquisition, or "".
+	StoredMD5, StoredSHA1 string
+	// Unreadable lists the ranges that were hashed as zeros.
+	Unreadable []Damage
+}
+
+// Damage is a range of the media that cannot be read.
+type Damage struct {
+	Offset, Length int64
+	Reason         string // for the first byte
+}
+
+// Mismatch reports whether a stored hash differs from the computed one.
+func (d Digests) Mismatch() bool {
+	return d.StoredMD5 != "" && d.StoredMD5 != d.MD5 || d.StoredSHA1 != "" && d.StoredSHA1 != d.SHA1
+}
+
+// Verify hashes all the media. It fails only if ctx is cancelled.
+func (im *Image) Verify(ctx context.Context) (Digests, error) {
+	const batch = 4 << 20
+	d := im.stored
+	hashes := []hash.Hash{md5.New(), sha1.New(), sha256.New()}
+	var hashing sync.WaitGroup
+	defer hashing.Wait()
+	// One buffer is filled while the other is hashed.
+	filling, spare := make([]byte, min(batch, im.Size)), make([]byte, min(batch, im.Size))
+	for offset := int64(0); offset < im.Size; offset += batch {
+		p := filling[:min(batch, im.Size-offset)]
+		if err := im.salvage(ctx, p, offset, &d); err != nil {
+			return Digests{}, err
+		}
+		hashing.Wait()
+		for _, h := range hashes {
+			hashing.Go(func() { h.Write(p) })
+		}
+		filling, spare = spare, filling
+		im.progress("hashing", offset+int64(len(p)), im.Size)
+	}
+	hashing.Wait()
+	sum := func(i int) string { return hex.EncodeToString(hashes[i].Sum(nil)) }
+	d.MD5, d.SHA1, d.SHA256 = sum(0), sum(1), sum(2)
+	return d, nil
+}
+
+// salvage fills p, with zeros for each sector that cannot be read, and notes those in d.
+func (im *Image) salvage(ctx context.Context, p []byte, offset int64, d *Digests) error {
+	const sector = 512
+	for len(p) > 0 && ctx.Err() == nil {
+		n, err := im.ReadAt(p, offset)
+		if n == len(p) {
+			break
+		}
+		p, offset = p[n:], offset+int64(n)
+		// A device fails a whole request for one bad sector, so try this one alone.
+		one := p[:min(int64(len(p)), sector-offset%sector)]
+		if n, _ := im.ReadAt(one, offset); n < len(one) {
+			clear(one[n:])
+			d.note(offset+int64(n), int64(len(one)-n), err)
+		}
+		p, offset = p[len(one):], offset+int64(len(one))
+	}
+	return ctx.Err()
+}
+
+func (d *Digests) note(offset, length int64, err error) {
+	if n := len(d.Unreadable); n > 0 && d.Unreadable[n-1].Offset+d.Unreadable[n-1].Length == offset {
+		d.Unreadable[n-1].Length += length
+		return
+	}
+	d.Unreadable = append(d.Unreadable, Damage{offset, length, err.Error()})
+}
+
+func (im *Image) progress(label string, done, total int64) {
+	if im.options.Progress != nil {
+		im.options.Progress(label, done, total)
+	}
+}
