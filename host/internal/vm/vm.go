@@ -1,0 +1,42 @@
+// Package vm is the Lua 5.1 state that recipes run in: gopher-lua with its wrong answers cured,
+// in a sandbox, under limits of time and memory.
+//
+// A Go function called from Lua must use the state that it is handed, which need not be VM.L.
+// To catch an error it calls VM.Call: LState.PCall detaches closures from their variables.
+package vm
+
+import (
+	"io/fs"
+
+	lua "github.com/yuin/gopher-lua"
+)
+
+// Options says what Lua code may reach.
+type Options struct {
+	Trusted bool  // allow io, all of os, dofile, loadfile and require from package.path
+	Modules fs.FS // require("a.b") loads a/b.lua from here
+	Memory  int64 // most bytes that the process may keep alive during a Call; 0 means no limit
+}
+
+// VM is a Lua state. It is for one goroutine at a time.
+type VM struct {
+	L *lua.LState
+
+	options Options
+	run     *run          // the innermost Call in progress
+	workers []*lua.LState // a thread for each level of protected call
+	depth   int           // protected calls and resumed coroutines in progress
+	busy    int           // workers in use
+	unseen  int           // bytes reserved since the heap was last measured
+}
+
+// New returns a state with the standard libraries that o allows.
+func New(o Options) *VM {
+	v := &VM{L: lua.NewState(roomyThread), options: o}
+	v.workers = []*lua.LState{v.L}
+	v.L.OpenLibs()
+	return v
+}
+
+// Close releases the state.
+func (v *VM) Close() { v.L.Close() }
