@@ -80,10 +80,15 @@ forget() {
 	tune2fs -j "$IMAGE" >/dev/null
 }
 
+# tune SETTING VALUE adjusts the driver for this mount alone.
+tune() {
+	echo "$2" >"/sys/fs/ext4/$(basename "$(findmnt -no SOURCE "$MOUNT")")/$1"
+}
+
 # take_free_space PATH preallocates all that is free, so that new files must use what is freed next.
 take_free_space() {
 	commit
-	echo 0 >"/sys/fs/ext4/$(basename "$(findmnt -no SOURCE "$MOUNT")")/reserved_clusters"
+	tune reserved_clusters 0
 	fallocate -l 1G "$1" 2>/dev/null || true # runs out of room by design
 	commit
 }

@@ -120,9 +120,8 @@ story_ext4() {
 	finish
 }
 
-# removed_tree [MOUNT_OPTIONS] is the common plot: two trees are made, and one is deleted.
+# removed_tree is the common plot: two trees are made, and one is deleted.
 removed_tree() {
-	attach "${1-}"
 	tree kept
 	tree home
 	scatter home/fragmented.dat 8
@@ -134,6 +133,7 @@ removed_tree() {
 story_external() {
 	journal_device 2M 1024
 	format 4M -t ext4 -b 1024 -N 128 -J "device=$JOURNAL_DEVICE"
+	attach
 	removed_tree
 	finish
 }

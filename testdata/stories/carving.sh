@@ -35,6 +35,8 @@ story_remnants_ext3() {
 	expect inode_survives false home/{direct,indirect,double,sparse}.dat
 }
 
+QUICK=nodiscard,lazy_itable_init=1
+
 # reformat MKE2FS_OPTION... fills the volume, then makes a new and empty ext4 over it.
 reformat() {
 	local top
@@ -48,20 +50,21 @@ reformat() {
 	commit
 	note_tree deleted home srv var
 	detach
-	format 16M -t ext4 -E nodiscard,lazy_itable_init=1 "$@"
+	format 16M -t ext4 "$@"
 }
 
 story_reformatted() {
 	format 16M -t ext4 -b 4096
-	reformat -b 4096
+	reformat -b 4096 -E "$QUICK"
 }
 
 story_reformatted_block_size() {
 	format 16M -t ext4 -b 4096
-	reformat -b 1024
+	reformat -b 1024 -E "$QUICK"
 }
 
 story_reformatted_ext3() {
 	format 16M -t ext3 -b 1024 -I 128 -g 4096
-	reformat -b 1024
+	# Zeroing the new journal would take most of the old data.
+	reformat -b 1024 -E "$QUICK,lazy_journal_init=1"
 }

@@ -46,7 +46,8 @@ story_meta_bg() {
 
 story_checksum_v1() {
 	format 4M -t ext4 -b 1024 -N 128 -O ^metadata_csum,^64bit,uninit_bg
-	removed_tree journal_checksum
+	attach journal_checksum
+	removed_tree
 	finish
 }
 

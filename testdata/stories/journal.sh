@@ -27,8 +27,10 @@ story_power_cut() {
 	local held
 	format 8M -t ext4 -b 4096 -N 256
 	attach
+	mkdir old
+	pad kept 30
 	fill old/ancient.dat 25000
-	pad kept 20
+	pad kept 60
 	detach
 	forget
 	attach

@@ -52,6 +52,7 @@ story_wrapped() {
 
 story_trimmed() {
 	format 8M -t ext4 -b 4096 -N 128
+	attach
 	removed_tree
 	fstrim "$MOUNT"
 	finish
