@@ -1,0 +1,173 @@
+package ext
+
+import (
+	"fmt"
+
+	"extlab/internal/checksum"
+)
+
+const (
+	attributeMagic      = 0xEA020000
+	attributeBlockStart = 32
+	attributeEntrySize  = 16
+	systemIndex         = 7
+
+	// Linux allows 64 KiB to a value; the format allows more.
+	maxAttributeValue = 1 << 20
+	maxAttributeBytes = 64 << 20
+)
+
+var attributePrefixes = map[byte]string{
+	1: "user.", 2: "system.posix_acl_access", 3: "system.posix_acl_default", 4: "trusted.",
+	6: "security.", systemIndex: "system.", 8: "system.richacl", 9: "encryption.", 10: "gnu.",
+}
+
+// Attribute is an extended attribute.
+type Attribute struct {
+	Name  string
+	Value []byte
+	// Place is "inode", "block" or "ea_inode": where the value is kept.
+	Place string
+}
+
+// attributeEntry is struct ext4_xattr_entry.
+type attributeEntry struct {
+	index       byte
+	name, value []byte
+	valueInode  uint32
+	valueSize   uint32
+}
+
+// parseAttributes yields the entries from start, whose values are at offsets in area.
+func parseAttributes(area []byte, start int, yield func(attributeEntry) bool) {
+	for at := start; at+attributeEntrySize <= len(area) && le.Uint32(area[at:]) != 0; {
+		raw := area[at:]
+		nameEnd := attributeEntrySize + int(raw[0])
+		if nameEnd > len(raw) {
+			return
+		}
+		e := attributeEntry{index: raw[1], name: raw[attributeEntrySize:nameEnd], valueInode: le.Uint32(raw[4:]), valueSize: le.Uint32(raw[8:])}
+		if offset := uint64(le.Uint16(raw[2:])); e.valueInode == 0 && offset+uint64(e.valueSize) <= uint64(len(area)) {
+			e.value = area[offset:][:e.valueSize]
+		}
+		if !yield(e) {
+			return
+		}
+		at += (nameEnd + 3) &^ 3
+	}
+}
+
+// AttributeArea returns the space after the inode's fields, if it holds attributes.
+func (r Record) AttributeArea() []byte {
+	if area := r[r.end():]; r.end() > baseInodeSize && len(area) >= 4 && le.Uint32(area) == attributeMagic {
+		return area[4:]
+	}
+	return nil
+}
+
+func (r Record) bodyAttributes(yield func(attributeEntry) bool) {
+	parseAttributes(r.AttributeArea(), 0, yield)
+}
+
+// AttributeBlock returns the block that holds further attributes, or 0.
+func (i *Inode) AttributeBlock() uint64 {
+	if i.fs.Super.Has(wideBlocks) {
+		return uint64(i.u32(0x68)) | uint64(i.u16(0x76))<<32
+	}
+	return uint64(i.u32(0x68))
+}
+
+// IsAttributeBlock reports whether a block has the header of a block of attributes.
+func IsAttributeBlock(block []byte) bool {
+	return le.Uint32(block) == attributeMagic && le.Uint32(block[8:]) == 1
+}
+
+// AttributeChecksum checks the inode's block of attributes.
+func (i *Inode) AttributeChecksum() checksum.Status {
+	number := i.AttributeBlock()
+	if number == 0 || !i.fs.Super.Has(HasChecksums) {
+		return checksum.None
+	}
+	block, err := i.fs.Block(number)
+	if err != nil {
+		return checksum.None
+	}
+	sum := checksum.Word(checksum.Word(i.fs.Super.seed, uint32(number)), uint32(number>>32))
+	return checksum.Of(checksum.Blanked(sum, block, 0x10, 4) == le.Uint32(block[0x10:]))
+}
+
+func (i *Inode) blockAttributes(yield func(attributeEntry) bool) error {
+	number := i.AttributeBlock()
+	if number == 0 {
+		return nil
+	}
+	block, err := i.fs.Block(number)
+	if err != nil {
+		return err
+	}
+	if !IsAttributeBlock(block) {
+		return corrupt("block %d holds no attributes", number)
+	}
+	parseAttributes(block, attributeBlockStart, yield)
+	return nil
+}
+
+// Attributes returns the extended attributes, without the one that holds inline
+// data. With an error it returns those that it could read.
+func (i *Inode) Attributes() (attributes []Attribute, err error) {
+	total := 0
+	collect := func(place string) func(attributeEntry) bool {
+		return func(e attributeEntry) bool {
+			a, fault := i.attribute(e, place)
+			if fault != nil {
+				err = fault
+			} else if a.Name != "system.data" {
+				attributes = append(attributes, a)
+			}
+			if total += len(a.Value); total > maxAttributeBytes {
+				err = corrupt("its attributes come to over %d bytes", maxAttributeBytes)
+			}
+			return total <= maxAttributeBytes
+		}
+	}
+	i.bodyAttributes(collect("inode"))
+	if fault := i.blockAttributes(collect("block")); fault != nil {
+		err = fault
+	}
+	if err != nil {
+		err = fmt.Errorf("the attributes of inode %d: %w", i.Number, err)
+	}
+	return attributes, err
+}
+
+func (i *Inode) attribute(e attributeEntry, place string) (Attribute, error) {
+	a := Attribute{Name: attributePrefixes[e.index] + string(e.name), Value: e.value, Place: place}
+	if e.valueInode == 0 {
+		if len(e.value) != int(e.valueSize) {
+			return a, corrupt("the value of %s lies outside its %s", a.Name, place)
+		}
+		return a, nil
+	}
+	holder, err := i.fs.Inode(e.valueInode)
+	if err != nil {
+		return a, err
+	}
+	if !holder.HoldsAttribute() || holder.Size() != int64(e.valueSize) || e.valueSize > maxAttributeValue {
+		return a, corrupt("inode %d does not hold the value of %s", e.valueInode, a.Name)
+	}
+	a.Value, a.Place = holder.Content().Prefix(maxAttributeValue), "ea_inode"
+	return a, nil
+}
+
+// externalAttributeClusters counts the clusters of ea_inode values, which i_blocks includes.
+func (i *Inode) externalAttributeClusters() (clusters uint64) {
+	count := func(e attributeEntry) bool {
+		if e.valueInode != 0 {
+			clusters += ceilDiv(uint64(e.valueSize), uint64(i.fs.Super.ClusterSize))
+		}
+		return true
+	}
+	i.bodyAttributes(count)
+	_ = i.blockAttributes(count) // an unreadable block explains no sectors, which is the cautious answer
+	return clusters
+}

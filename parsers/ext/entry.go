@@ -1,0 +1,161 @@
+package ext
+
+import (
+	"bytes"
+	"encoding/base64"
+
+	"extlab/internal/checksum"
+)
+
+const (
+	entryHeaderSize = 8
+	entryTailSize   = 12
+	entryTailType   = 0xDE
+)
+
+// EncryptedPrefix starts the stand-in for a name that is ciphertext.
+const EncryptedPrefix = "_encrypted-"
+
+// Entry is a directory entry, struct ext4_dir_entry_2.
+type Entry struct {
+	// Name is in the block's memory. Ciphertext is given in base64 after EncryptedPrefix.
+	Name  []byte
+	Inode uint32 // 0 if a deletion cleared it
+	Type  Type   // unknown without the filetype feature
+	// Slack marks a leftover in unused space: a name that was removed, or moved to another block.
+	Slack     bool
+	Encrypted bool
+	Block     uint64 // 0 if the entry is in no block
+	Offset    int    // in the block
+}
+
+// IsDot reports whether the entry is "." or "..".
+func (e Entry) IsDot() bool { return string(e.Name) == "." || string(e.Name) == ".." }
+
+// EntryFormat says how to read the entries of one directory.
+type EntryFormat struct {
+	MaxInode  uint32
+	HasTypes  bool
+	Encrypted bool
+}
+
+// EntryFormat returns how this directory's entries are to be read.
+func (i *Inode) EntryFormat() EntryFormat {
+	return EntryFormat{MaxInode: i.fs.Super.InodeCount, HasTypes: i.fs.Super.Has(fileTypes), Encrypted: i.Encrypted()}
+}
+
+// Parse visits the chain of entries in data, and the leftovers between them. It
+// returns the offset at which the chain breaks, or -1 if it is whole.
+func (f EntryFormat) Parse(data []byte, visit func(Entry)) (brokenAt int) {
+	for at := 0; at < len(data); {
+		length, used := entryLengths(data, at)
+		if length == 0 {
+			f.parseSlack(data, at, len(data), visit)
+			return at
+		}
+		if entry, ok := f.entry(data, at); ok {
+			visit(entry)
+		}
+		f.parseSlack(data, at+used, at+length, visit)
+		at += length
+	}
+	return -1
+}
+
+// entryLengths returns rec_len and how much of it the entry needs, or zeros if they are impossible.
+func entryLengths(data []byte, at int) (length, used int) {
+	if at+entryHeaderSize > len(data) {
+		return 0, 0
+	}
+	length, used = int(le.Uint16(data[at+4:])), (entryHeaderSize+int(data[at+6])+3)&^3
+	if len(data) == 65536 && (length == 0 || length == 0xFFFF) {
+		length = 65536
+	}
+	if length%4 != 0 || length < used || at+length > len(data) {
+		return 0, 0
+	}
+	return length, used
+}
+
+func (f EntryFormat) entry(data []byte, at int) (Entry, bool) {
+	name := data[at+entryHeaderSize:][:data[at+6]]
+	e := Entry{Name: name, Inode: le.Uint32(data[at:]), Offset: at}
+	if len(name) == 0 || e.Inode > f.MaxInode {
+		return e, false
+	}
+	if f.HasTypes && data[at+7] <= byte(Symlink) {
+		e.Type = Type(data[at+7])
+	}
+	e.Slack = e.Inode == 0
+	if f.Encrypted && !e.IsDot() {
+		e.Name, e.Encrypted = base64.RawURLEncoding.AppendEncode([]byte(EncryptedPrefix), name), true
+	} else if bytes.IndexByte(name, '/') >= 0 {
+		// Linux allows no such name. Kept as it is, it would pose as a path.
+		e.Name = bytes.ReplaceAll(name, []byte("/"), []byte("%2F"))
+	}
+	return e, true
+}
+
+// parseSlack finds what still looks like an entry in data[at:end].
+func (f EntryFormat) parseSlack(data []byte, at, end int, visit func(Entry)) {
+	for at+entryHeaderSize < end {
+		if data[at+6] == 0 {
+			at += 4
+			continue
+		}
+		length, used := entryLengths(data, at)
+		if length == 0 || at+used > end || !f.plausible(data[at:at+used]) {
+			at += 4
+			continue
+		}
+		if entry, ok := f.entry(data, at); ok && entry.Inode != 0 && !entry.IsDot() {
+			entry.Slack = true
+			visit(entry)
+		}
+		at += used
+	}
+}
+
+func (f EntryFormat) plausible(raw []byte) bool {
+	name, kind := raw[entryHeaderSize:][:raw[6]], raw[7]
+	if f.HasTypes != (kind != 0) || kind > byte(Symlink) {
+		return false
+	}
+	if f.Encrypted {
+		return len(name) >= 16
+	}
+	return bytes.IndexByte(name, 0) < 0 && bytes.IndexByte(name, '/') < 0
+}
+
+// Dots returns the inodes in the "." and ".." entries with which a directory's first block starts.
+func Dots(block []byte) (self, parent uint32, ok bool) {
+	ok = le.Uint16(block[4:]) == 12 && block[6] == 1 && block[8] == '.' && block[18] == 2 && string(block[20:22]) == ".."
+	return le.Uint32(block), le.Uint32(block[12:]), ok
+}
+
+// HasEntryTail reports whether a block ends as a checksummed block of entries does.
+func HasEntryTail(block []byte) bool {
+	tail := block[len(block)-entryTailSize:]
+	return le.Uint32(tail) == 0 && le.Uint16(tail[4:]) == entryTailSize && tail[6] == 0 && tail[7] == entryTailType
+}
+
+// DirectoryChecksum checks whether a block of entries, or of the hash index, is this very directory's.
+func (i *Inode) DirectoryChecksum(block []byte) checksum.Status {
+	if !i.fs.Super.Has(HasChecksums) {
+		return checksum.None
+	}
+	if HasEntryTail(block) {
+		return i.blockChecksum(block, len(block)-entryTailSize, len(block)-4)
+	}
+	// An index block has its limit and count after a root's 32 bytes or a node's 8.
+	at := 8
+	if _, _, root := Dots(block); root {
+		at = 32
+	}
+	tail, used := at+8*int(le.Uint16(block[at:])), at+8*int(le.Uint16(block[at+2:]))
+	if used > tail || tail+8 > len(block) {
+		return checksum.Bad
+	}
+	sum := checksum.CRC32C(i.seed(i.fs.Super.seed, i.Number), block[:used])
+	return checksum.Of(checksum.Blanked(sum, block[tail:tail+8], 4, 4) == le.Uint32(block[tail+4:]))
+}

@@ -1,0 +1,100 @@
+package ext
+
+import "extlab/internal/checksum"
+
+const (
+	extentMagic     = 0xF30A
+	extentEntrySize = 12 // of the header, an index and an extent alike
+	maxExtentDepth  = 5
+	maxWritten      = 32768 // a longer length marks an unwritten extent
+	logicalLimit    = 1 << 32
+)
+
+// ExtentNode is a node of an extent tree: a struct ext4_extent_header and its entries.
+type ExtentNode []byte
+
+// Depth returns the node's height above the extents.
+func (n ExtentNode) Depth() int { return int(le.Uint16(n[6:])) }
+
+// Count returns how many entries are in use.
+func (n ExtentNode) Count() int { return int(le.Uint16(n[2:])) }
+
+// Capacity returns how many entries there is room for.
+func (n ExtentNode) Capacity() int { return int(le.Uint16(n[4:])) }
+
+// Valid reports whether the header has the magic number and fits the node.
+func (n ExtentNode) Valid() bool {
+	return le.Uint16(n) == extentMagic && n.Count() <= n.Capacity() && n.Depth() <= maxExtentDepth &&
+		(n.Capacity()+1)*extentEntrySize <= len(n)
+}
+
+// Extent decodes a slot as a struct ext4_extent.
+func (n ExtentNode) Extent(slot int) Extent { return parseExtent(n[(slot+1)*extentEntrySize:]) }
+
+// Index decodes a slot as a struct ext4_extent_idx.
+func (n ExtentNode) Index(slot int) (logical, block uint64) {
+	raw := n[(slot+1)*extentEntrySize:]
+	return uint64(le.Uint32(raw)), uint64(le.Uint32(raw[4:])) | uint64(le.Uint16(raw[8:]))<<32
+}
+
+func parseExtent(raw []byte) Extent {
+	e := Extent{
+		Logical:  uint64(le.Uint32(raw)),
+		Length:   uint64(le.Uint16(raw[4:])),
+		Physical: uint64(le.Uint16(raw[6:]))<<32 | uint64(le.Uint32(raw[8:])),
+	}
+	if e.Length > maxWritten {
+		e.Length, e.Unwritten = e.Length-maxWritten, true
+	}
+	return e
+}
+
+// ExtentChecksum checks whether a block is an extent node of this very file.
+func (i *Inode) ExtentChecksum(block []byte) checksum.Status {
+	node := ExtentNode(block)
+	length := (node.Capacity() + 1) * extentEntrySize
+	if !node.Valid() || length+4 > len(block) {
+		return checksum.Bad
+	}
+	return i.blockChecksum(block, length, length)
+}
+
+func (w *mapWalk) extentRoot() {
+	root := ExtentNode(w.inode.Root())
+	if root.Valid() {
+		w.extentNode(root, logicalLimit)
+	} else if w.inode.Size() > 0 {
+		w.lose(0, logicalLimit, "its extent header is damaged")
+	}
+}
+
+// extentNode adds what lies under a node whose logical blocks end before limit.
+func (w *mapWalk) extentNode(node ExtentNode, limit uint64) {
+	for slot := range node.Count() {
+		if node.Depth() == 0 {
+			if e := node.Extent(slot); e.Length > 0 {
+				w.add(e)
+			}
+			continue
+		}
+		from, block := node.Index(slot)
+		to := limit
+		if slot+1 < node.Count() {
+			to, _ = node.Index(slot + 1)
+		}
+		w.extentChild(block, node.Depth()-1, from, max(from, to))
+	}
+}
+
+func (w *mapWalk) extentChild(block uint64, depth int, from, to uint64) {
+	child := ExtentNode(w.node(block, from, to, w.inode.ExtentChecksum))
+	if child == nil {
+		return
+	}
+	if !child.Valid() || child.Depth() != depth {
+		w.lose(from, to, "block %d is not the extent block that it should be", block)
+		return
+	}
+	w.m.Nodes = append(w.m.Nodes, Node{block, depth, w.inode.ExtentChecksum(child)})
+	w.extentNode(child, to)
+}

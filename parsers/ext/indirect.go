@@ -1,0 +1,56 @@
+package ext
+
+import "extlab/internal/checksum"
+
+// DirectBlocks is how many block pointers an inode holds before its indirect ones.
+const DirectBlocks = 12
+
+// pointers walks the map of ext2 and ext3: twelve direct pointers, then a
+// single, a double and a triple indirect one.
+func (w *mapWalk) pointers() {
+	root := w.inode.Root()
+	logical, reach := uint64(0), uint64(1)
+	for slot := range DirectBlocks + 3 {
+		levels := max(0, slot-DirectBlocks+1)
+		if levels > 0 {
+			reach *= uint64(w.inode.fs.Super.BlockSize / 4)
+		}
+		w.pointer(uint64(le.Uint32(root[4*slot:])), levels, logical, reach)
+		logical += reach
+	}
+}
+
+// pointer follows a pointer that is some levels above the data and covers reach logical blocks.
+func (w *mapWalk) pointer(block uint64, levels int, logical, reach uint64) {
+	if block == 0 {
+		return
+	}
+	if levels == 0 {
+		w.add(Extent{Logical: logical, Physical: block, Length: 1})
+		return
+	}
+	data := w.node(block, logical, logical+reach, func([]byte) checksum.Status { return checksum.None })
+	if data == nil {
+		return
+	}
+	// With no magic number or checksum, wild pointers are the only sign that a block holds something else.
+	if w.wildPointers(data) > len(data)/4/8 {
+		w.lose(logical, logical+reach, "block %d is not the indirect block that it should be", block)
+		return
+	}
+	w.m.Nodes = append(w.m.Nodes, Node{Block: block, Depth: levels - 1})
+	reach /= uint64(len(data) / 4)
+	for at := 0; at < len(data); at += 4 {
+		w.pointer(uint64(le.Uint32(data[at:])), levels-1, logical, reach)
+		logical += reach
+	}
+}
+
+func (w *mapWalk) wildPointers(data []byte) (count int) {
+	for at := 0; at < len(data); at += 4 {
+		if uint64(le.Uint32(data[at:])) >= w.inode.fs.Super.BlockCount {
+			count++
+		}
+	}
+	return count
+}

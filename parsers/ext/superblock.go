@@ -1,0 +1,185 @@
+package ext
+
+import (
+	"bytes"
+	"time"
+
+	"extlab/internal/checksum"
+	"extlab/parsers/internal/blockio"
+)
+
+const (
+	superblockOffset = 1024
+	superblockSize   = 1024
+	superblockMagic  = 0xEF53
+
+	// maxGroups allows 512 TiB at the default geometry.
+	maxGroups = 1 << 22
+)
+
+// Superblock is struct ext4_super_block. Times that were never set are zero.
+type Superblock struct {
+	InodeCount, FreeInodes                 uint32
+	BlockCount, FreeBlocks, ReservedBlocks uint64
+	FirstDataBlock                         uint64
+	BlockSize, ClusterSize                 int
+	GroupCount                             uint32
+	BlocksPerGroup, InodesPerGroup         uint32
+	GroupsPerFlex                          uint32 // 0 without flex_bg
+	InodeSize, DescriptorSize              int
+	ReservedDescriptorBlocks               uint32
+	FirstInode                             uint32 // the first that is not reserved
+	UUID, Label, LastMountedOn             string
+	JournalInode                           uint32
+	JournalUUID                            string // of an external journal
+	LastOrphan                             uint32
+	MountCount                             uint16
+	Created, Mounted, Written, Checked     time.Time
+	Checksum                               checksum.Status
+	// Offset is where this copy lies in the volume: 1024 for the primary.
+	Offset int64
+	Raw    []byte
+
+	compat, incompat, roCompat uint32
+	firstMetaGroup             uint32
+	backupGroups               [2]uint32
+	orphanFileInode            uint32
+	seed                       uint32
+}
+
+// ParseSuperblock decodes a superblock, and refuses one whose geometry is impossible.
+func ParseSuperblock(raw []byte) (*Superblock, error) {
+	if len(raw) < superblockSize || le.Uint16(raw[0x38:]) != superblockMagic {
+		return nil, ErrNotExt
+	}
+	raw = bytes.Clone(raw[:superblockSize])
+	u16 := func(at int) uint16 { return le.Uint16(raw[at:]) }
+	u32 := func(at int) uint32 { return le.Uint32(raw[at:]) }
+	s := &Superblock{
+		InodeCount: u32(0x00), FreeInodes: u32(0x10), FirstDataBlock: uint64(u32(0x14)),
+		BlocksPerGroup: u32(0x20), InodesPerGroup: u32(0x28), MountCount: u16(0x34),
+		InodeSize: baseInodeSize, DescriptorSize: 32, FirstInode: 11,
+		compat: u32(0x5C), incompat: u32(0x60), roCompat: u32(0x64),
+		UUID: blockio.UUID(raw[0x68:]), Label: cString(raw[0x78:0x88]), LastMountedOn: cString(raw[0x88:0xC8]),
+		ReservedDescriptorBlocks: uint32(u16(0xCE)), JournalUUID: blockio.UUID(raw[0xD0:]),
+		JournalInode: u32(0xE0), LastOrphan: u32(0xE8), firstMetaGroup: u32(0x104),
+		backupGroups: [2]uint32{u32(0x24C), u32(0x250)}, orphanFileInode: u32(0x280),
+		Mounted: superTime(u32(0x2C), raw[0x275]), Written: superTime(u32(0x30), raw[0x274]),
+		Checked: superTime(u32(0x40), raw[0x277]), Created: superTime(u32(0x108), raw[0x276]),
+		Offset: superblockOffset, Raw: raw,
+	}
+	count := func(low, high int) uint64 {
+		if s.Has(wideBlocks) {
+			return uint64(u32(low)) | uint64(u32(high))<<32
+		}
+		return uint64(u32(low))
+	}
+	s.BlockCount, s.ReservedBlocks, s.FreeBlocks = count(0x04, 0x150), count(0x08, 0x154), count(0x0C, 0x158)
+	if dynamicRevision := u32(0x4C) > 0; dynamicRevision {
+		s.FirstInode, s.InodeSize = u32(0x54), int(u16(0x58))
+	}
+	if s.Has(wideBlocks) {
+		s.DescriptorSize = int(u16(0xFE))
+	}
+	if s.Has(flexGroups) {
+		s.GroupsPerFlex = 1 << (raw[0x174] & 31)
+	}
+	s.seed = checksum.CRC32C(checksum.Start, raw[0x68:0x78])
+	if s.Has(storedSeed) {
+		s.seed = u32(0x270)
+	}
+	if s.Has(HasChecksums) {
+		s.Checksum = checksum.Of(checksum.CRC32C(checksum.Start, raw[:0x3FC]) == u32(0x3FC))
+	}
+	if err := s.setGeometry(u32(0x18), u32(0x1C)); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// setGeometry derives the sizes that everything else is computed from, and bounds them.
+func (s *Superblock) setGeometry(blockShift, clusterShift uint32) error {
+	if !s.Has(bigalloc) {
+		clusterShift = blockShift
+	}
+	if blockShift > 6 || clusterShift < blockShift || clusterShift > 20 {
+		return corrupt("the superblock's block size or cluster size is impossible")
+	}
+	s.BlockSize, s.ClusterSize = 1024<<blockShift, 1024<<clusterShift
+	if s.BlockCount > 1<<46 || s.BlockCount <= s.FirstDataBlock {
+		return corrupt("the superblock counts %d blocks, starting at %d", s.BlockCount, s.FirstDataBlock)
+	}
+	if s.Has(JournalDevice) {
+		return nil
+	}
+	bits, ratio := uint32(8*s.BlockSize), uint32(s.BlocksPerCluster())
+	switch {
+	case s.BlocksPerGroup < 8 || s.BlocksPerGroup%ratio != 0 || s.BlocksPerGroup/ratio > bits:
+		return corrupt("the superblock has %d blocks to a group", s.BlocksPerGroup)
+	case s.InodesPerGroup == 0 || s.InodesPerGroup > bits:
+		return corrupt("the superblock has %d inodes to a group", s.InodesPerGroup)
+	case !powerOfTwo(s.InodeSize, baseInodeSize, s.BlockSize):
+		return corrupt("the superblock's inode size is %d", s.InodeSize)
+	case !powerOfTwo(s.DescriptorSize, 32, 1024):
+		return corrupt("the superblock's descriptor size is %d", s.DescriptorSize)
+	}
+	groups := ceilDiv(s.BlockCount-s.FirstDataBlock, uint64(s.BlocksPerGroup))
+	if groups > maxGroups {
+		return corrupt("the superblock implies %d groups; the limit is %d", groups, maxGroups)
+	}
+	if groups*uint64(s.InodesPerGroup) != uint64(s.InodeCount) {
+		return corrupt("the superblock counts %d inodes, which is not %d groups of %d", s.InodeCount, groups, s.InodesPerGroup)
+	}
+	s.GroupCount = uint32(groups)
+	return nil
+}
+
+func (s *Superblock) sound() bool { return s.Checksum != checksum.Bad }
+
+// Size returns the bytes that the file system spans.
+func (s *Superblock) Size() int64 { return int64(s.BlockCount) * int64(s.BlockSize) }
+
+// BlocksPerCluster returns how many blocks one bit of a block bitmap stands for.
+func (s *Superblock) BlocksPerCluster() uint64 { return uint64(s.ClusterSize / s.BlockSize) }
+
+// InodesPerBlock returns how many inodes one block of a table holds.
+func (s *Superblock) InodesPerBlock() uint32 { return uint32(s.BlockSize / s.InodeSize) }
+
+// TableBlocks returns the length of each group's inode table.
+func (s *Superblock) TableBlocks() uint64 {
+	return ceilDiv(uint64(s.InodesPerGroup), uint64(s.InodesPerBlock()))
+}
+
+// GroupStart returns a group's first block.
+func (s *Superblock) GroupStart(group uint32) uint64 {
+	return s.FirstDataBlock + uint64(group)*uint64(s.BlocksPerGroup)
+}
+
+// GroupOf returns the group that a block lies in.
+func (s *Superblock) GroupOf(block uint64) uint32 {
+	return uint32((max(block, s.FirstDataBlock) - s.FirstDataBlock) / uint64(s.BlocksPerGroup))
+}
+
+// Seed returns the state from which this file system's metadata checksums start.
+func (s *Superblock) Seed() uint32 { return s.seed }
+
+// Clean reports whether the file system was left unmounted and without errors.
+func (s *Superblock) Clean() bool {
+	return le.Uint16(s.Raw[0x3A:]) == 1 && !s.Has(NeedsRecovery)
+}
+
+func superTime(low uint32, high byte) time.Time {
+	if low == 0 && high == 0 {
+		return time.Time{}
+	}
+	return time.Unix(int64(high)<<32|int64(low), 0).UTC()
+}
+
+func cString(raw []byte) string {
+	text, _, _ := bytes.Cut(raw, []byte{0})
+	return string(text)
+}
+
+func powerOfTwo(n, least, most int) bool { return n >= least && n <= most && n&(n-1) == 0 }
+
+func ceilDiv(a, b uint64) uint64 { return a/b + min(a%b, 1) }

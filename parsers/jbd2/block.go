@@ -1,0 +1,190 @@
+package jbd2
+
+import (
+	"fmt"
+	"iter"
+
+	"extlab/internal/checksum"
+	"extlab/parsers/internal/blockio"
+)
+
+// checkAhead is how many blocks are verified in the background while a listing is read.
+const checkAhead = 8192
+
+// Block is one block of the journal.
+type Block struct {
+	Number      uint32
+	Type        Type
+	Transaction *Transaction // nil if it is part of none
+	Copy        *Copy        // if it is a logged block
+
+	j *Journal
+}
+
+// Block returns a block by the journal's own numbering.
+func (j *Journal) Block(number uint32) (Block, error) {
+	if number >= j.end {
+		return Block{}, fmt.Errorf("the journal has no block %d: its last is %d", number, j.end-1)
+	}
+	x := j.indexed()
+	b := Block{Number: number, Type: Blank, j: j}
+	if h := x.header(number); h != nil {
+		b.Type, b.Transaction = h.kind, h.tx
+	} else if c := x.copy(number); c != nil {
+		b.Type, b.Transaction, b.Copy = Data, c.by.tx, c
+	} else if number == j.log.Super {
+		b.Type = Super
+	} else if x.slots[number] == unknownSlot {
+		b.Type = Unknown
+	} else if number >= x.ringEnd {
+		if data, err := j.Raw(number); err == nil && !blockio.IsZero(data) {
+			b.Type = FastCommit
+		}
+	}
+	return b, nil
+}
+
+// Blocks yields every block that is not blank, in the order of the journal.
+func (j *Journal) Blocks(yield func(Block) bool) {
+	x := j.indexed()
+	ahead := j.checkInBackground(x, 0)
+	for start := uint32(0); start < j.end; start += checkAhead {
+		statuses := <-ahead
+		ahead = j.checkInBackground(x, start+checkAhead)
+		for number := start; number < min(start+checkAhead, j.end); number++ {
+			b, _ := j.Block(number) // the number is in range
+			if b.Copy != nil && statuses != nil {
+				b.Copy.checksum = statuses[number-start]
+			}
+			if b.Type != Blank && !yield(b) {
+				return
+			}
+		}
+	}
+}
+
+// checkInBackground verifies the copies among checkAhead blocks. It sends nil if none has a checksum.
+func (j *Journal) checkInBackground(x *index, start uint32) <-chan []checksum.Status {
+	result := make(chan []checksum.Status, 1)
+	go func() {
+		var statuses []checksum.Status
+		var buffer []byte
+		size, end := j.log.BlockSize, min(start+checkAhead, j.end)
+		for block := start; block < end; {
+			run, ok := j.runFrom(block)
+			if c := x.copy(block); c == nil || !c.by.format.summed() || !ok || run.Block != block {
+				block++
+				continue
+			}
+			if statuses == nil {
+				statuses, buffer = make([]checksum.Status, checkAhead), make([]byte, scanBytes/2)
+			}
+			run.Count = min(run.Count, end-block)
+			unread := map[uint32]bool{}
+			for data := j.readRun(buffer, run, func(block uint32, _ error) { unread[block] = true }); len(data) > 0; data = data[size:] {
+				if c := x.copy(block); c != nil && !unread[block] {
+					statuses[block-start] = j.verify(c, data[:size])
+				}
+				block++
+			}
+		}
+		result <- statuses
+	}()
+	return result
+}
+
+// BlocksOf yields what is left of a transaction, in the order of its writing.
+func (j *Journal) BlocksOf(t *Transaction) iter.Seq[Block] {
+	return func(yield func(Block) bool) {
+		for _, h := range t.headers {
+			for i := range h.tags + 1 {
+				if b, err := j.Block(j.index.after(h.block, i)); err == nil && b.Transaction == t && !yield(b) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Checksum checks the block. A commit with a version 1 checksum answers for its whole transaction.
+func (b Block) Checksum() checksum.Status {
+	x := b.j.index
+	switch b.Type {
+	case Super:
+		return b.j.Super.Checksum
+	case Descriptor, Revoke:
+		return x.header(b.Number).checksum
+	case Commit:
+		return max(x.header(b.Number).checksum, b.j.checkV1(x, b.Transaction))
+	case Data:
+		if b.Copy.checksum == checksum.None && b.Copy.by.format.summed() {
+			if data, err := b.j.Raw(b.Number); err == nil {
+				b.Copy.checksum = b.j.verify(b.Copy, data)
+			}
+		}
+		return b.Copy.checksum
+	}
+	return checksum.None
+}
+
+// Escaped reports whether the logged block began with the magic number, which the journal blanked.
+func (b Block) Escaped() bool { return b.Copy != nil && b.Copy.escaped }
+
+// Bytes returns the block's content, whatever its checksum says, with any escaping undone.
+func (b Block) Bytes() ([]byte, error) {
+	data, err := b.j.Raw(b.Number)
+	if err == nil && b.Copy != nil {
+		b.Copy.unescape(data)
+	}
+	return data, err
+}
+
+// Tags returns the tags of a descriptor.
+func (b Block) Tags() []Tag {
+	if b.Type != Descriptor {
+		return nil
+	}
+	data, err := b.j.Raw(b.Number)
+	if err != nil {
+		return nil
+	}
+	tags, _ := b.j.index.header(b.Number).format.parse(data, nil)
+	return tags
+}
+
+// Revokes returns the file system blocks that a revoke block lists.
+func (b Block) Revokes() []uint64 {
+	if b.Type != Revoke {
+		return nil
+	}
+	return b.j.revokesOf(b.j.index.header(b.Number))
+}
+
+// Unused returns the range of a superblock, descriptor, revoke or commit block that has no meaning.
+func (b Block) Unused() (from, to int) {
+	data, err := b.j.Raw(b.Number)
+	if err != nil {
+		return 0, 0
+	}
+	to = len(data)
+	switch b.Type {
+	case Super:
+		return 0x100 + uuidSize*int(min(be.Uint32(data[0x40:]), maxUsers)), to
+	case Commit:
+		return commitSize, to
+	case Revoke:
+		_, from = parseRevokes(data, false)
+	case Descriptor:
+		tags := b.Tags()
+		if len(tags) == 0 {
+			return 0, 0
+		}
+		from = tags[len(tags)-1].End()
+	default:
+		return 0, 0
+	}
+	if b.Checksum() != checksum.None {
+		to -= tailSize
+	}
+	return min(from, to), to
+}
