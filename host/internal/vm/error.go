@@ -3,6 +3,7 @@ package vm
 import (
 	"fmt"
 	"reflect"
+	"regexp"
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
@@ -67,6 +68,10 @@ func (v *VM) reword(L *lua.LState, value lua.LValue) lua.LValue {
 			return lua.LString(fmt.Sprintf("%sattempt to call '%s', which is not a function%s", head, name, v.trustHint(name)))
 		}
 	}
+	return plainer(message)
+}
+
+func plainer(message string) lua.LString {
 	for _, pair := range [][2]string{
 		{"lua callstack overflow", stackOverflow},
 		{"registry overflow", stackOverflow},
@@ -100,7 +105,7 @@ func (v *VM) report(f *failure) *Error {
 	switch {
 	case e.cause != nil:
 		e.Message = f.where + e.cause.Error()
-	case f.value.Type() == lua.LTString:
+	case f.value.Type() == lua.LTString && hasPosition(f.value.String()):
 		e.Message = f.value.String()
 	default:
 		e.Message = f.where + v.describe(f.value)
@@ -110,10 +115,10 @@ func (v *VM) report(f *failure) *Error {
 	return e
 }
 
-// describe puts an error value other than a string into words.
+// describe puts an error value into words.
 func (v *VM) describe(value lua.LValue) string {
-	if n, ok := value.(lua.LNumber); ok {
-		return n.String()
+	if s, ok := text(value); ok {
+		return s
 	}
 	if method := v.L.GetMetaField(value, "__tostring"); method != lua.LNil {
 		if thread, failed := v.protect(method, []lua.LValue{value}, false); failed == nil {
@@ -171,3 +176,7 @@ func traceback(L *lua.LState) string {
 
 // glueName is the chunk name of this package's own Lua, which positions leave out.
 const glueName = "(coroutine)"
+
+var positionPrefix = regexp.MustCompile(`^.*?:\d+: `)
+
+func hasPosition(message string) bool { return positionPrefix.MatchString(message) }

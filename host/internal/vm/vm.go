@@ -3,6 +3,7 @@
 //
 // A Go function called from Lua must use the state that it is handed, which need not be VM.L.
 // To catch an error it calls VM.Call: LState.PCall detaches closures from their variables.
+// LTable's Len, Append and RawGetInt see only the first 4,194,303 items of a list; Lua sees all.
 package vm
 
 import (
@@ -28,13 +29,18 @@ type VM struct {
 	depth   int           // protected calls and resumed coroutines in progress
 	busy    int           // workers in use
 	unseen  int           // bytes reserved since the heap was last measured
+
+	operators map[string]*lua.LFunction // what cured code calls, by the constant that stands for each
+	patterns  map[patternKey]*pattern
 }
 
 // New returns a state with the standard libraries that o allows.
 func New(o Options) *VM {
 	v := &VM{L: lua.NewState(roomyThread), options: o}
 	v.workers = []*lua.LState{v.L}
-	v.L.OpenLibs()
+	v.patterns = map[patternKey]*pattern{}
+	v.operators = v.newOperators()
+	v.openLibraries()
 	return v
 }
 

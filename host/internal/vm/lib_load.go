@@ -1,0 +1,142 @@
+package vm
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+
+	lua "github.com/yuin/gopher-lua"
+)
+
+// A loader is load, require and their kin. Every one of them compiles through VM.Load.
+type loader struct {
+	*VM
+	pkg, loaded, preload *lua.LTable
+	loading              map[string]bool
+}
+
+func (v *VM) openLoaders(globals *lua.LTable) {
+	pkg := globals.RawGetString("package").(*lua.LTable)
+	l := &loader{v, pkg, pkg.RawGetString("loaded").(*lua.LTable), pkg.RawGetString("preload").(*lua.LTable), map[string]bool{}}
+	l.loaded.RawSetString("package", pkg)
+	v.L.SetFuncs(globals, map[string]lua.LGFunction{"load": l.load, "loadstring": l.loadString, "require": l.require})
+	if v.options.Trusted {
+		v.L.SetFuncs(globals, map[string]lua.LGFunction{"dofile": l.doFile, "loadfile": l.loadFile})
+	} else {
+		pkg.RawSetString("path", lua.LNil) // it comes from the environment
+	}
+}
+
+func functionOrMessage(L *lua.LState, fn *lua.LFunction, err error) int {
+	if err != nil {
+		return give(L, lua.LNil, lua.LString(err.Error()))
+	}
+	return give(L, fn)
+}
+
+func (l *loader) compile(L *lua.LState, source string) int {
+	const costPerByte = 256 // of the parser's stack, at worst
+	name := strings.TrimLeft(optString(L, 2, "(string)"), "=@")
+	source = source[:min(len(source), maxSource+1)]
+	l.reserve(L, len(source)*costPerByte)
+	fn, err := l.Load(name, []byte(source))
+	return functionOrMessage(L, fn, err)
+}
+
+func (l *loader) loadString(L *lua.LState) int { return l.compile(L, checkString(L, 1)) }
+
+func (l *loader) load(L *lua.LState) int {
+	if L.Get(1).Type() == lua.LTString {
+		if L.Get(4) != lua.LNil {
+			L.ArgError(4, "Lua 5.1 takes no environment here")
+		}
+		return l.loadString(L)
+	}
+	reader := L.CheckFunction(1)
+	source := buffer{v: l.VM, L: L}
+	for source.text.Len() <= maxSource {
+		L.Push(reader)
+		L.Call(0, 1)
+		piece, ok := text(L.Get(-1))
+		if !ok && L.Get(-1) != lua.LNil {
+			return give(L, lua.LNil, lua.LString("reader function must return a string"))
+		}
+		if L.Pop(1); piece == "" {
+			break
+		}
+		source.add(piece)
+	}
+	return l.compile(L, source.text.String())
+}
+
+func (l *loader) file(path string) (*lua.LFunction, error) {
+	source, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return l.Load(path, source)
+}
+
+func (l *loader) loadFile(L *lua.LState) int {
+	fn, err := l.file(checkString(L, 1))
+	return functionOrMessage(L, fn, err)
+}
+
+func (l *loader) doFile(L *lua.LState) int {
+	fn, err := l.file(checkString(L, 1))
+	if err != nil {
+		L.RaiseError("%s", err)
+	}
+	L.SetTop(0)
+	L.Push(fn)
+	L.Call(0, lua.MultRet)
+	return L.GetTop()
+}
+
+// require forgets a module that failed or was interrupted, so that it can be tried again.
+func (l *loader) require(L *lua.LState) int {
+	name := checkString(L, 1)
+	if module := l.loaded.RawGetString(name); lua.LVAsBool(module) {
+		return give(L, module)
+	}
+	if l.loading[name] {
+		L.RaiseError("module '%s' requires itself", name)
+	}
+	open, err := l.find(name)
+	if err != nil {
+		L.RaiseError("%s", err)
+	}
+	l.loading[name] = true
+	defer delete(l.loading, name)
+	give(L, open, lua.LString(name))
+	L.Call(1, 1)
+	if module := L.Get(-1); module != lua.LNil {
+		l.loaded.RawSetString(name, module)
+	} else if l.loaded.RawGetString(name) == lua.LNil {
+		l.loaded.RawSetString(name, lua.LTrue)
+	}
+	return give(L, l.loaded.RawGetString(name))
+}
+
+func (l *loader) find(name string) (*lua.LFunction, error) {
+	if open, ok := l.preload.RawGetString(name).(*lua.LFunction); ok {
+		return open, nil
+	}
+	stem := strings.ReplaceAll(name, ".", "/")
+	if path := stem + ".lua"; l.options.Modules != nil && fs.ValidPath(path) {
+		if source, err := fs.ReadFile(l.options.Modules, path); err == nil {
+			return l.Load(path, source)
+		}
+	}
+	if !l.options.Trusted {
+		return nil, fmt.Errorf("module '%s' not found; modules in files need --trust", name)
+	}
+	for template := range strings.SplitSeq(lua.LVAsString(l.pkg.RawGetString("path")), ";") {
+		if fn, err := l.file(strings.ReplaceAll(template, "?", stem)); !errors.Is(err, fs.ErrNotExist) {
+			return fn, err
+		}
+	}
+	return nil, fmt.Errorf("module '%s' not found, neither built in nor on package.path", name)
+}
