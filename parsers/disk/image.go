@@ -6,14 +6,14 @@
 package disk
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 
-	"github.com/klauspost/compress/zstd"
-
+	"extlab/parsers/disk/internal/ewf"
 	"extlab/parsers/disk/internal/media"
 	"extlab/parsers/disk/internal/rawfile"
 )
@@ -35,46 +35,50 @@ type Image struct {
 	Layers []string // outermost first; "raw" if there is no container
 	Files  []string // every file opened
 
-	options Options
-	media   media.Media
-	volumes []*Volume
-	closers []io.Closer
-	stored  Digests
+	options  Options
+	media    media.Media
+	volumes  []*Volume
+	closers  []io.Closer
+	acquired *ewf.Set // the outermost E01, if there is one
 }
 
-// Open opens a file or block device for reading only.
+// Open opens a file or block device for reading only. Containers are recognised
+// by their content; only the further pieces of a split set are found by name.
 func Open(ctx context.Context, path string, o Options) (*Image, error) {
 	file, err := rawfile.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	image := &Image{Path: path, Files: []string{path}, options: o, closers: []io.Closer{file}}
-	return image.load(ctx, file)
+	im := &Image{Path: path, Files: []string{path}, options: o, closers: []io.Closer{file}}
+	home, err := folderOf(path, o.AllowOutside)
+	if err != nil {
+		im.Close()
+		return nil, err
+	}
+	return im.load(ctx, file, home)
 }
 
 // FromBytes opens an image held in memory. It touches no file.
 func FromBytes(ctx context.Context, name string, data []byte, o Options) (*Image, error) {
-	image := &Image{Path: name, options: o}
-	return image.load(ctx, media.Bytes(data))
+	im := &Image{Path: name, options: o}
+	return im.load(ctx, media.Bytes(data), nil)
 }
 
-func (im *Image) load(_ context.Context, m media.Media) (*Image, error) {
-	if m.Size() == 0 {
-		im.Close()
-		return nil, fmt.Errorf("%q is empty; check that it was copied in full", im.Path)
-	}
-	if len(im.Files) == 0 && media.Has(m, 0, "\x28\xb5\x2f\xfd") {
-		packed, _ := media.Read(m, 0, m.Size())
-		d, _ := zstd.NewReader(nil)
-		defer d.Close()
-		data, err := d.DecodeAll(packed, nil)
-		if err != nil {
-			return nil, err
+func (im *Image) load(ctx context.Context, m media.Media, home *folder) (*Image, error) {
+	o := &opener{ctx: ctx, image: im, folder: home, cache: media.NewCache(), files: map[string]media.Media{}}
+	inner, err := o.unwrap(source{Media: m, path: im.Path})
+	im.closers = append(im.closers, o.cache) // Closed first, so that read-ahead stops.
+	if err == nil {
+		im.media, im.Size, im.Layers, im.acquired = inner.Media, inner.Size(), inner.layers, inner.acquired
+		if len(im.Layers) == 0 {
+			im.Layers = []string{"raw"}
 		}
-		m = media.Bytes(data)
+		im.volumes = findVolumes(ctx, im.whole(), im.warn)
 	}
-	im.media, im.Size, im.Layers = m, m.Size(), []string{"raw"}
-	im.volumes = findVolumes(im.whole(), im.warn)
+	if err = cmp.Or(ctx.Err(), err); err != nil {
+		im.Close()
+		return nil, err
+	}
 	return im, nil
 }
 
@@ -89,7 +93,7 @@ func (im *Image) ReadAt(p []byte, offset int64) (int, error) { return im.media.R
 
 // NextData gives the next range at or after offset that may hold non-zero bytes,
 // or Size twice if there is none. What cannot be read counts as data.
-func (im *Image) NextData(offset int64) (start, end int64) { return im.media.NextData(offset) }
+func (im *Image) NextData(offset int64) (start, end int64) { return media.NextData(im.media, offset) }
 
 // Volumes lists the volumes, numbered from 1. There is always at least one.
 func (im *Image) Volumes() []*Volume { return slices.Clone(im.volumes) }

@@ -26,7 +26,7 @@ func (t *table) add(v *Volume, scheme string, partitions []media.Partition) {
 		part := v.part(fmt.Sprintf("%s %d", scheme, p.Number), p.Offset, p.Size)
 		part.Name = p.Name
 		if end := p.Offset + p.Size; end > v.Size {
-			t.warn("%s partition %d ends at byte %d, but the image ends at byte %d; it may be truncated", scheme, p.Number, end, v.Size)
+			t.warn("%s partition %d ends at byte %d, but its disk ends at byte %d; the image may be truncated", scheme, p.Number, end, v.Size)
 		}
 		t.parts = append(t.parts, part)
 	}
@@ -58,7 +58,7 @@ func readTable(v *Volume) table {
 	case len(dos.parts) == 0:
 		return guid
 	case len(guid.parts) > 0:
-		dos.warn("a GPT is left from before the MBR; its first partition is at --offset %d", guid.parts[0].Offset)
+		dos.warn("a GPT is left from before the MBR; its first partition is %s", guid.parts[0].whereabouts())
 	}
 	return dos
 }
@@ -66,8 +66,11 @@ func readTable(v *Volume) table {
 // partitions gives the volumes that v's table divides it into, if it has a table.
 // Formatting and partitioning each leave the other's signature behind, so where both
 // are found, the one that is borne out wins, then the newer; in doubt, both stand.
-func partitions(v *Volume, warn media.Warn) (parts []*Volume, keepWhole bool) {
+func partitions(v *Volume, nested bool, warn media.Warn) (parts []*Volume, keepWhole bool) {
 	t := readTable(v)
+	if nested && !t.borneOut() {
+		return nil, true
+	}
 	if v.Content != "" {
 		if !t.borneOut() {
 			if v.Content == content.Ext && len(t.parts) > 0 && !content.HasRoot(v.media) {
@@ -78,10 +81,10 @@ func partitions(v *Volume, warn media.Warn) (parts []*Volume, keepWhole bool) {
 		}
 		switch {
 		case newer([]*Volume{v}, t.parts):
-			warn("a partition table is left from before this ext file system; its first partition is at --offset %d", t.parts[0].Offset)
+			warn("a partition table is left from before this ext file system; its first partition is %s", t.parts[0].whereabouts())
 			return nil, true
 		case newer(t.parts, []*Volume{v}) || v.Content == content.Ext && !content.HasRoot(v.media):
-			warn("an ext superblock is left from before the partition table; --offset %d reads it", v.Offset)
+			warn("an ext superblock is left from before the partition table; it is %s", v.whereabouts())
 		case v.Content == content.RAID: // The superblock at the end belongs to the last partition.
 		default:
 			warn("found both a partition table and %s on the whole; listing both", v.Content)

@@ -8,6 +8,8 @@ import (
 	"encoding/hex"
 	"hash"
 	"sync"
+
+	"extlab/parsers/disk/internal/media"
 )
 
 // Digests is the outcome of hashing the media. Hashes are in lower-case hex.
@@ -30,18 +32,23 @@ func (d Digests) Mismatch() bool {
 	return d.StoredMD5 != "" && d.StoredMD5 != d.MD5 || d.StoredSHA1 != "" && d.StoredSHA1 != d.SHA1
 }
 
-// Verify hashes all the media. It fails only if ctx is cancelled.
+// Verify hashes all the media. Of an E01 it hashes what was acquired, as the stored
+// hashes do, even if that is a further container. It fails only if ctx is cancelled.
 func (im *Image) Verify(ctx context.Context) (Digests, error) {
 	const batch = 4 << 20
-	d := im.stored
+	var d Digests
+	m := im.media
+	if set := im.acquired; set != nil {
+		m, d.StoredMD5, d.StoredSHA1 = set.Stored, hex.EncodeToString(set.MD5), hex.EncodeToString(set.SHA1)
+	}
 	hashes := []hash.Hash{md5.New(), sha1.New(), sha256.New()}
 	var hashing sync.WaitGroup
 	defer hashing.Wait()
 	// One buffer is filled while the other is hashed.
-	filling, spare := make([]byte, min(batch, im.Size)), make([]byte, min(batch, im.Size))
-	for offset := int64(0); offset < im.Size; offset += batch {
-		p := filling[:min(batch, im.Size-offset)]
-		if err := im.salvage(ctx, p, offset, &d); err != nil {
+	filling, spare := make([]byte, min(batch, m.Size())), make([]byte, min(batch, m.Size()))
+	for offset := int64(0); offset < m.Size(); offset += batch {
+		p := filling[:min(batch, m.Size()-offset)]
+		if err := d.salvage(ctx, m, p, offset); err != nil {
 			return Digests{}, err
 		}
 		hashing.Wait()
@@ -49,7 +56,7 @@ func (im *Image) Verify(ctx context.Context) (Digests, error) {
 			hashing.Go(func() { h.Write(p) })
 		}
 		filling, spare = spare, filling
-		im.progress("hashing", offset+int64(len(p)), im.Size)
+		im.progress("hashing", offset+int64(len(p)), m.Size())
 	}
 	hashing.Wait()
 	sum := func(i int) string { return hex.EncodeToString(hashes[i].Sum(nil)) }
@@ -58,17 +65,17 @@ func (im *Image) Verify(ctx context.Context) (Digests, error) {
 }
 
 // salvage fills p, with zeros for each sector that cannot be read, and notes those in d.
-func (im *Image) salvage(ctx context.Context, p []byte, offset int64, d *Digests) error {
+func (d *Digests) salvage(ctx context.Context, m media.Media, p []byte, offset int64) error {
 	const sector = 512
 	for len(p) > 0 && ctx.Err() == nil {
-		n, err := im.ReadAt(p, offset)
+		n, err := media.Fill(m, p, offset)
 		if n == len(p) {
 			break
 		}
 		p, offset = p[n:], offset+int64(n)
 		// A device fails a whole request for one bad sector, so try this one alone.
 		one := p[:min(int64(len(p)), sector-offset%sector)]
-		if n, _ := im.ReadAt(one, offset); n < len(one) {
+		if n, _ := media.Fill(m, one, offset); n < len(one) {
 			clear(one[n:])
 			d.note(offset+int64(n), int64(len(one)-n), err)
 		}

@@ -1,6 +1,7 @@
 package disk
 
 import (
+	"fmt"
 	"slices"
 
 	"extlab/parsers/disk/internal/content"
@@ -40,8 +41,16 @@ func (v *Volume) inMedia(offset int64) int64 {
 	return v.Offset + offset
 }
 
+// whereabouts tells the user how to reach a volume that is not listed.
+func (v *Volume) whereabouts() string {
+	if v.Offset < 0 {
+		return "spread over the disk"
+	}
+	return fmt.Sprintf("at --offset %d", v.Offset)
+}
+
 // ReadAt reads the volume.
 func (v *Volume) ReadAt(p []byte, offset int64) (int, error) { return v.media.ReadAt(p, offset) }
 
 // NextData is like Image.NextData, with offsets in the volume.
-func (v *Volume) NextData(offset int64) (start, end int64) { return v.media.NextData(offset) }
+func (v *Volume) NextData(offset int64) (start, end int64) { return media.NextData(v.media, offset) }

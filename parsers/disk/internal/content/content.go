@@ -9,11 +9,13 @@ import (
 
 // The kinds that callers act on.
 const (
-	Ext     = "ext"
-	Journal = "journal"
-	LVM     = "lvm"
-	RAID    = "md-raid"
-	ThinLVM = "thin-lvm"
+	Ext      = "ext"
+	Journal  = "journal"
+	LVM      = "lvm"
+	RAID     = "md-raid"
+	ThinLVM  = "thin-lvm"
+	Snapshot = "lvm-snapshot"
+	OtherLVM = "unsupported-lvm"
 )
 
 var le = binary.LittleEndian
@@ -30,6 +32,8 @@ var wrappers = []signature{
 	{"bitlocker", 3, "-FVE-FS-"},
 	{"xfs", 0, "XFSB"},
 	{"squashfs", 0, "hsqs"},
+	{"qcow2", 0, "QFI\xfb"},
+	{Snapshot, 0, "SnAp\x01\x00\x00\x00"},
 }
 
 var others = []signature{
@@ -132,7 +136,11 @@ func Advice(kind string) string {
 		return "unlock it with `cryptsetup open --readonly --type bitlk`; it will hold a Windows file system"
 	case RAID:
 		return "assemble the array from copies with `mdadm --assemble --readonly`, then give the /dev/md device"
-	case LVM, ThinLVM:
+	case LVM:
+		return "no logical volume could be listed from it; reach one with --offset (the first is often 1 MiB in)"
+	case "qcow2":
+		return "copy this volume to a file with `dd`, then give that file"
+	case ThinLVM, Snapshot, OtherLVM:
 		return "activate a copy with `vgchange -ay`, then give the logical volume's device"
 	case "swap":
 		return "swap holds no files; search it with `strings` or a carver"
@@ -161,4 +169,13 @@ func HasRoot(m media.Media) bool {
 	inodeSize := max(int64(le.Uint16(sb[0x58:])), 128)
 	mode, err := media.Read(m, int64(le.Uint32(descriptor[8:]))*blockSize+inodeSize, 2)
 	return err == nil && le.Uint16(mode)&0xf000 == 0x4000
+}
+
+// Fits reports whether m is exactly as long as its ext superblock or GPT says.
+func Fits(m media.Media) bool {
+	if sb := superblock(m); sb != nil && int64(le.Uint32(sb[4:]))<<(10+le.Uint32(sb[0x18:])) == m.Size() {
+		return true
+	}
+	h, err := media.Read(m, 512, 40)
+	return err == nil && string(h[:8]) == "EFI PART" && (le.Uint64(h[32:])+1)*512 == uint64(m.Size())
 }

@@ -14,7 +14,7 @@ type Run struct {
 }
 
 // Map makes media out of a function that locates the run starting at an offset.
-// With an error, the run's Length says how far the damage reaches, if that is known.
+// A run's Length is always positive; with an error, it says how far the damage reaches.
 func Map(size int64, locate func(offset int64) (Run, error)) Media {
 	return &mapped{size, locate}
 }
@@ -27,61 +27,51 @@ type mapped struct {
 func (m *mapped) Size() int64 { return m.size }
 
 func (m *mapped) ReadAt(p []byte, offset int64) (int, error) {
+	return readPieces(p, offset, m.size, func(rest []byte, at int64) (int, error) {
+		run, err := m.locate(at)
+		if err != nil {
+			return 0, err
+		}
+		rest = rest[:min(run.Length, int64(len(rest)))]
+		if run.Source == nil {
+			clear(rest)
+			return len(rest), nil
+		}
+		return Fill(run.Source, rest, run.Offset)
+	})
+}
+
+// readPieces makes ReadAt out of a function that fills the start of rest.
+func readPieces(p []byte, offset, size int64, read func(rest []byte, at int64) (int, error)) (int, error) {
 	if offset < 0 {
 		return 0, fmt.Errorf("cannot read at byte %d", offset)
 	}
-	for done := 0; done < len(p); {
-		at := offset + int64(done)
-		if at >= m.size {
-			return done, io.EOF
-		}
-		run, err := m.locate(at)
-		if err != nil {
+	want := int(min(int64(len(p)), max(size-offset, 0)))
+	for done := 0; done < want; {
+		n, err := read(p[done:want], offset+int64(done))
+		if done += n; err != nil {
 			return done, err
 		}
-		part := p[done:][:min(run.Length, int64(len(p)-done), m.size-at)]
-		if run.Source == nil {
-			clear(part)
-		} else if n, err := Fill(run.Source, part, run.Offset); err != nil {
-			return done + n, err
-		}
-		done += len(part)
 	}
-	return len(p), nil
+	if want < len(p) {
+		return want, io.EOF
+	}
+	return want, nil
 }
 
-// maxRuns bounds the work of one NextData call. Past it, the rest "may hold data".
-const maxRuns = 1 << 22
-
-func (m *mapped) NextData(offset int64) (start, end int64) {
-	at := max(offset, 0)
-	for runs := 0; at < m.size; runs++ {
-		run, err := m.locate(at)
-		if runs == maxRuns || run.Length <= 0 {
-			return at, m.size
-		}
-		run.Length = min(run.Length, m.size-at)
-		if err != nil {
-			return at, at + run.Length
-		}
-		if from, to := run.data(); from < to {
-			return at + from, at + to
-		}
-		at += run.Length
+func (m *mapped) Span(offset int64) (int64, bool) {
+	run, err := m.locate(offset)
+	length := min(run.Length, m.size-offset)
+	switch {
+	case err != nil:
+		return length, false
+	case run.Source == nil:
+		return length, true
+	case run.Offset >= run.Source.Size():
+		return length, false
 	}
-	return m.size, m.size
-}
-
-// data gives the first range within the run that is not known to be zeros.
-func (r Run) data() (from, to int64) {
-	if r.Source == nil {
-		return 0, 0
-	}
-	start, end := r.Source.NextData(r.Offset)
-	if start == end { // Whatever lies past the end of the source is unknown.
-		return max(start-r.Offset, 0), r.Length
-	}
-	return start - r.Offset, min(end-r.Offset, r.Length)
+	inner, zero := run.Source.Span(run.Offset)
+	return min(length, inner), zero
 }
 
 // Section is size bytes of m from offset. It keeps its size if m ends sooner.

@@ -17,9 +17,9 @@ const MaxSize = 1 << 56
 type Media interface {
 	io.ReaderAt
 	Size() int64
-	// NextData gives the next range at or after offset that is not known to be
-	// zeros, or Size twice. What cannot be read is not known to be zeros.
-	NextData(offset int64) (start, end int64)
+	// Span gives the length of a stretch that starts at offset, which is below Size,
+	// and whether it is known to be zeros. What cannot be read is not.
+	Span(offset int64) (length int64, zero bool)
 }
 
 // Warn reports damage that does not stop the reading.
@@ -60,8 +60,34 @@ func Bytes(data []byte) Media { return memory{bytes.NewReader(data)} }
 
 type memory struct{ *bytes.Reader }
 
-func (m memory) NextData(offset int64) (start, end int64) {
-	return min(max(offset, 0), m.Size()), m.Size()
+func (m memory) Span(offset int64) (int64, bool) { return m.Size() - offset, false }
+
+// NextData gives the next range at or after offset that may hold non-zero bytes,
+// or the size twice. It may stop short of the range's end.
+func NextData(m Media, offset int64) (start, end int64) {
+	// These bound the work of one call, whatever the tables say.
+	const maxSkipped, maxJoined = 1 << 20, 128
+	start = min(max(offset, 0), m.Size())
+	for skipped := 0; start < m.Size(); skipped++ {
+		length, zero := m.Span(start)
+		if end = start + length; !zero || skipped == maxSkipped {
+			break
+		}
+		start = end
+	}
+	for joined := 0; end < m.Size() && start < end && joined < maxJoined; joined++ {
+		length, zero := m.Span(end)
+		if zero {
+			break
+		}
+		end += length
+	}
+	return start, max(start, end)
+}
+
+// AllZero reports whether p holds nothing else.
+func AllZero(p []byte) bool {
+	return len(p) == 0 || p[0] == 0 && bytes.Equal(p[1:], p[:len(p)-1])
 }
 
 // Missing stands in for size bytes that cannot be had: every read fails with err.

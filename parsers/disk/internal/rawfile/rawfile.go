@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"sync/atomic"
 )
 
 // File is media backed by an open file.
@@ -14,7 +15,11 @@ type File struct {
 	file *os.File
 	name string
 	size int64
+	last atomic.Pointer[seek] // containers ask about every cluster, and a seek can be slow
 }
+
+// seek records that the first data after from runs from start to end.
+type seek struct{ from, start, end int64 }
 
 // Open opens a regular file or a disk device, for reading only.
 func Open(path string) (*File, error) {
@@ -42,7 +47,9 @@ func Open(path string) (*File, error) {
 }
 
 // Adopt takes over an open file. Errors call it name.
-func Adopt(file *os.File, name string, size int64) *File { return &File{file, name, size} }
+func Adopt(file *os.File, name string, size int64) *File {
+	return &File{file: file, name: name, size: size}
+}
 
 func explain(path string, err error) error {
 	switch err = cause(err); {
@@ -79,11 +86,15 @@ func (f *File) ReadAt(p []byte, offset int64) (int, error) {
 	return n, fmt.Errorf("%q cannot be read at byte %d: %w", f.name, offset+int64(n), cause(err))
 }
 
-func (f *File) NextData(offset int64) (start, end int64) {
-	offset = max(offset, 0)
-	if offset >= f.size {
-		return f.size, f.size
+func (f *File) Span(offset int64) (int64, bool) {
+	s := f.last.Load()
+	if s == nil || offset < s.from || offset >= s.end {
+		start, end := seekData(f.file, offset, f.size)
+		s = &seek{offset, min(start, f.size), min(end, f.size)}
+		f.last.Store(s)
 	}
-	start, end = seekData(f.file, offset, f.size)
-	return min(start, f.size), min(end, f.size)
+	if offset < s.start {
+		return s.start - offset, true
+	}
+	return s.end - offset, false
 }
