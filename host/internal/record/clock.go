@@ -5,14 +5,18 @@ import (
 	"time"
 )
 
-// A clock formats times in one zone. It remembers the last offset and date, since rows' times lie close together.
+// A clock formats times in one zone. It remembers the last offset and some dates, since rows' times lie close together.
 type clock struct {
 	zone     *time.Location
 	from, to int64 // the epoch seconds over which offset holds
 	offset   int64
 	suffix   []byte
-	midnight int64 // of date, in wall-clock seconds
-	date     []byte
+	dates    [64]date
+}
+
+type date struct {
+	day  int64 // since the epoch
+	text []byte
 }
 
 const secondsPerDay = 24 * 60 * 60
@@ -30,14 +34,18 @@ func (c *clock) appendWall(out []byte, seconds int64, separator byte) []byte {
 		c.findOffset(seconds)
 	}
 	wall := seconds + c.offset
-	if c.date == nil || uint64(wall-c.midnight) >= secondsPerDay {
-		c.midnight = wall - (wall%secondsPerDay+secondsPerDay)%secondsPerDay
-		c.date = time.Unix(wall, 0).UTC().AppendFormat(c.date[:0], time.RFC3339) // Go has a fast path for this layout.
-		c.date = c.date[:len(c.date)-len("T00:00:00Z")]
+	day := wall / secondsPerDay
+	if wall < day*secondsPerDay {
+		day--
 	}
-	s := uint32(wall - c.midnight)
+	d := &c.dates[uint64(day)%uint64(len(c.dates))]
+	if d.text == nil || d.day != day {
+		full := time.Unix(wall, 0).UTC().AppendFormat(d.text[:0], time.RFC3339) // Go has a fast path for this layout.
+		d.day, d.text = day, full[:len(full)-len("T00:00:00Z")]
+	}
+	s := uint32(wall - day*secondsPerDay)
 	hour, minute, second := byte(s/3600), byte(s/60%60), byte(s%60)
-	return append(append(out, c.date...), separator,
+	return append(append(out, d.text...), separator,
 		'0'+hour/10, '0'+hour%10, ':', '0'+minute/10, '0'+minute%10, ':', '0'+second/10, '0'+second%10)
 }
 
