@@ -2,6 +2,8 @@ package vm
 
 import (
 	"context"
+	"errors"
+	"slices"
 
 	lua "github.com/yuin/gopher-lua"
 )
@@ -55,6 +57,7 @@ func (v *VM) begin(ctx context.Context) (end func()) {
 	}
 	ctx, stop := context.WithCancelCause(ctx)
 	v.run = &run{ctx, ctx.Done(), stop}
+	v.adopt(v.L)
 	unwatch := watchMemory(v.options.Memory, v.run)
 	unlink := func() bool { return false }
 	if outer != nil {
@@ -63,10 +66,12 @@ func (v *VM) begin(ctx context.Context) (end func()) {
 	return func() {
 		unwatch()
 		unlink()
-		stop(nil)
-		if v.run = outer; outer == nil {
-			v.L.RemoveContext()
+		if errors.Is(context.Cause(ctx), ErrMemory) {
+			v.workers = slices.Delete(v.workers, v.busy, len(v.workers)) // their old frames keep the garbage alive
 		}
+		stop(nil)
+		v.run = outer
+		v.adopt(v.L)
 	}
 }
 

@@ -17,6 +17,7 @@ func TestErrorsAreOneLineWithAPosition(t *testing.T) {
 		"\nerror('bare', 0)":     "t:2: bare",
 		"\nreturn refuse()":      "t:2: no such inode",
 		"\ncrash()":              "t:2: internal error: bug",
+		`error("\27[2J\255é")`:   `t:1: \x1b[2J\xffé`,
 		"error({})":              "t:1: error raised with a table value in place of a message",
 		"local t = {}; t.nope()": "t:1: attempt to call 'nope', which is not a function",
 

@@ -119,7 +119,7 @@ func (c *curer) table(e *ast.TableExpr) ast.Expr {
 		key, value := c.expr(field.Key), c.expr(field.Value)
 		if key == nil {
 			if items++; items >= lua.FieldsPerFlush {
-				key = c.literal(value, float64(items))
+				key = c.index(value, items)
 				if i == len(e.Fields)-1 {
 					return operate(e, opSpread, table, key, value)
 				}
@@ -131,6 +131,16 @@ func (c *curer) table(e *ast.TableExpr) ast.Expr {
 		table.Fields = append(table.Fields, &ast.Field{Key: key, Value: value})
 	}
 	return table
+}
+
+// index spells n as a sum that the compiler cannot fold, so that a long list needs few constants.
+func (c *curer) index(origin ast.Expr, n int) ast.Expr {
+	low := c.literal(origin, float64(n%256))
+	if n < 256 {
+		return low
+	}
+	high := operate(origin, opSame, c.literal(origin, float64(n-n%256)))
+	return at(origin, &ast.ArithmeticOpExpr{Operator: "+", Lhs: high, Rhs: low})
 }
 
 // single cuts e down to one value, as brackets do.

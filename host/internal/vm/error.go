@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"regexp"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	lua "github.com/yuin/gopher-lua"
 )
@@ -12,6 +14,7 @@ import (
 const (
 	stackOverflow  = "stack overflow (too many nested calls or values)"
 	tracebackLines = 16
+	longestMessage = 4096
 )
 
 // Error is the reason why a Call failed.
@@ -101,18 +104,37 @@ func callee(L *lua.LState) string {
 }
 
 func (v *VM) report(f *failure) *Error {
-	e := &Error{Traceback: strings.TrimSuffix(f.traceback, "\n"), cause: v.stopped()}
-	switch {
-	case e.cause != nil:
-		e.Message = f.where + e.cause.Error()
-	case f.value.Type() == lua.LTString && hasPosition(f.value.String()):
-		e.Message = f.value.String()
-	default:
-		e.Message = f.where + v.describe(f.value)
+	message := v.describe(f.value) // first, because a __tostring may run until it is stopped
+	cause := v.stopped()
+	if cause != nil {
+		message = f.where + cause.Error()
+	} else if !hasPosition(message) {
+		message = f.where + message
 	}
-	lines := strings.FieldsFunc(e.Message, func(r rune) bool { return r == '\n' || r == '\r' })
-	e.Message = strings.Join(lines, " ")
-	return e
+	return &Error{Message: oneLine(message), Traceback: strings.TrimSuffix(f.traceback, "\n"), cause: cause}
+}
+
+// oneLine makes a message safe for a terminal: it may quote a name from the evidence.
+func oneLine(message string) string {
+	if len(message) > longestMessage {
+		message = message[:longestMessage] + "..."
+	}
+	var b strings.Builder
+	for message = strings.TrimSpace(message); message != ""; {
+		r, n := utf8.DecodeRuneInString(message)
+		switch {
+		case unicode.IsSpace(r):
+			b.WriteByte(' ')
+		case r == utf8.RuneError || !unicode.IsPrint(r):
+			for i := range n {
+				fmt.Fprintf(&b, `\x%02x`, message[i])
+			}
+		default:
+			b.WriteRune(r)
+		}
+		message = message[n:]
+	}
+	return b.String()
 }
 
 // describe puts an error value into words.
@@ -179,4 +201,6 @@ const glueName = "(coroutine)"
 
 var positionPrefix = regexp.MustCompile(`^.*?:\d+: `)
 
-func hasPosition(message string) bool { return positionPrefix.MatchString(message) }
+func hasPosition(message string) bool {
+	return positionPrefix.MatchString(message[:min(len(message), longestMessage)])
+}

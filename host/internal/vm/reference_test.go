@@ -28,7 +28,7 @@ func read(t *testing.T, name string) string {
 func showAll(t *testing.T, chunks []string) string {
 	t.Helper()
 	var b strings.Builder
-	b.WriteString(read(t, "show.lua"))
+	fmt.Fprintf(&b, "local show = (function() %s end)()\n", read(t, "show.lua"))
 	for _, chunk := range chunks {
 		fmt.Fprintf(&b, "show [=====[%s ]=====]\n", chunk)
 	}
@@ -93,7 +93,7 @@ var (
 	}
 	statements = []string{
 		"P = E", "P = E", "P = E", "P, P = E, E", "P, P, P = E, E", "P = E, E", "local V = E", "local V, V = E", "local V",
-		"log(E, E)", "log(a, b, c, p, u, G)", "later[#later + 1] = function() V = n(V) + 1; return V end",
+		"log(E, E)", "function t:m(v) return v end", "log(a, b, c, p, u, G)", "later[#later + 1] = function() V = n(V) + 1; return V end",
 	}
 	compounds = []string{
 		"if E then B end", "if E then B else B end", "if E then B elseif E then B end", "do B end",
@@ -103,6 +103,15 @@ var (
 		"do local w = coroutine.wrap(function(...) B P, P = coroutine.yield(E); B end); log(w(E)); w(E) end",
 	}
 )
+
+// crowd uses up the constants that an instruction can name directly.
+var crowd = func() string {
+	var b strings.Builder
+	for i := range 260 {
+		fmt.Fprintf(&b, "G = %d.5 ", i)
+	}
+	return b.String() + "G = 4;\n"
+}()
 
 func (g generator) pick(list ...string) string { return list[g.IntN(len(list))] }
 
@@ -114,7 +123,7 @@ local function n(v) return type(v) == 'number' and v % 1000 or 0 end
 local function fuel() tank = tank - 1; return tank > 0 end
 local function log(...) for i = 1, select('#', ...) do out[#out + 1] = tostring((select(i, ...))) end end
 local function main(p, ...) local a, b, c = 1, false, nil;
-` + g.fill("B B", 3) + `
+` + g.pick("", crowd) + g.fill("B B", 3) + `
 log(a, b, c, p) end
 main(5, 6, 7); for _, f in ipairs(later) do log(f()) end; log(u, G, t.x, t[1])
 return table.concat(out, ' ')`

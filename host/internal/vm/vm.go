@@ -1,7 +1,7 @@
 // Package vm is the Lua 5.1 state that recipes run in: gopher-lua with its wrong answers cured,
 // in a sandbox, under limits of time and memory.
 //
-// A Go function called from Lua must use the state that it is handed, which need not be VM.L.
+// A Go function called from Lua must use the state that it is handed, which is not VM.L.
 // To catch an error it calls VM.Call: LState.PCall detaches closures from their variables.
 // LTable's Len, Append and RawGetInt see only the first 4,194,303 items of a list; Lua sees all.
 package vm
@@ -21,7 +21,7 @@ type Options struct {
 
 // VM is a Lua state. It is for one goroutine at a time.
 type VM struct {
-	L *lua.LState
+	L *lua.LState // for making values and setting globals; Call runs Lua on other threads of it
 
 	options Options
 	run     *run          // the innermost Call in progress
@@ -37,7 +37,6 @@ type VM struct {
 // New returns a state with the standard libraries that o allows.
 func New(o Options) *VM {
 	v := &VM{L: lua.NewState(roomyThread), options: o}
-	v.workers = []*lua.LState{v.L}
 	v.patterns = map[patternKey]*pattern{}
 	v.operators = v.newOperators()
 	v.openLibraries()

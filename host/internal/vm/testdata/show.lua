@@ -1,4 +1,4 @@
--- show runs a chunk and returns its results as one line of ASCII.
+-- Returns a function that runs a chunk and prints its results as one line of ASCII.
 local function spell(ok, ...)
   local words = { ok and "ok" or "FAILED" }
   for i = 1, select("#", ...) do
@@ -11,6 +11,6 @@ local function spell(ok, ...)
   return table.concat(words, " ")
 end
 
-local function show(source)
+return function(source)
   print(spell(pcall(assert(loadstring(source, "=case")))))
 end

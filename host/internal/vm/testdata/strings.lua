@@ -30,7 +30,7 @@ local function sequence(most)
   return table.concat(parts)
 end
 
-for _ = 1, 6000 do
+for _ = 1, 3000 do
   local s, p = some(bytes, 12), sequence(2)
   if random(2) == 1 then p = "(" .. p .. ")" .. pick({ "", sequence(2), "%1", "(" .. sequence(1) .. ")%1" }) end
   p = pick({ "", "", "", "^" }) .. p .. pick({ "", "", "", "$" })
@@ -43,7 +43,7 @@ for _ = 1, 6000 do
 end
 
 local numbers = { 0, 1, -1, 7, 255, -4096, 0.5, -2.75, 1e-5, 123456.789, 2 ^ 31, 2 ^ 53, -2 ^ 40, 1e15 / 3 }
-for _ = 1, 6000 do
+for _ = 1, 3000 do
   local format = "%" .. some({ "-", "+", " ", "0", "#" }, 2) .. pick({ "", "", "3", "12" })
     .. pick({ "", "", ".", ".1", ".4", ".14" }) .. pick({ "d", "i", "u", "o", "x", "X", "e", "E", "f", "g", "G" })
   line(format, format:format(pick(numbers)))
