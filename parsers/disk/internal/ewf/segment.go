@@ -121,7 +121,8 @@ func (r *reader) readVolume(s *segment, sec section) error {
 		sectors, g.id = le.Uint64(b[16:]), [16]byte(b[64:])
 	}
 	if r.chunkSize != 0 {
-		if g.id != r.id && g.id != [16]byte{} && r.id != [16]byte{} {
+		// Not every writer fills these in.
+		if g.id != r.id && g.id != [16]byte{} && r.id != [16]byte{} || sectors != 0 && sectors*sectorSize != uint64(r.size) {
 			return fmt.Errorf("segment %q belongs to another acquisition; move it away or put the right one in its place", s.name)
 		}
 		return nil

@@ -79,7 +79,7 @@ func Unpack(m media.Media, store Store, host media.Host, progress func(done, tot
 	progress(m.Size(), m.Size())
 	switch {
 	case errors.Is(err, io.EOF) && (format != "xz" || endsLikeXZ(m)):
-	case errors.Is(err, gzip.ErrHeader), errors.Is(err, zstd.ErrMagicMismatch):
+	case notAnotherStream(err):
 		host.Warn("what follows the %s stream, near byte %d, is not %s and is ignored", format, in.used, format)
 	case in.starved:
 		host.Warn("the %s stream breaks off at byte %d (%v); the %d bytes unpacked so far are used, without a checksum", format, min(in.used, m.Size()), err, out.size)
@@ -87,6 +87,12 @@ func Unpack(m media.Media, store Store, host media.Host, progress func(done, tot
 		return nil, fmt.Errorf("it cannot be unpacked past byte %d (%w), and earlier bytes may be wrong too; to examine it anyway, save the output of `%s -dc`", in.used, err, format)
 	}
 	return out.media(), nil
+}
+
+// notAnotherStream reports whether a stream ended well, and what follows is something else.
+func notAnotherStream(err error) bool {
+	return errors.Is(err, gzip.ErrHeader) || errors.Is(err, zstd.ErrMagicMismatch) ||
+		err.Error() == "xz: invalid header magic bytes" // The package does not export it.
 }
 
 // endsLikeXZ looks for the footer's magic, before any padding: the decoder takes a
