@@ -51,6 +51,7 @@ func TestE01BadChunk(t *testing.T) {
 		set[name][sectionAt(set[name], "sectors")+40] ^= 1
 		im := open(t, set.write(t, name))
 		wantUnreadable(t, im, span{0, chunk})
+		im.wantWarning(t, "the first sectors")
 		d, err := im.Verify(t.Context())
 		must(t, err)
 		if len(d.Unreadable) != 1 || d.Unreadable[0].Length != chunk || !strings.Contains(d.Unreadable[0].Reason, "chunk 0") || !d.Mismatch() {

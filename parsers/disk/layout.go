@@ -22,10 +22,11 @@ type layout struct {
 	ctx  context.Context
 	warn media.Warn
 	room int // how many more volumes may be made
+	lvm  lvm.Reader
 }
 
 func findVolumes(ctx context.Context, whole *Volume, warn media.Warn) []*Volume {
-	l := &layout{ctx, warn, maxVolumes}
+	l := &layout{ctx: ctx, warn: warn, room: maxVolumes}
 	volumes := l.assemble(l.divide(whole, 0), 1)
 	for i, v := range volumes {
 		v.Number = i + 1
@@ -53,6 +54,9 @@ func (l *layout) divide(v *Volume, depth int) (found []*Volume) {
 	if depth > 0 {
 		warn = l.warnIn(v)
 	}
+	if _, err := media.ReadUpTo(v.media, 0, 2048); err != nil && v.Content == "" {
+		warn("the first sectors, which say what a disk or volume holds, cannot be read: %v", err)
+	}
 	parts, keepWhole := partitions(v, depth > 0, warn)
 	for _, part := range parts {
 		if l.admit(depth + 1) {
@@ -71,7 +75,7 @@ func (l *layout) assemble(volumes []*Volume, depth int) []*Volume {
 	holder := map[*lvm.Physical]*Volume{}
 	for _, v := range volumes {
 		if v.Content == content.LVM && l.ctx.Err() == nil {
-			if pv := lvm.ReadPhysical(v.media, l.warnIn(v)); pv != nil {
+			if pv := l.lvm.Physical(v.media, l.warnIn(v)); pv != nil {
 				pvs, holder[pv] = append(pvs, pv), v
 			}
 		}

@@ -82,6 +82,9 @@ func TestLeftoverSignatures(t *testing.T) {
 	wantVolumes(t, im, "1 raw @0 ext")
 	im.wantWarning(t, "")
 
+	wantVolumes(t, openBytes(t, slices.Concat([]byte("XFSB"), raw[4:])), "1 raw @0 ext")
+	wantVolumes(t, openBytes(t, slices.Concat(disk[:512], make([]byte, 4096))), "1 raw @0")
+
 	copy(disk[1024:2048], raw[1024:])
 	wantVolumes(t, openBytes(t, disk), "1 mbr 1 @1048576 ext")
 

@@ -13,8 +13,9 @@ import (
 // table is one reading of a volume's partition table. Its warnings are held back
 // until it is believed.
 type table struct {
-	parts    []*Volume
-	warnings []string
+	parts        []*Volume
+	warnings     []string
+	startsInside bool // some partition does
 }
 
 func (t *table) warn(format string, args ...any) {
@@ -24,7 +25,7 @@ func (t *table) warn(format string, args ...any) {
 func (t *table) add(v *Volume, scheme string, partitions []media.Partition) {
 	for _, p := range partitions[:min(len(partitions), maxVolumes+1)] {
 		part := v.part(fmt.Sprintf("%s %d", scheme, p.Number), p.Offset, p.Size)
-		part.Name = p.Name
+		part.Name, t.startsInside = p.Name, t.startsInside || p.Offset < v.Size
 		if end := p.Offset + p.Size; end > v.Size {
 			t.warn("%s partition %d ends at byte %d, but its disk ends at byte %d; the image may be truncated", scheme, p.Number, end, v.Size)
 		}
@@ -50,6 +51,9 @@ func readTable(v *Volume) table {
 		if dos4K.add(v, "mbr", mbr.Read(v.media, 4096, dos4K.warn)); dos4K.borneOut() {
 			dos = dos4K
 		}
+	}
+	if len(dos.parts) > 0 && !dos.startsInside {
+		dos = table{} // Boot code that looks like a table points nowhere.
 	}
 	switch {
 	case protective:

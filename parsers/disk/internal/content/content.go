@@ -18,6 +18,8 @@ const (
 	OtherLVM = "unsupported-lvm"
 )
 
+const incompatJournalDev = 0x8
+
 var le = binary.LittleEndian
 
 type signature struct {
@@ -26,7 +28,7 @@ type signature struct {
 	magic  string
 }
 
-// wrappers are looked for before ext, whose old superblock they may leave in place.
+// wrappers outrank an ext superblock that leads nowhere: they may leave an old one in place.
 var wrappers = []signature{
 	{"luks", 0, "LUKS\xba\xbe"},
 	{"bitlocker", 3, "-FVE-FS-"},
@@ -56,11 +58,14 @@ var others = []signature{
 
 // Identify names the content of m, or gives "".
 func Identify(m media.Media) string {
+	if hasRAID(m, 0) || hasRAID(m, 4096) || raidAtEnd(m) {
+		return RAID
+	}
+	if HasRoot(m) {
+		return Ext
+	}
 	if kind := match(m, wrappers); kind != "" {
 		return kind
-	}
-	if hasRAID(m, 0) || hasRAID(m, 4096) {
-		return RAID
 	}
 	for sector := range int64(4) {
 		if media.Has(m, sector*512, "LABELONE") && media.Has(m, sector*512+24, "LVM2 001") {
@@ -70,11 +75,7 @@ func Identify(m media.Media) string {
 	if media.Has(m, 0, "\xc0\x3b\x39\x98\x00\x00\x00\x04") || media.Has(m, 0, "\xc0\x3b\x39\x98\x00\x00\x00\x03") {
 		return Journal
 	}
-	if raidAtEnd(m) {
-		return RAID
-	}
 	if sb := superblock(m); sb != nil {
-		const incompatJournalDev = 0x8
 		if le.Uint32(sb[0x60:])&incompatJournalDev != 0 {
 			return Journal
 		}
@@ -158,7 +159,7 @@ func Advice(kind string) string {
 // that was left behind seldom does.
 func HasRoot(m media.Media) bool {
 	sb := superblock(m)
-	if sb == nil || le.Uint32(sb[0x18:]) > 6 {
+	if sb == nil || le.Uint32(sb[0x18:]) > 6 || le.Uint32(sb[0x60:])&incompatJournalDev != 0 {
 		return false
 	}
 	blockSize := int64(1024) << le.Uint32(sb[0x18:])

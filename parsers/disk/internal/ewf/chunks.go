@@ -58,8 +58,8 @@ func (c *chunks) isBlank(s stored, chunk int64) bool {
 	if err != nil {
 		return false
 	}
-	if known := c.blank.Load(); known != nil && bytes.Equal(packed, *known) {
-		return true
+	if known := c.blank.Load(); known != nil {
+		return bytes.Equal(packed, *known)
 	}
 	if adlerOfZeros := uint32(c.chunkSize%65521)<<16 | 1; binary.BigEndian.Uint32(packed[len(packed)-4:]) != adlerOfZeros {
 		return false

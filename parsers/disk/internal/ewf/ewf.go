@@ -38,6 +38,7 @@ type reader struct {
 	done       bool     // the last segment's last section was seen
 	sections   int
 	badSectors []sectorRange
+	scratch    []byte   // a chunk, for salvage
 	losses     []string // why there are gaps
 }
 

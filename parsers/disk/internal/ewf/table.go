@@ -111,12 +111,14 @@ func (r *reader) salvage(s *segment, sec *section) {
 	if sec.end < sec.start { // The writer stopped before it filled in the size.
 		end = s.file.Size()
 	}
-	p := make([]byte, r.chunkSize)
+	if len(r.scratch) == 0 {
+		r.scratch = make([]byte, r.chunkSize)
+	}
 	for intact := r.chunkSize > 0; intact && at < end; {
 		t := &table{segment: s, base: at, choose: func() (int64, bool) { return 0, true }}
 		var entries []byte
 		for at < end && at-t.base < flagCompressed {
-			used, flag := s.measure(p, at, end)
+			used, flag := s.measure(r.scratch, at, end)
 			if intact = used > 0 && r.host.Context.Err() == nil; !intact {
 				break
 			}

@@ -13,7 +13,7 @@ import (
 const (
 	sector           = 512
 	areaMagic        = " LVM2 x[5A%r0N*>"
-	maxMetadataBytes = 8 << 20
+	maxMetadataBytes = 16 << 20 // in all of one image
 )
 
 var le = binary.LittleEndian
@@ -28,8 +28,11 @@ type Physical struct {
 // checksum is CRC-32 from LVM's own seed, with neither inversion.
 func checksum(b []byte) uint32 { return ^crc32.Update(^uint32(0xf597a6cf), crc32.IEEETable, b) }
 
-// ReadPhysical reads the label and metadata of m. It gives nil if there is no usable label.
-func ReadPhysical(m media.Media, warn media.Warn) *Physical {
+// Reader reads the physical volumes of one image, within one limit.
+type Reader struct{ metadataBytes uint64 }
+
+// Physical reads the label and metadata of m. It gives nil if there is no usable label.
+func (r *Reader) Physical(m media.Media, warn media.Warn) *Physical {
 	for at := int64(0); at < 4*sector; at += sector {
 		label, err := media.Read(m, at, sector)
 		if err != nil || string(label[:8]) != "LABELONE" {
@@ -44,7 +47,7 @@ func ReadPhysical(m media.Media, warn media.Warn) *Physical {
 		}
 		pv := &Physical{id: string(label[start:][:32]), media: m}
 		for _, area := range metadataAreas(label[start+40:]) {
-			group, err := readArea(m, area)
+			group, err := r.readArea(m, area)
 			if err != nil {
 				warn("the LVM metadata at byte %d is not used: %v", area, err)
 			}
@@ -75,7 +78,7 @@ func metadataAreas(b []byte) (offsets []int64) {
 }
 
 // readArea gives the volume group that a metadata area describes, if any.
-func readArea(m media.Media, area int64) (*section, error) {
+func (r *Reader) readArea(m media.Media, area int64) (*section, error) {
 	h, err := media.Read(m, area, sector)
 	if err != nil {
 		return nil, err
@@ -88,9 +91,10 @@ func readArea(m media.Media, area int64) (*section, error) {
 	if offset == 0 || le.Uint32(h[60:])&flagIgnored != 0 {
 		return nil, nil
 	}
-	if areaSize > media.MaxSize || offset >= areaSize || size > maxMetadataBytes {
+	if areaSize > media.MaxSize || offset >= areaSize || size > maxMetadataBytes-r.metadataBytes {
 		return nil, fmt.Errorf("%d bytes of text at byte %d are past the limits", size, offset)
 	}
+	r.metadataBytes += size
 	// The area is a ring that starts again after its header.
 	first := int64(min(size, areaSize-offset))
 	ring := media.Join([]media.Media{media.Section(m, area+int64(offset), first), media.Section(m, area+sector, int64(size)-first)})

@@ -68,7 +68,11 @@ func (c *Cache) entry(key chunkKey) (e *chunk, found bool) {
 // Chunks makes media out of a function that decodes one chunk into p, which is
 // shorter for the last. Ascending reads are decoded ahead on other cores.
 func (c *Cache) Chunks(size, chunkSize int64, decode func(index int64, p []byte) error) Media {
-	return &chunked{c, size, chunkSize, max(1, readAheadBytes/chunkSize), decode}
+	window := max(1, readAheadBytes/chunkSize)
+	if chunkSize > cacheBytes/8 { // It would push out what is being read.
+		window = 0
+	}
+	return &chunked{c, size, chunkSize, window, decode}
 }
 
 type chunked struct {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"sync"
 
 	"github.com/klauspost/compress/zstd"
 
@@ -176,13 +177,18 @@ func (im *image) unpackEntry(entry uint64, p []byte) error {
 	return media.Unpack(media.Inflate, p, packed, im.clusterSize)
 }
 
+var zstdDecoders = sync.Pool{New: func() any {
+	r, _ := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(8<<20)) // Fails only on a bad option.
+	return r
+}}
+
 // unzstd streams, because the start of another cluster may follow the frame.
 func unzstd(p, packed []byte) error {
-	r, err := zstd.NewReader(bytes.NewReader(packed), zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(8<<20))
-	if err != nil {
+	r := zstdDecoders.Get().(*zstd.Decoder)
+	defer zstdDecoders.Put(r)
+	if err := r.Reset(bytes.NewReader(packed)); err != nil {
 		return err
 	}
-	defer r.Close()
 	if _, err := io.ReadFull(r, p); err != nil {
 		return errors.New("it does not unpack (" + err.Error() + ")") // Not wrapped: io.EOF must not pass for the disk's end.
 	}

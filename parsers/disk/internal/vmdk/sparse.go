@@ -67,7 +67,7 @@ type sparse struct {
 	find func(offset int64) (stored, length int64, err error)
 }
 
-func openSparse(m media.Media, name string, host media.Host) (media.Media, error) {
+func openSparse(m media.Media, name string, alone bool, host media.Host) (media.Media, error) {
 	h, err := readHeader(m, 0)
 	if err != nil {
 		return nil, err
@@ -75,10 +75,13 @@ func openSparse(m media.Media, name string, host media.Host) (media.Media, error
 	s := &sparse{header: h, name: name, file: m, pages: host.Cache.Paged(m)}
 	s.find = s.findInTables
 	if h.hasFooter {
-		if footer, err := readHeader(m, m.Size()-2*sector); err == nil && !footer.hasFooter {
+		switch footer, err := readHeader(m, m.Size()-2*sector); {
+		case err == nil && !footer.hasFooter:
 			s.header = footer
-		} else {
-			host.Warn("%q has no footer, so it may be truncated; reading its grains in order", name)
+		case !alone: // A descriptor could have one file walked thousands of times.
+			return nil, errors.New("it has no footer, so it may be truncated")
+		default:
+			host.Warn("it has no footer, so it may be truncated; reading its grains in order")
 			s.find = s.walkMarkers()
 		}
 	}

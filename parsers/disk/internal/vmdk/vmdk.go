@@ -79,7 +79,7 @@ func openMonolithic(m media.Media, host media.Host) (media.Media, error) {
 	if len(extents) != 1 {
 		return nil, errors.New("it is one extent of a larger VMDK, or its descriptor is lost; give the small .vmdk file that lists the extents")
 	}
-	return openSparse(m, host.Name, host)
+	return openSparse(m, host.Name, true, host)
 }
 
 func readDescriptor(m media.Media, offset, size int64) ([]extent, error) {
@@ -133,7 +133,7 @@ func (e extent) open(host media.Host) (media.Media, error) {
 		return nil, fmt.Errorf("extent: %w", err)
 	}
 	if e.kind == "SPARSE" {
-		if m, err = openSparse(m, e.file, host); err != nil {
+		if m, err = openSparse(m, e.file, false, host); err != nil {
 			return nil, fmt.Errorf("extent %q: %w", e.file, err)
 		}
 	}
