@@ -146,6 +146,8 @@ func TestSplitPieces(t *testing.T) {
 	set := load(t, "zero.00?")
 	wantRefusal(t, set.write(t, "zero.001"), "give the first piece")
 
+	open(t, load(t, "zero.00[01]").write(t, "zero.000")).wantWarning(t, `"zero.002" is missing`)
+
 	set["zero.001"] = set["zero.001"][:4096]
 	im := open(t, set.write(t, "zero.000"))
 	wantUnreadable(t, im, span{mib + 4096, 2 * mib})

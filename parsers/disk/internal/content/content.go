@@ -172,11 +172,13 @@ func HasRoot(m media.Media) bool {
 	return err == nil && le.Uint16(mode)&0xf000 == 0x4000
 }
 
-// Fits reports whether m is exactly as long as its ext superblock or GPT says.
-func Fits(m media.Media) bool {
-	if sb := superblock(m); sb != nil && int64(le.Uint32(sb[4:]))<<(10+le.Uint32(sb[0x18:])) == m.Size() {
-		return true
+// DeclaredSize gives how long m should be by its GPT or ext superblock, or 0.
+func DeclaredSize(m media.Media) int64 {
+	if h, err := media.Read(m, 512, 40); err == nil && string(h[:8]) == "EFI PART" {
+		return int64(le.Uint64(h[32:])+1) * 512
 	}
-	h, err := media.Read(m, 512, 40)
-	return err == nil && string(h[:8]) == "EFI PART" && (le.Uint64(h[32:])+1)*512 == uint64(m.Size())
+	if sb := superblock(m); sb != nil {
+		return int64(le.Uint32(sb[4:])) << (10 + le.Uint32(sb[0x18:]))
+	}
+	return 0
 }

@@ -53,10 +53,15 @@ func Open(m media.Media, host media.Host) (media.Media, error) {
 			found = len(pieces)
 		}
 	}
+	joined := join(pieces[:found], host.Warn)
+	// Nothing marks the last piece, but the content may say that more is to come.
+	if want := content.DeclaredSize(joined); want > joined.Size() && found < len(pieces) {
+		host.Warn("the pieces hold %d of %d bytes; the last is truncated, or %q is missing", joined.Size(), want, pieces[found].name)
+	}
 	if found == 1 {
 		return nil, nil
 	}
-	return join(pieces[:found], host.Warn), nil
+	return joined, nil
 }
 
 // step counts a name's suffix up or down by one. It gives "" where the suffixes run out.
@@ -93,7 +98,7 @@ func join(pieces []piece, warn media.Warn) media.Media {
 	plain, full := media.Join(parts), slices.Max(sizes)
 	// `split -n` spreads a remainder of less than a byte for each piece.
 	short := func(size int64) bool { return size <= full-int64(len(pieces)) }
-	if len(parts) == len(pieces) && (!slices.ContainsFunc(sizes[:len(sizes)-1], short) || content.Fits(plain)) {
+	if len(parts) == len(pieces) && (!slices.ContainsFunc(sizes[:len(sizes)-1], short) || content.DeclaredSize(plain) == plain.Size()) {
 		return plain
 	}
 	// One piece alone does not vouch for a size, unless none contradicts it.
