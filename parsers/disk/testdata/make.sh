@@ -15,4 +15,4 @@ done
 
 # LVM records the host's name.
 unshare --uts bash -c 'hostname example && exec "$0" volume.raw .' "$here/wrap.sh"
-tar -c --sort=name --owner=0 --group=0 --numeric-owner --mtime=@0 -- * | zstd -19 --long=27 -qf -o "$here/images.tar.zst"
+tar -c --sparse --hole-detection=raw --sort=name --owner=0 --group=0 --numeric-owner --mtime=@0 -- * | zstd -19 -qf -o "$here/images.tar.zst"
