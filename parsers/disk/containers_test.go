@@ -24,6 +24,7 @@ import (
 )
 
 func TestEveryContainerReadsAsItsRawImage(t *testing.T) {
+	t.Parallel()
 	raw := fixture(t, "volume.raw")
 	for _, w := range index(t) {
 		t.Run(w.name, func(t *testing.T) {
@@ -128,6 +129,7 @@ func TestMutatedImagesStayWithinBounds(t *testing.T) {
 
 // Where a format has checksums, no change to one byte may change what is read.
 func TestChecksummedFormatsNeverReadWrongly(t *testing.T) {
+	t.Parallel()
 	raw := fixture(t, "volume.raw")
 	random := rand.New(rand.NewPCG(2, 2))
 	for _, name := range []string{"fast.E01", "encase1.E01", "smart.s01", "raw.gz", "raw.zst"} {

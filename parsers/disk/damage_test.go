@@ -180,6 +180,7 @@ func TestTruncatedContainersKeepTheirStart(t *testing.T) {
 }
 
 func TestStreams(t *testing.T) {
+	t.Parallel()
 	for _, name := range []string{"raw.gz", "raw.xz", "raw.zst"} {
 		data := fixture(t, name)
 		for _, cut := range []int{1, 4, 8, 12, 24, len(data) / 2} {
