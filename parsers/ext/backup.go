@@ -117,3 +117,21 @@ func backupOffsets(r io.ReaderAt, size int64) iter.Seq[int64] {
 		}
 	}
 }
+
+// SpareJournalInode returns a stand-in for the journal's inode, made from the copy
+// of its map and size in the superblock. It returns nil if there is no such copy.
+func (fs *FS) SpareJournalInode() *Inode {
+	const holdsBlocks = 1
+	raw := fs.Super.Raw
+	if raw[0xFD] != holdsBlocks {
+		return nil
+	}
+	record := blankFile(0)
+	copy(record.Root(), raw[0x10C:0x148])
+	copy(record[0x6C:0x70], raw[0x148:])
+	copy(record[0x04:0x08], raw[0x14C:])
+	if ExtentNode(record.Root()).Valid() {
+		le.PutUint32(record[0x20:], flagExtents)
+	}
+	return fs.Adopt(fs.Super.JournalInode, record)
+}

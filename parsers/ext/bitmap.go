@@ -96,3 +96,28 @@ func (i *Inode) Allocated() (bool, error) {
 	}
 	return bitmap.Has(uint64(i.Number - g.FirstInode)), nil
 }
+
+// Inodes yields the inodes that are in use, in order.
+func (fs *FS) Inodes(yield func(*Inode) bool) {
+	for g := range fs.Groups {
+		bitmap, err := fs.InodeBitmap(g)
+		if err != nil {
+			fs.warn(err.Error())
+			continue
+		}
+		if g.flags&inodesUninit != 0 && fs.overlay.all == nil {
+			continue
+		}
+		for bit := range fs.Super.InodesPerGroup {
+			number := g.FirstInode + bit
+			if !bitmap.Has(uint64(bit)) && len(fs.overlay.about(number)) == 0 {
+				continue
+			}
+			if inode, err := fs.Inode(number); err != nil {
+				fs.warn(err.Error())
+			} else if (!inode.FastCommit || inode.Links() > 0) && !yield(inode) {
+				return
+			}
+		}
+	}
+}

@@ -113,3 +113,18 @@ func (i *Inode) child(name string) (*Inode, error) {
 	}
 	return nil, ErrNotFound
 }
+
+// Parent returns the inode in a directory's ".." entry, or 0 if that cannot be read.
+func (i *Inode) Parent() uint32 {
+	if i.Inline() {
+		return le.Uint32(i.Root())
+	}
+	if first, ok := i.Map().Find(0); ok {
+		if block, err := i.fs.Block(first); err == nil {
+			if _, parent, ok := Dots(block); ok {
+				return parent
+			}
+		}
+	}
+	return 0
+}

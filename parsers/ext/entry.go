@@ -159,3 +159,8 @@ func (i *Inode) DirectoryChecksum(block []byte) checksum.Status {
 	sum := checksum.CRC32C(i.seed(i.fs.Super.seed, i.Number), block[:used])
 	return checksum.Of(checksum.Blanked(sum, block[tail:tail+8], 4, 4) == le.Uint32(block[tail+4:]))
 }
+
+// EntrySeed returns the FileSeed of the directory for which a block with a tail was checksummed.
+func EntrySeed(block []byte) uint32 {
+	return checksum.Rewind(le.Uint32(block[len(block)-4:]), block[:len(block)-entryTailSize])
+}

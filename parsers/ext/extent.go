@@ -1,6 +1,11 @@
 package ext
 
-import "extlab/internal/checksum"
+import (
+	"cmp"
+	"slices"
+
+	"extlab/internal/checksum"
+)
 
 const (
 	extentMagic     = 0xF30A
@@ -97,4 +102,37 @@ func (w *mapWalk) extentChild(block uint64, depth int, from, to uint64) {
 	}
 	w.m.Nodes = append(w.m.Nodes, Node{block, depth, w.inode.ExtentChecksum(child)})
 	w.extentNode(child, to)
+}
+
+// Seed returns the FileSeed of the file for which a valid extent block was checksummed.
+func (n ExtentNode) Seed() (seed uint32, ok bool) {
+	length := (n.Capacity() + 1) * extentEntrySize
+	if length+4 > len(n) || le.Uint32(n[length:]) == 0 {
+		return 0, false
+	}
+	return checksum.Rewind(le.Uint32(n[length:]), n[:length]), true
+}
+
+// MapOver returns the map under extent blocks that no root points to any more.
+// They may be of any depth and in any order.
+func (i *Inode) MapOver(blocks []uint64, read NodeReader) *Map {
+	type top struct {
+		block, from uint64
+		depth       int
+	}
+	var tops []top
+	for _, block := range blocks {
+		if data, err := read(block, i.ExtentChecksum); err == nil && ExtentNode(data).Valid() && ExtentNode(data).Count() > 0 {
+			from, _ := ExtentNode(data).Index(0)
+			tops = append(tops, top{block, from, ExtentNode(data).Depth()})
+		}
+	}
+	slices.SortStableFunc(tops, func(a, b top) int { return cmp.Or(cmp.Compare(a.from, b.from), b.depth-a.depth) })
+	w := mapWalk{inode: i, read: read, m: &Map{}}
+	for _, t := range tops {
+		if !w.seen[t.block] {
+			w.extentChild(t.block, t.depth, t.from, logicalLimit)
+		}
+	}
+	return w.m
 }

@@ -54,3 +54,48 @@ func (w *mapWalk) wildPointers(data []byte) (count int) {
 	}
 	return count
 }
+
+// Pointers decodes an indirect block, without the zeros at its end.
+func Pointers(block []byte) []uint64 {
+	pointers := make([]uint64, len(block)/4)
+	used := 0
+	for i := range pointers {
+		if pointers[i] = uint64(le.Uint32(block[4*i:])); pointers[i] != 0 {
+			used = i + 1
+		}
+	}
+	return pointers[:used]
+}
+
+// IsPointerBlock reports whether a block could be an indirect block: it has
+// pointers, all of them distinct and to blocks that a file can own.
+func (fs *FS) IsPointerBlock(block []byte) bool {
+	seen := map[uint64]bool{}
+	for _, pointer := range Pointers(block) {
+		if pointer == 0 {
+			continue
+		}
+		if _, fixed := fs.SpanOf(pointer); fixed || seen[pointer] || !fs.Super.holds(pointer, 1) {
+			return false
+		}
+		seen[pointer] = true
+	}
+	return len(seen) > 0
+}
+
+// PointerInode returns a nameless file whose fifteen block pointers are given.
+func (fs *FS) PointerInode(pointers [DirectBlocks + 3]uint64) *Inode {
+	record := blankFile(0)
+	for slot, pointer := range pointers {
+		le.PutUint32(record.Root()[4*slot:], uint32(pointer))
+	}
+	return fs.Adopt(0, record)
+}
+
+// blankFile returns the record of a regular file that has nothing but flags.
+func blankFile(flags uint32) Record {
+	record := Record(make([]byte, baseInodeSize))
+	le.PutUint16(record, 0o100000)
+	le.PutUint32(record[0x20:], flags)
+	return record
+}

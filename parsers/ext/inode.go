@@ -205,7 +205,7 @@ func (r Record) Key() (key uint32, ok bool) {
 
 // seed returns the state from which the checksums of this file's blocks start.
 func (r Record) seed(volumeSeed, number uint32) uint32 {
-	return checksum.Word(checksum.Word(volumeSeed, number), r.Generation())
+	return fileSeed(volumeSeed, number, r.Generation())
 }
 
 // Inode is an inode in one state of a file system.

@@ -152,3 +152,9 @@ func (fs *FS) Locate(inode uint32) (block uint64, offset int, err error) {
 	index := (inode - 1) % super.InodesPerGroup
 	return place.inodeTable + uint64(index/super.InodesPerBlock()), int(index%super.InodesPerBlock()) * super.InodeSize, nil
 }
+
+// InodeBitmapBlock returns where a group's inode bitmap lies.
+func (fs *FS) InodeBitmapBlock(group uint32) (uint64, error) {
+	place, err := fs.layout.place(group)
+	return place.inodeBitmap, err
+}

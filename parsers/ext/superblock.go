@@ -183,3 +183,12 @@ func cString(raw []byte) string {
 func powerOfTwo(n, least, most int) bool { return n >= least && n <= most && n&(n-1) == 0 }
 
 func ceilDiv(a, b uint64) uint64 { return a/b + min(a%b, 1) }
+
+// FileSeed returns the state from which the checksums of one file's blocks start.
+func (s *Superblock) FileSeed(inode, generation uint32) uint32 {
+	return fileSeed(s.seed, inode, generation)
+}
+
+func fileSeed(volumeSeed, inode, generation uint32) uint32 {
+	return checksum.Word(checksum.Word(volumeSeed, inode), generation)
+}

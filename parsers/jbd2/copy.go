@@ -16,6 +16,8 @@ const maxRevokes = 1 << 24
 type Copy struct {
 	Target uint64 // the file system block
 	Block  uint32 // of the journal
+	// Inferred says that no tag names the target: the block's content gave it away.
+	Inferred bool
 
 	sum      uint32
 	by       *header
@@ -37,6 +39,7 @@ func (j *Journal) AllCopies() []*Copy {
 				x.byTarget = append(x.byTarget, c)
 			}
 		}
+		x.byTarget = append(x.byTarget, j.strays(x)...)
 		ring := x.ringEnd - x.first
 		within := func(c *Copy) uint32 { return (c.Block + ring - c.by.tx.First) % ring }
 		slices.SortFunc(x.byTarget, func(a, b *Copy) int {
@@ -47,6 +50,30 @@ func (j *Journal) AllCopies() []*Copy {
 		})
 	}
 	return x.byTarget
+}
+
+// strays identifies the blocks just before what is left of a transaction. They
+// are its own, logged after a descriptor that has since been overwritten.
+func (j *Journal) strays(x *index) (copies []*Copy) {
+	for _, t := range x.transactions {
+		if !t.Trusted || t.Continuous || t.Live || j.log.Identify == nil {
+			continue
+		}
+		back := x.ringEnd - x.first - 1
+		block := x.after(t.First, back)
+		for range j.log.BlockSize / 8 { // as many as one descriptor can name
+			if block >= j.end || x.slots[block] != unknownSlot && x.slots[block] != blankSlot {
+				break
+			}
+			if data, err := j.Raw(block); err == nil && x.slots[block] == unknownSlot {
+				if target, ok := j.log.Identify(data); ok {
+					copies = append(copies, &Copy{Target: target, Block: block, Inferred: true, by: t.headers[0]})
+				}
+			}
+			block = x.after(block, back)
+		}
+	}
+	return copies
 }
 
 // Copies returns the trusted copies of count blocks from first, ordered as AllCopies.
@@ -60,7 +87,7 @@ func (j *Journal) Copies(first, count uint64) []*Copy {
 }
 
 func (j *Journal) verify(c *Copy, stored []byte) checksum.Status {
-	if !c.by.format.summed() {
+	if c.Inferred || !c.by.format.summed() {
 		return checksum.None
 	}
 	return checksum.Of(j.Super.verifies(c.by.format.version, c.sum, c.by.sequence, stored))

@@ -40,8 +40,10 @@ type Log struct {
 	Super     uint32 // the block that holds the journal's superblock
 	// FastCommits says that the file system has them. A clean unmount clears the journal's own flag.
 	FastCommits bool
-	Warn        func(message string)
-	Progress    func(label string, done, total int64)
+	// Identify, if set, names the home of a logged block whose descriptor is gone.
+	Identify func(data []byte) (target uint64, ok bool)
+	Warn     func(message string)
+	Progress func(label string, done, total int64)
 }
 
 // Journal is an open journal. Its ring is indexed on first use.

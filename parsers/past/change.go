@@ -1,0 +1,80 @@
+package past
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Change is a moment at which a file's inode or names changed, or were first seen.
+type Change struct {
+	File   *File
+	Moment Moment
+}
+
+// Changes returns the changes of some files, in order of time and then of inode.
+func (v *Volume) Changes(files []*File) []Change {
+	changes := make([]Change, 0, len(files))
+	var moments []Moment
+	for i, f := range files {
+		v.options.Progress("ordering events", int64(i), int64(len(files)))
+		moments = append(moments[:0], f.End())
+		for i := range f.Versions {
+			moments = append(moments, f.Versions[i].From)
+		}
+		v.nameIndex()
+		for _, link := range f.knownLinks() {
+			// A rename within one second may leave a small inode as it was.
+			if !link.Leftover && len(f.Versions) > 0 {
+				moments = append(moments, max(link.From, f.Versions[0].From), max(min(link.To, f.End()), f.Versions[0].From))
+			}
+		}
+		slices.Sort(moments)
+		for _, m := range slices.Compact(moments) {
+			if m != Latest {
+				changes = append(changes, Change{f, m})
+			}
+		}
+	}
+	slices.SortStableFunc(changes, func(a, b Change) int {
+		return cmp.Or(cmp.Compare(a.Moment, b.Moment), cmp.Compare(a.File.Inode, b.File.Inode))
+	})
+	return changes
+}
+
+// Before returns the version just before the change, or nil if there is none.
+func (c Change) Before() *Version { return c.File.VersionAt(c.Moment - 1) }
+
+// After returns the version that the change left, or nil if the inode went to another file.
+func (c Change) After() *Version {
+	if c.Moment >= c.File.gone {
+		return nil
+	}
+	return c.File.VersionAt(c.Moment)
+}
+
+// Gained returns the paths that the file got at this moment.
+func (c Change) Gained() (paths []Path) {
+	for _, link := range c.File.Links() {
+		if link.From == c.Moment {
+			paths = append(paths, link.PathAt(c.Moment))
+		}
+	}
+	return paths
+}
+
+// Lost returns the paths that the file lost at this moment.
+func (c Change) Lost() (paths []Path) {
+	for _, link := range c.File.Links() {
+		if !link.Leftover && min(link.To, c.File.End()) == c.Moment {
+			paths = append(paths, link.PathAt(c.Moment-1))
+		}
+	}
+	return paths
+}
+
+// AfterGap reports whether transactions are missing since the file was last seen,
+// so that the change may sum up several, made at some earlier time.
+func (c Change) AfterGap() bool {
+	before := c.Before()
+	return before != nil && (c.Moment == Stored || c.File.v.Gap(min(before.Seen, c.Moment-1), c.Moment))
+}

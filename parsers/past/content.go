@@ -1,0 +1,215 @@
+package past
+
+import (
+	"bytes"
+	"cmp"
+	"maps"
+	"slices"
+
+	"extlab/parsers/ext"
+	"extlab/parsers/internal/blockio"
+	"extlab/parsers/jbd2"
+)
+
+// Damage is a range of a file's bytes that are not known to be its own.
+type Damage struct {
+	Offset, Length int64
+	Cause          string
+}
+
+// The causes of damage.
+const (
+	causeReused     = "reused"
+	causeUnmapped   = "unmapped"
+	causeUnreadable = "unreadable"
+	causeTruncated  = "truncated"
+)
+
+// Doubts are the reasons why content that shows no damage may still be wrong.
+type Doubts struct {
+	// Gap: transactions are missing, so a later change or reuse would not show.
+	Gap bool
+	// Rewritten: the file was written to afterwards, perhaps in these same blocks.
+	Rewritten bool
+	// Contested: a file whose blocks or order of deletion is unknown may have used them.
+	Contested bool
+	// Blind: a block bitmap that would show reuse cannot be read.
+	Blind bool
+	// Pending: blocks are marked unwritten, yet hold data that may have been on its way.
+	Pending bool
+	// Inferred: the inode or the map was pieced together, not read from where it belongs.
+	Inferred bool
+	// Corrupt: the inode fails its checksum, or counts other blocks than its map holds.
+	Corrupt bool
+}
+
+// Content is the bytes of one version of a file, and the evidence for and against
+// them. It states facts; the verdict is left to the caller.
+type Content struct {
+	Map *ext.Map
+	// Blocks counts the blocks that hold its bytes; Reused, those of them that were
+	// used since; Journalled, those that come from the journal instead of the disk.
+	Blocks, Reused, Journalled uint64
+	Doubts
+
+	v       *Volume
+	reader  *ext.Content
+	damage  []Damage
+	logged  map[uint64]*jbd2.Copy // by disk block
+	final   bool                  // nothing was appended afterwards
+	reading *Reading
+	data    []byte // all of it, if it is small and has been read
+}
+
+func (v *Volume) newContent(m *ext.Map, size int64) *Content {
+	c := &Content{Map: m, v: v}
+	c.setSize(size)
+	return c
+}
+
+func (c *Content) setSize(size int64) {
+	c.reader = ext.NewContent((*loggedReader)(c), c.v.super().BlockSize, c.Map, size, func(offset int64, size int, err error) {
+		c.v.warnf("part of a file reads as zeros: %v", err)
+		c.spoil(offset, int64(size), causeUnreadable)
+	})
+}
+
+// NewContent returns the bytes that a map found by other means points at. Blocks
+// that the volume has in use now count as reused.
+func (v *Volume) NewContent(m *ext.Map, size int64) *Content {
+	c := v.newContent(m, size)
+	c.Inferred = true
+	c.noteGaps()
+	for _, e := range c.written() {
+		c.Blocks += e.Length
+		c.noteReuse(e, Stored)
+	}
+	return c
+}
+
+// Cut returns the same content with another size.
+func (c *Content) Cut(size int64) *Content {
+	cut := *c
+	cut.damage, cut.reading, cut.data = slices.Clone(c.damage), nil, nil
+	if c.Map != nil {
+		cut.setSize(size)
+	}
+	return &cut
+}
+
+// Size returns the length in bytes.
+func (c *Content) Size() int64 { return c.reader.Size() }
+
+// NextData returns the next range at or after offset that is no hole.
+func (c *Content) NextData(offset int64) (start, end int64) { return c.reader.NextData(offset) }
+
+// ReadAt implements io.ReaderAt. Damaged ranges read as whatever is there now.
+func (c *Content) ReadAt(p []byte, offset int64) (int, error) {
+	if c.data != nil {
+		return bytes.NewReader(c.data).ReadAt(p, offset)
+	}
+	return c.reader.ReadAt(p, offset)
+}
+
+func (c *Content) blockSize() int64 { return int64(c.v.super().BlockSize) }
+
+// written returns the extents that hold the file's bytes.
+func (c *Content) written() (extents []ext.Extent) {
+	end := uint64(c.Size()/c.blockSize() + min(c.Size()%c.blockSize(), 1))
+	for _, e := range c.Map.Extents {
+		if e = e.Slice(0, end); e.Length > 0 && !e.Unwritten {
+			extents = append(extents, e)
+		}
+	}
+	return extents
+}
+
+func (c *Content) spoil(offset, length int64, cause string) {
+	if last := len(c.damage) - 1; last >= 0 && c.damage[last].Cause == cause && c.damage[last].Offset+c.damage[last].Length == offset {
+		c.damage[last].Length += length
+		return
+	}
+	c.damage = append(c.damage, Damage{offset, length, cause})
+}
+
+func (c *Content) spoilBlocks(from, to uint64, cause string) {
+	limit := uint64(c.Size()/c.blockSize()) + 1
+	if to = min(to, limit); from < to {
+		c.spoil(int64(from)*c.blockSize(), int64(to-from)*c.blockSize(), cause)
+	}
+}
+
+func (c *Content) noteGaps() {
+	for _, gap := range c.Map.Gaps {
+		c.spoilBlocks(gap.From, gap.To, causeUnmapped)
+	}
+}
+
+// Damage returns the damaged ranges in order. It reads the content, to find what is unreadable.
+func (c *Content) Damage() []Damage {
+	c.Read()
+	return c.merged()
+}
+
+// merged puts the damage in order, without overlap.
+func (c *Content) merged() []Damage {
+	slices.SortStableFunc(c.damage, func(a, b Damage) int { return cmp.Compare(a.Offset, b.Offset) })
+	ranges, covered := c.damage, int64(0)
+	c.damage = nil
+	for _, d := range ranges {
+		from, to := max(d.Offset, covered), min(d.Offset+d.Length, c.Size())
+		if from < to {
+			c.spoil(from, to-from, d.Cause)
+			covered = to
+		}
+	}
+	return c.damage
+}
+
+// Same reports whether two contents are read from the very same places, and so are equal.
+func (c *Content) Same(other *Content) bool {
+	if c.Size() != other.Size() || (c.Map == nil) != (other.Map == nil) {
+		return false
+	}
+	if c.Map == nil {
+		return bytes.Equal(c.reader.Prefix(c.Size()), other.reader.Prefix(c.Size()))
+	}
+	return slices.Equal(joined(c.written()), joined(other.written())) && maps.Equal(c.logged, other.logged)
+}
+
+// joined merges the extents that continue one another.
+func joined(extents []ext.Extent) (runs []ext.Extent) {
+	for _, e := range extents {
+		if last := len(runs) - 1; last >= 0 && runs[last].End() == e.Logical && runs[last].Physical+runs[last].Length == e.Physical {
+			runs[last].Length += e.Length
+		} else {
+			runs = append(runs, e)
+		}
+	}
+	return runs
+}
+
+// loggedReader is the volume with a content's journalled blocks in place.
+type loggedReader Content
+
+func (r *loggedReader) ReadAt(p []byte, offset int64) (int, error) {
+	if len(r.logged) == 0 {
+		return r.v.device.ReadAt(p, offset)
+	}
+	size := (*Content)(r).blockSize()
+	for done := 0; done < len(p); {
+		at := offset + int64(done)
+		piece := p[done:min(len(p), done+int(size-at%size))]
+		if c := r.logged[uint64(at/size)]; c != nil {
+			data, err := r.v.Journal.Read(c)
+			if err != nil {
+				return done, err
+			}
+			copy(piece, data[at%size:])
+		} else if err := blockio.ReadFull(r.v.device, piece, at); err != nil {
+			return done, err
+		}
+		done += len(piece)
+	}
+	return len(p), nil
+}

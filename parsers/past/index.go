@@ -1,0 +1,210 @@
+package past
+
+import (
+	"bytes"
+	"cmp"
+	"maps"
+	"slices"
+	"sort"
+
+	"extlab/parsers/ext"
+)
+
+// fileIndex holds the files of every inode that the journal has a copy of.
+type fileIndex struct {
+	files   []*File          // by inode, then oldest first
+	blocks  map[uint64]bool  // the table blocks that they come from
+	stored  map[uint32]*File // files known from the disk alone, as they are asked for
+	deleted []*File
+}
+
+// slot follows one inode through the states of its table block.
+type slot struct {
+	number uint32
+	record ext.Record // as last seen
+	files  []*File
+	fast   []Moment // the fast commits that touch it, not yet applied
+}
+
+func (v *Volume) index() *fileIndex {
+	if v.files != nil {
+		return v.files
+	}
+	index := &fileIndex{blocks: map[uint64]bool{}, stored: map[uint32]*File{}}
+	fast := v.fastMoments()
+	blocks := v.loggedTableBlocks(fast)
+	for i, block := range blocks {
+		index.blocks[block] = true
+		index.files = append(index.files, v.filesIn(block, fast)...)
+		v.options.Progress("reading inodes", int64(i), int64(len(blocks)))
+	}
+	slices.SortStableFunc(index.files, func(a, b *File) int { return cmp.Compare(a.Inode, b.Inode) })
+	v.files = index
+	return index
+}
+
+func (v *Volume) loggedTableBlocks(fast map[uint32][]Moment) (blocks []uint64) {
+	if v.Journal == nil {
+		return nil
+	}
+	for _, c := range v.Journal.AllCopies() {
+		if len(blocks) > 0 && blocks[len(blocks)-1] == c.Target {
+			continue
+		}
+		if span, ok := v.base().SpanOf(c.Target); ok && span.Role == ext.RoleInodeTable {
+			blocks = append(blocks, c.Target)
+		}
+	}
+	for inode := range fast {
+		if block, _, err := v.base().Locate(inode); err == nil {
+			blocks = append(blocks, block)
+		}
+	}
+	slices.Sort(blocks)
+	return slices.Compact(blocks)
+}
+
+// fastRecords visits the records of all sound fast commits, in order.
+func (v *Volume) fastRecords(visit func(Moment, ext.FastRecord)) {
+	sound := v.timeline().sound
+	for _, order := range slices.Sorted(maps.Keys(sound)) {
+		for step, commit := range sound[order] {
+			for _, record := range commit.Records {
+				visit(Moment(order*momentsPerTransaction)+Moment(step+1), record)
+			}
+		}
+	}
+}
+
+func (v *Volume) fastMoments() map[uint32][]Moment {
+	moments := map[uint32][]Moment{}
+	v.fastRecords(func(m Moment, record ext.FastRecord) {
+		if known := moments[record.Inode]; len(known) == 0 || known[len(known)-1] != m {
+			moments[record.Inode] = append(known, m)
+		}
+	})
+	return moments
+}
+
+// filesIn returns the files that a block of an inode table has held.
+func (v *Volume) filesIn(block uint64, fast map[uint32][]Moment) (files []*File) {
+	super := v.super()
+	span, ok := v.base().SpanOf(block)
+	if !ok || span.Role != ext.RoleInodeTable {
+		return nil
+	}
+	first, last := super.InodesIn(span, block)
+	slots := make([]slot, last-first+1)
+	for i := range slots {
+		slots[i] = slot{number: first + uint32(i), fast: fast[first+uint32(i)]}
+	}
+	v.states(block, Dawn, Latest, func(s state) {
+		for i := range slots {
+			v.applyFast(&slots[i], s.moment)
+			v.observe(&slots[i], s, s.data[i*super.InodeSize:][:super.InodeSize])
+		}
+	})
+	for i := range slots {
+		v.applyFast(&slots[i], Latest)
+		files = append(files, slots[i].files...)
+	}
+	return files
+}
+
+func (v *Volume) applyFast(sl *slot, before Moment) {
+	for ; len(sl.fast) > 0 && sl.fast[0] < before; sl.fast = sl.fast[1:] {
+		if inode, err := v.fsAt(sl.fast[0]).Inode(sl.number); err == nil && inode.FastCommit {
+			v.observe(sl, state{moment: sl.fast[0]}, inode.Record)
+		}
+	}
+}
+
+// observe notes what a slot held at a moment later than any seen so far.
+func (v *Volume) observe(sl *slot, s state, record ext.Record) {
+	var current *File
+	if len(sl.files) > 0 && sl.files[len(sl.files)-1].gone == Latest {
+		current = sl.files[len(sl.files)-1]
+	}
+	before := sl.record
+	sl.record = record
+	if current != nil && bytes.Equal(before, record) {
+		current.Versions[len(current.Versions)-1].Seen = s.moment
+		return
+	}
+	if current != nil && !current.continues(before, record) {
+		current.gone, current = s.moment, nil
+	}
+	if record.Type() == ext.UnknownType {
+		return
+	}
+	if current == nil {
+		current = &File{Inode: sl.number, Generation: record.Generation(), Type: record.Type(), v: v, gone: Latest, previous: before != nil}
+		current.attribute = record.HoldsAttribute()
+		sl.files = append(sl.files, current)
+	}
+	current.add(s, record)
+}
+
+// continues reports whether a changed record is still this file's. Tools that
+// write images leave every generation 0, so a link after a deletion counts too.
+func (f *File) continues(before, record ext.Record) bool {
+	revived := f.Versions[len(f.Versions)-1].freed && record.Links() > 0
+	return record.Generation() == before.Generation() && record.Type() == before.Type() && !revived
+}
+
+func (f *File) add(s state, record ext.Record) {
+	ver := Version{File: f, From: s.moment, Seen: s.moment, Copy: s.copy, index: int32(len(f.Versions))}
+	ver.linked, ver.filled = record.Links() > 0, record.Size() > 0
+	if !ver.linked && !s.moment.Fast() {
+		ver.freed = !f.v.base().Adopt(f.Inode, record).Dtime().IsZero()
+		if !ver.freed {
+			// An orphan, or a deletion by a clock that was never set.
+			allocated, err := f.v.fsAt(s.moment).Adopt(f.Inode, record).Allocated()
+			ver.freed = err == nil && !allocated
+		}
+	}
+	f.Versions = append(f.Versions, ver)
+}
+
+// Files returns the files whose inodes the journal has copies of, by inode and
+// then oldest first. The caller must not change the slice.
+func (v *Volume) Files() []*File { return v.index().files }
+
+// FilesOf returns the files that have had an inode, oldest first.
+func (v *Volume) FilesOf(inode uint32) []*File {
+	index := v.index()
+	if files := index.of(inode); len(files) > 0 {
+		return files
+	}
+	if file, ok := index.stored[inode]; ok {
+		return []*File{file}
+	}
+	stored, err := v.base().Inode(inode)
+	if err != nil {
+		return nil
+	}
+	sl := slot{number: inode}
+	if v.observe(&sl, state{moment: Stored}, stored.Record); len(sl.files) > 0 {
+		index.stored[inode] = sl.files[0]
+	}
+	return sl.files
+}
+
+func (index *fileIndex) of(inode uint32) []*File {
+	from := sort.Search(len(index.files), func(i int) bool { return index.files[i].Inode >= inode })
+	to := from
+	for to < len(index.files) && index.files[to].Inode == inode {
+		to++
+	}
+	return index.files[from:to:to]
+}
+
+// FileAt returns the file that had an inode at a moment, or nil if none is known.
+func (v *Volume) FileAt(inode uint32, m Moment) *File {
+	files := v.FilesOf(inode)
+	at := sort.Search(len(files), func(i int) bool { return files[i].gone > m || files[i].gone == Latest })
+	if at == len(files) || files[at].Versions[0].From > m && files[at].Born() {
+		return nil
+	}
+	return files[at]
+}

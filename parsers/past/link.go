@@ -1,0 +1,240 @@
+package past
+
+import (
+	"cmp"
+	"encoding/binary"
+	"slices"
+
+	"extlab/internal/checksum"
+	"extlab/parsers/ext"
+)
+
+// Link is a directory entry over the moments [From, To) in which it stood.
+type Link struct {
+	Parent   *File
+	Name     string
+	From, To Moment
+	Inode    uint32
+	Type     ext.Type
+	// Leftover marks an entry found in slack or in a freed block that nothing
+	// vouches for. When it stood is unknown, and so is whose the inode then was.
+	Leftover bool
+
+	sighted bool // From is only when its block was first seen
+}
+
+// linkReader turns the successive states of a directory's blocks into links.
+type linkReader struct {
+	dir       *File
+	links     []*Link
+	open      map[string]*openLink // of the block being read
+	leftovers map[string]bool
+	key       []byte
+	round     int
+}
+
+type openLink struct {
+	link  *Link
+	round int
+}
+
+func newLinkReader(dir *File) *linkReader {
+	return &linkReader{dir: dir, open: map[string]*openLink{}, leftovers: map[string]bool{}}
+}
+
+func (r *linkReader) keyOf(inode uint32, name []byte) []byte {
+	r.key = append(binary.LittleEndian.AppendUint32(r.key[:0], inode), name...)
+	return r.key
+}
+
+func (r *linkReader) add(e ext.Entry, from Moment) *Link {
+	link := &Link{Parent: r.dir, Name: string(e.Name), From: from, To: Latest, Inode: e.Inode, Type: e.Type}
+	r.links = append(r.links, link)
+	return link
+}
+
+func (r *linkReader) leftover(e ext.Entry) {
+	if key := r.keyOf(e.Inode, e.Name); e.Inode != 0 && !e.IsDot() && !r.leftovers[string(key)] {
+		r.leftovers[string(key)] = true
+		r.add(e, Dawn).Leftover = true
+	}
+}
+
+// advance notes that from a moment on, the block held the entries that each visits.
+func (r *linkReader) advance(m Moment, sighted bool, each func(visit func(ext.Entry))) {
+	r.round++
+	standing := 0
+	each(func(e ext.Entry) {
+		if e.Slack || e.IsDot() {
+			r.leftover(e)
+			return
+		}
+		key := r.keyOf(e.Inode, e.Name)
+		open := r.open[string(key)]
+		if open == nil {
+			open = &openLink{link: r.add(e, m)}
+			open.link.sighted, r.open[string(key)] = sighted, open
+		}
+		if open.round != r.round {
+			open.round = r.round
+			standing++
+		}
+	})
+	if standing == len(r.open) {
+		return
+	}
+	for key, open := range r.open {
+		if open.round != r.round {
+			open.link.To = m
+			delete(r.open, key)
+		}
+	}
+}
+
+// end notes that the block stopped being the directory's.
+func (r *linkReader) end(m Moment) { r.advance(m, false, func(func(ext.Entry)) {}) }
+
+// tenure is the moments [from, to) in which a block was a directory's.
+type tenure struct {
+	block    uint64
+	from, to Moment
+	inode    *ext.Inode
+}
+
+// readLinks returns all that a directory is known to have held.
+func (v *Volume) readLinks(dir *File) []*Link {
+	r := newLinkReader(dir)
+	for _, t := range v.tenures(r) {
+		v.readTenure(r, t)
+	}
+	return joinMoved(r.links)
+}
+
+// tenures returns when each block was the directory's. Entries that lie in the
+// inode itself are read on the way.
+func (v *Volume) tenures(r *linkReader) (tenures []tenure) {
+	held := map[uint64]int{}
+	for i := range r.dir.Versions {
+		ver := &r.dir.Versions[i]
+		inode, err := ver.Inode()
+		if err != nil || ver.From.Fast() {
+			continue
+		}
+		from := ver.From
+		if i == 0 && !r.dir.Born() {
+			from = Dawn
+		}
+		if !ver.linked {
+			v.readAbandoned(r, ver, inode)
+			continue
+		}
+		if inode.Inline() {
+			r.advance(ver.From, from == Dawn, inode.InlineEntries)
+			continue
+		}
+		r.end(ver.From)
+		inode.DirectoryBlocks(v.fsAt(ver.From).Adopt(inode.Number, inode.Record).Map(), func(block uint64) {
+			if _, ok := held[block]; !ok {
+				held[block] = len(tenures)
+				tenures = append(tenures, tenure{block, from, r.dir.End(), inode})
+			}
+		})
+	}
+	r.end(r.dir.End())
+	return tenures
+}
+
+func (v *Volume) readTenure(r *linkReader, t tenure) {
+	format, first := t.inode.EntryFormat(), true
+	read := func(m Moment, sighted bool, data []byte) {
+		r.advance(m, sighted, func(visit func(ext.Entry)) {
+			if brokenAt := format.Parse(data, visit); brokenAt >= 0 {
+				v.warnf("directory inode %d: the entries of block %d break off at byte %d", r.dir.Inode, t.block, brokenAt)
+			}
+		})
+		first = false
+	}
+	// A copy from before the directory's first version may be another's.
+	from := t.from
+	if from == Dawn {
+		from = min(r.dir.Versions[0].From, Stored)
+	}
+	v.states(t.block, from, t.to, func(s state) {
+		if first && s.copy == nil {
+			read(t.from, false, s.data) // it was never logged before, so it had not changed
+		} else {
+			read(s.moment, first && s.moment > t.from, s.data)
+		}
+	})
+	if first && t.to != Latest {
+		// A removed directory's blocks are dropped unwritten, so the disk may still have the names.
+		if data, err := v.Disk.Source().Block(t.block); err == nil && v.stillHolds(t.inode, t.block, t.to, data) {
+			read(t.from, false, data)
+		}
+	}
+	r.end(t.to)
+}
+
+// stillHolds reports whether a block that a directory gave up has not been put to other use.
+func (v *Volume) stillHolds(dir *ext.Inode, block uint64, since Moment, data []byte) bool {
+	if status := dir.DirectoryChecksum(data); status != checksum.None {
+		return status == checksum.OK
+	}
+	return !v.usedSince(block, since)
+}
+
+// readAbandoned reads a deleted directory that still has its entries or its map, as on ext2.
+func (v *Volume) readAbandoned(r *linkReader, ver *Version, inode *ext.Inode) {
+	if inode.Inline() {
+		inode.InlineEntries(r.leftover)
+		return
+	}
+	if !ver.freed {
+		return
+	}
+	for _, e := range v.mapOf(ver, inode).Extents {
+		for block := e.Physical; block < e.Physical+e.Length; block++ {
+			data, err := v.Disk.Source().Block(block)
+			if err != nil || !v.stillHolds(inode, block, ver.From, data) {
+				continue
+			}
+			if self, _, ok := ext.Dots(data); ok && self != inode.Number {
+				return
+			}
+			inode.EntryFormat().Parse(data, r.leftover)
+		}
+	}
+}
+
+// joinMoved makes one link of an entry that moved between blocks, as when a hashed
+// directory splits one, and drops the leftovers that such a move leaves.
+func joinMoved(links []*Link) []*Link {
+	type key struct {
+		inode uint32
+		name  string
+	}
+	slices.SortStableFunc(links, func(a, b *Link) int {
+		return cmp.Compare(a.rank(), b.rank())
+	})
+	last := make(map[key]*Link, len(links))
+	return slices.DeleteFunc(links, func(link *Link) bool {
+		earlier := last[key{link.Inode, link.Name}]
+		if earlier != nil && link.Leftover {
+			return true
+		}
+		if earlier != nil && link.From <= earlier.To {
+			earlier.To = max(earlier.To, link.To)
+			return true
+		}
+		last[key{link.Inode, link.Name}] = link
+		return false
+	})
+}
+
+// rank orders links by their start, with leftovers last.
+func (link *Link) rank() Moment {
+	if link.Leftover {
+		return Latest
+	}
+	return link.From
+}

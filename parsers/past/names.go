@@ -1,0 +1,222 @@
+package past
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"extlab/parsers/ext"
+)
+
+// nameIndex holds links by the inode that they name. It starts with the
+// directories that the journal has seen, and reads others only when a name is missing.
+type nameIndex struct {
+	v       *Volume
+	links   map[uint32][]*Link
+	read    map[*File]bool
+	walked  bool
+	folders map[*File]folderPath
+}
+
+func (v *Volume) nameIndex() *nameIndex {
+	if v.names != nil {
+		return v.names
+	}
+	n := &nameIndex{v: v, links: map[uint32][]*Link{}, read: map[*File]bool{}, folders: map[*File]folderPath{}}
+	files := v.Files()
+	for i, f := range files {
+		if f.Type == ext.Directory {
+			v.options.Progress("reading directories", int64(i), int64(len(files)))
+			n.readDirectory(f)
+		}
+	}
+	for _, link := range v.freedBlocks().links {
+		n.add(link)
+	}
+	v.fastRecords(n.applyFast)
+	for _, links := range n.links {
+		for _, link := range links {
+			if link.sighted && n.stoodBefore(link, links) {
+				link.From = Dawn
+			}
+		}
+	}
+	v.names = n
+	return n
+}
+
+func (n *nameIndex) add(link *Link) { n.links[link.Inode] = append(n.links[link.Inode], link) }
+
+// readDirectory adds a directory's links. It keeps none
+// to a file with no past, as a volume may have millions.
+func (n *nameIndex) readDirectory(dir *File) {
+	if n.read[dir] {
+		return
+	}
+	for _, link := range n.v.readLinks(dir) {
+		unchanged := link.From == Dawn && link.To == Latest && !link.Leftover
+		if !unchanged || link.Type == ext.Directory || link.Type == ext.UnknownType || len(n.v.files.of(link.Inode)) > 0 {
+			n.add(link)
+		}
+	}
+	n.read[dir] = true
+}
+
+// stoodBefore reports whether a link is older than the first copy of its block.
+// Making a link changes the inode's ctime and no other time, in the same commit.
+func (n *nameIndex) stoodBefore(link *Link, others []*Link) bool {
+	f := n.v.FileAt(link.Inode, link.From)
+	if f == nil {
+		return false
+	}
+	ver := f.VersionAt(link.From)
+	if ver == nil || ver.From != link.From {
+		return true
+	}
+	previous := ver.Previous()
+	if previous == nil {
+		return !f.Born()
+	}
+	if slices.ContainsFunc(others, func(other *Link) bool { return other.To == link.From }) {
+		return false
+	}
+	after, err := ver.Inode()
+	before, err2 := previous.Inode()
+	if err != nil || err2 != nil || f.Type != ext.Directory && after.Links() > before.Links() {
+		return false
+	}
+	return after.Ctime().Equal(before.Ctime()) || after.Ctime().Equal(after.Mtime())
+}
+
+// applyFast moves a link's start or end from the full commit to the fast commit that first recorded it.
+func (n *nameIndex) applyFast(m Moment, record ext.FastRecord) {
+	dir := n.v.FileAt(record.Parent, m)
+	if record.Name == nil || dir == nil {
+		return
+	}
+	n.readDirectory(dir)
+	commit := m | fullCommit
+	var standing, coming *Link
+	for _, link := range n.links[record.Inode] {
+		switch {
+		case link.Parent != dir || link.Name != string(record.Name) || link.Leftover:
+		case link.From <= m && m < link.To:
+			standing = link
+		case link.From == commit:
+			coming = link
+		}
+	}
+	// Without a full commit to say otherwise, a new link stands for good.
+	to := Latest
+	if n.v.timeline().commit(m.order()) != nil {
+		to = commit
+	}
+	link := &Link{Parent: dir, Name: string(record.Name), From: m, To: to, Inode: record.Inode}
+	switch {
+	case record.Tag == ext.FastUnlink && standing == nil:
+		link.From, link.To = Moment(m.order()*momentsPerTransaction), m
+		n.add(link)
+	case record.Tag == ext.FastUnlink:
+		if standing.To > to { // the full commit has the name again
+			link.From, link.To = commit, standing.To
+			n.add(link)
+		}
+		standing.To = m
+	case coming != nil:
+		coming.From, coming.sighted = m, false
+	case standing == nil:
+		n.add(link)
+	}
+}
+
+// walk reads every directory that is left: those of the tree, and deleted ones.
+func (n *nameIndex) walk() {
+	if n.walked {
+		return
+	}
+	var folders []uint32
+	n.v.Now().Walk("/", ext.RootInode, WalkOptions{Recursive: true, FoldersOnly: true}, func(item Item) bool {
+		folders = append(folders, item.Inode.Number)
+		n.v.options.Progress("searching for names", int64(len(folders)), 0)
+		return true
+	})
+	for _, inode := range append(folders, ext.RootInode) {
+		if dir := n.v.FileAt(inode, Latest); dir != nil && dir.Type == ext.Directory {
+			n.readDirectory(dir)
+		}
+	}
+	for _, f := range n.v.deletedInodes() {
+		if f.Type == ext.Directory {
+			n.readDirectory(f)
+		}
+	}
+	n.walked = true
+}
+
+// readParent reads the directory that a folder's own ".." names.
+func (n *nameIndex) readParent(dir *File, m Moment) {
+	ver := cmp.Or(dir.VersionAt(m), dir.version(0))
+	if ver == nil || !ver.linked {
+		return
+	}
+	inode, err := ver.Inode()
+	if err != nil {
+		return
+	}
+	if parent := n.v.FileAt(inode.Parent(), m); parent != nil && parent.Type == ext.Directory {
+		n.readDirectory(parent)
+	}
+}
+
+// strays returns a File for each removed name whose inode was used again before any copy of it was logged.
+func (n *nameIndex) strays() (files []*File) {
+	for _, inode := range slices.Sorted(maps.Keys(n.links)) {
+		var last *File
+		for _, link := range n.links[inode] {
+			if link.Leftover || link.To == Latest || n.v.FileAt(inode, link.To-1) != nil {
+				continue
+			}
+			// Several such names are one file's, renamed or hard linked.
+			if last == nil {
+				last = &File{Inode: inode, Type: link.Type, v: n.v, gone: link.To}
+				files = append(files, last)
+			}
+			last.gone = max(last.gone, link.To)
+		}
+	}
+	return files
+}
+
+// Links returns the names that the file is known to have had, oldest first.
+func (f *File) Links() []*Link {
+	n := f.v.nameIndex()
+	links := f.knownLinks()
+	if len(links) == 0 && f.Type == ext.Directory && f.Inode != ext.RootInode {
+		n.readParent(f, justBefore(f.End()))
+		links = f.knownLinks()
+	}
+	// A name that was removed within the journal's reach was in a logged directory, so a walk cannot find it.
+	if len(links) == 0 && !n.walked && f.Inode > ext.RootInode && !f.Internal() && (f.End() == Latest || f.End() == Stored || !f.DiedInSight()) {
+		n.walk()
+		links = f.knownLinks()
+	}
+	return links
+}
+
+func (f *File) knownLinks() (links []*Link) {
+	all, start, end := f.v.names.links[f.Inode], f.start(), f.End()
+	for _, link := range all {
+		if !link.Leftover && max(link.From, start) < min(link.To, end) {
+			links = append(links, link)
+		}
+	}
+	if len(links) == 0 && f.Deleted() && f.gone == Latest {
+		for _, link := range all {
+			if link.Leftover && (link.Type == f.Type || link.Type == ext.UnknownType) {
+				links = append(links, link)
+			}
+		}
+	}
+	slices.SortStableFunc(links, func(a, b *Link) int { return cmp.Compare(a.From, b.From) })
+	return links
+}

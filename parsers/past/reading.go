@@ -1,0 +1,90 @@
+package past
+
+import (
+	"slices"
+
+	"extlab/parsers/internal/blockio"
+)
+
+const (
+	// keptBytes is the size up to which content is read only once.
+	keptBytes = 256 << 10
+	readBytes = 1 << 20
+)
+
+// Reading is what shows only when content is read.
+type Reading struct {
+	// Zeros counts the blocks that hold nothing else, and ZeroRun the bytes in their longest run.
+	Zeros   uint64
+	ZeroRun int64
+	// Used is the size without the zeros at the end.
+	Used int64
+	// DirtySlack says that there are bytes after the end of the file in its last
+	// block. Linux writes zeros there, so the block has been written to since.
+	DirtySlack bool
+}
+
+// Read reads all of the content, once, in constant memory.
+func (c *Content) Read() *Reading {
+	if c.reading != nil {
+		return c.reading
+	}
+	r := &Reading{}
+	size, blockSize := c.Size(), c.blockSize()
+	if c.Map == nil {
+		r.Used = size
+	} else if padded := (size + blockSize - 1) / blockSize * blockSize; size <= keptBytes {
+		data := make([]byte, padded)
+		c.scan(r, data, padded)
+		c.data = data[:size]
+	} else {
+		c.scan(r, make([]byte, readBytes), padded)
+	}
+	c.reading = r
+	return r
+}
+
+// scan reads the mapped blocks to the end of the last. A buffer that can hold them all is left holding them.
+func (c *Content) scan(r *Reading, buffer []byte, padded int64) {
+	size, blockSize := c.Size(), c.blockSize()
+	c.setSize(padded)
+	defer c.setSize(size)
+	run := int64(0)
+	for start, end := c.NextData(0); start < end; start, end = c.NextData(start) {
+		chunk := buffer[:min(int64(len(buffer)), end-start)]
+		if padded == int64(len(buffer)) {
+			chunk = buffer[start:end]
+		} else {
+			c.v.options.Progress("checking a large file", start, padded)
+		}
+		_, _ = c.reader.ReadAt(chunk, start) // what fails is noted as damage
+		for ; len(chunk) > 0; chunk, start = chunk[blockSize:], start+blockSize {
+			own := chunk[:min(blockSize, size-start)]
+			r.DirtySlack = c.final && !blockio.IsZero(chunk[len(own):blockSize])
+			if blockio.IsZero(own) {
+				r.Zeros, run = r.Zeros+1, run+int64(len(own))
+				r.ZeroRun = max(r.ZeroRun, run)
+				continue
+			}
+			used := len(own)
+			for own[used-1] == 0 {
+				used--
+			}
+			r.Used, run = start+int64(used), 0
+		}
+	}
+}
+
+// Blank reports whether the content has blocks, and all of them hold only zeros.
+// It stops at the first byte that says otherwise.
+func (c *Content) Blank() bool {
+	if c.Blocks == 0 {
+		return false
+	}
+	var probe [64]byte
+	start, _ := c.NextData(0)
+	if n, _ := c.ReadAt(probe[:], start); !blockio.IsZero(probe[:n]) {
+		return false
+	}
+	return c.Read().Used == 0 && !slices.ContainsFunc(c.damage, func(d Damage) bool { return d.Cause == causeUnreadable })
+}

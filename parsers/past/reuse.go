@@ -1,0 +1,163 @@
+package past
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math/bits"
+	"sort"
+
+	"extlab/internal/checksum"
+	"extlab/parsers/ext"
+	"extlab/parsers/jbd2"
+)
+
+// groupUse says when each cluster of a group was last seen in use, by any copy of
+// its bitmap. That shows a block that was used and freed again, which today's bitmap cannot.
+type groupUse struct {
+	runs []useRun
+	// blind is the last moment for which the bitmap cannot be read.
+	blind Moment
+	// idle is the last commit that logged the bitmap unchanged: it took blocks and
+	// freed them again, and no bitmap shows which.
+	idle Moment
+}
+
+// useRun is the clusters from first up to the next run's.
+type useRun struct {
+	first uint64
+	last  Moment
+}
+
+func (v *Volume) useOf(group uint32) *groupUse {
+	if use, ok := v.uses[group]; ok {
+		return use
+	}
+	use := v.readUse(group)
+	v.uses[group] = use
+	return use
+}
+
+func (v *Volume) readUse(group uint32) *groupUse {
+	super := v.super()
+	use := &groupUse{blind: Dawn, idle: Dawn}
+	g, err := v.base().Group(group)
+	if err != nil {
+		v.options.Warn(err.Error())
+		return &groupUse{runs: []useRun{{0, Dawn}}, blind: Latest, idle: Dawn}
+	}
+	last := make([]Moment, 8*super.BlockSize)
+	for i := range last {
+		last[i] = Dawn
+	}
+	// From the newest bitmap back, each marks only the clusters that no later one did.
+	seen := make([]uint64, super.BlockSize/8)
+	mark := func(m Moment, bitmap []byte) {
+		for i := range seen {
+			fresh := binary.LittleEndian.Uint64(bitmap[8*i:]) &^ seen[i]
+			for seen[i] |= fresh; fresh != 0; fresh &= fresh - 1 {
+				last[64*i+bits.TrailingZeros64(fresh)] = m
+			}
+		}
+	}
+	copies := v.copies(g.BlockBitmap, 1)
+	stale := upTo(copies, Stored)
+	var later state
+	for i := len(copies); i >= 0; i-- {
+		if i == stale {
+			v.markStored(use, group, copies[stale:], mark)
+		}
+		if i == 0 {
+			break
+		}
+		s, ok := v.newest(copies[i-1 : i])
+		if !ok {
+			use.blind = max(use.blind, momentOfCopy(copies[i-1]))
+			continue
+		}
+		if bytes.Equal(s.data, later.data) && s.moment < later.moment {
+			use.idle = max(use.idle, later.moment)
+		}
+		mark(s.moment, s.data)
+		later = s
+	}
+	v.markFast(g, last)
+	for cluster, m := range last {
+		if cluster == 0 || m != last[cluster-1] {
+			use.runs = append(use.runs, useRun{uint64(cluster), m})
+		}
+	}
+	return use
+}
+
+func (v *Volume) markStored(use *groupUse, group uint32, live []*jbd2.Copy, mark func(Moment, []byte)) {
+	// The disk's descriptor may be older or newer than its bitmap until the journal is replayed.
+	fs := v.Disk
+	if len(live) == 0 {
+		fs = v.base()
+	}
+	var bitmap ext.Bitmap
+	g, err := fs.Group(group)
+	if err == nil {
+		bitmap, err = fs.BlockBitmap(g)
+	}
+	if err != nil {
+		v.options.Warn(err.Error())
+		use.blind = max(use.blind, Stored)
+		return
+	}
+	if bitmap.Checksum == checksum.Bad && len(live) == 0 {
+		v.warnf("the block bitmap of group %d fails its checksum", group)
+		use.blind = max(use.blind, Stored)
+	}
+	mark(Stored, bitmap.Bits)
+}
+
+// markFast adds the blocks that fast commits gave out.
+func (v *Volume) markFast(g *ext.Group, last []Moment) {
+	ratio := v.super().BlocksPerCluster()
+	v.fastRecords(func(m Moment, r ext.FastRecord) {
+		if r.Tag != ext.FastAddRange {
+			return
+		}
+		for block := max(r.Extent.Physical, g.FirstBlock); block < min(r.Extent.Physical+r.Extent.Length, g.LastBlock+1); block++ {
+			cluster := (block - g.FirstBlock) / ratio
+			last[cluster] = max(last[cluster], m)
+		}
+	})
+}
+
+// use is what the bitmaps say of a run of blocks.
+type use struct {
+	first, count uint64
+	last         Moment
+	group        *groupUse
+}
+
+// eachUse splits a run of blocks by when they were last seen in use.
+func (v *Volume) eachUse(first, count uint64, visit func(use)) {
+	super := v.super()
+	ratio := super.BlocksPerCluster()
+	for end := first + count; first < end; {
+		group := super.GroupOf(first)
+		start, known := super.GroupStart(group), v.useOf(group)
+		next := sort.Search(len(known.runs), func(i int) bool { return start+known.runs[i].first*ratio > first })
+		to := min(end, super.GroupStart(group+1))
+		if next < len(known.runs) {
+			to = min(to, start+known.runs[next].first*ratio)
+		}
+		visit(use{first, to - first, known.runs[max(next, 1)-1].last, known})
+		first = to
+	}
+}
+
+// LastUsed returns the last moment at which any bitmap has a block in use, or Dawn.
+func (v *Volume) LastUsed(block uint64) (last Moment) {
+	v.eachUse(block, 1, func(u use) { last = u.last })
+	return last
+}
+
+// usedSince reports whether a block that was given up at a moment has been in use since.
+func (v *Volume) usedSince(block uint64, m Moment) bool {
+	last := v.LastUsed(block)
+	return m != Latest && last != Dawn && last >= m
+}

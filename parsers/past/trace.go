@@ -1,0 +1,293 @@
+package past
+
+import (
+	"bytes"
+	"fmt"
+
+	"extlab/internal/checksum"
+	"extlab/parsers/ext"
+	"extlab/parsers/internal/blockio"
+)
+
+// Content returns the version's bytes, with all that is known of what became of them.
+func (ver *Version) Content() (*Content, error) { return ver.contentAt(ver.last()) }
+
+// ContentOf returns the bytes that an inode of this view had.
+func (view *View) ContentOf(inode *ext.Inode) (*Content, error) {
+	if view.Moment != Latest || inode.Links() == 0 {
+		if f := view.FileOf(inode); f != nil {
+			ver := f.VersionAt(view.Moment)
+			if ver == nil {
+				ver = &f.Versions[0]
+			}
+			return ver.contentAt(max(ver.From, min(view.Moment, ver.last())))
+		}
+	}
+	return &Content{v: view.v, reader: inode.Content(), reading: &Reading{Used: inode.Size()}}, nil
+}
+
+func (ver *Version) contentAt(m Moment) (*Content, error) {
+	v := ver.File.v
+	inode, err := ver.Inode()
+	if err != nil {
+		return nil, err
+	}
+	var c *Content
+	if inode.Inline() {
+		c = &Content{v: v, reader: inode.Content()}
+		c.Corrupt = c.Size() != inode.Size()
+	} else {
+		c = v.newContent(v.mapAt(ver, inode, m), inode.Size())
+		t := tracer{Content: c, ver: ver, inode: inode, moment: m}
+		t.checkMap()
+		t.follow()
+	}
+	c.Corrupt = c.Corrupt || inode.Checksum() == checksum.Bad
+	c.Inferred = ver.Copy != nil && ver.Copy.Inferred && ver.Seen == ver.From
+	c.Gap = c.Gap || ver.mayHaveChanged(inode)
+	return c, nil
+}
+
+// mayHaveChanged reports whether a later version may be missing between this one and the next known.
+func (ver *Version) mayHaveChanged(inode *ext.Inode) bool {
+	until := ver.Until()
+	if until == Latest || until != Stored && !ver.File.v.Gap(ver.Seen, until) {
+		return false
+	}
+	if next := ver.Next(); next != nil {
+		later, err := next.Inode()
+		return err != nil || !later.Mtime().Equal(inode.Mtime()) || !bytes.Equal(later.Root(), inode.Root())
+	}
+	return true
+}
+
+// released returns when a freed inode gave up its blocks.
+func (ver *Version) released(inode *ext.Inode) Moment {
+	if ver.index > 0 || ver.File.DiedInSight() {
+		return ver.From
+	}
+	return min(ver.From, ver.File.v.firstAfter(inode.Dtime()))
+}
+
+func (v *Volume) mapOf(ver *Version, inode *ext.Inode) *ext.Map {
+	return v.mapAt(ver, inode, ver.last())
+}
+
+// mapAt returns a version's map. A block of the map is taken from the journal's
+// copy of that time, or else from the disk if nothing has used it since.
+func (v *Volume) mapAt(ver *Version, inode *ext.Inode, m Moment) *ext.Map {
+	return inode.MapWith(func(block uint64, verify func([]byte) checksum.Status) ([]byte, error) {
+		if ver.freed {
+			return v.nodeAt(block, justBefore(ver.released(inode)), ver.released(inode), verify)
+		}
+		return v.nodeAt(block, m, ver.File.End(), verify)
+	})
+}
+
+// nodeAt returns a block of a map as of a moment. Its file had given it up by the moment freed.
+func (v *Volume) nodeAt(block uint64, m, freed Moment, verify func([]byte) checksum.Status) ([]byte, error) {
+	s, err := v.stateAt(block, m)
+	logged := s.copy != nil && s.moment <= m
+	if !logged {
+		s.data, err = v.Disk.Source().Block(block)
+	}
+	if err != nil {
+		return nil, err
+	}
+	switch status := verify(s.data); {
+	case status == checksum.Bad:
+		return nil, fmt.Errorf("map block %d is no longer this file's", block)
+	case status == checksum.None && !logged && v.usedSince(block, freedBy(freed)):
+		return nil, fmt.Errorf("map block %d was used again", block)
+	}
+	return s.data, nil
+}
+
+// freedBy returns the first commit at or after a moment: a fast commit frees no blocks.
+func freedBy(m Moment) Moment {
+	if m.Fast() {
+		return m | fullCommit
+	}
+	return m
+}
+
+// tracer follows a version's blocks from its own time to the present.
+type tracer struct {
+	*Content
+	ver    *Version
+	inode  *ext.Inode
+	moment Moment
+	maps   map[*Version]*ext.Map
+}
+
+func (t *tracer) checkMap() {
+	t.noteGaps()
+	// A logged inode counts extent blocks that are not yet anywhere, and ext2 may have stopped counting.
+	if len(t.Map.Gaps) > 0 || t.inode.FastCommit || t.ver.freed && t.inode.Sectors() == 0 && len(t.Map.Extents) > 0 {
+		return
+	}
+	switch missing := t.inode.Unaccounted(t.Map); {
+	case missing > 0 || t.ver.freed && len(t.Map.Extents) == 0:
+		// Any hole may be where the missing blocks were.
+		before, next := len(t.damage), uint64(0)
+		for _, e := range t.Map.Extents {
+			t.spoilBlocks(next, e.Logical, causeUnmapped)
+			next = e.End()
+		}
+		if int64(next)*t.blockSize() < t.Size() {
+			t.spoilBlocks(next, ^uint64(0), causeUnmapped)
+		}
+		t.Corrupt = missing > 0 && len(t.damage) == before && len(t.Map.Nodes) > 0
+	case missing < 0 && t.v.super().BlocksPerCluster() == 1:
+		t.Corrupt = true
+	}
+}
+
+// follow finds, for each block, when the file gave it up, and settles it as of then.
+func (t *tracer) follow() {
+	held := t.written()
+	for _, e := range held {
+		t.Blocks += e.Length
+	}
+	t.final = !t.inode.Encrypted()
+	t.checkPending()
+	if t.ver.freed {
+		t.settle(held, t.ver.released(t.inode), false)
+		t.checkRivals(held)
+		return
+	}
+	before, rewritten, shortest := t.inode, false, t.Size()
+	for later := t.ver.Next(); later != nil && len(held) > 0; later = later.Next() {
+		inode, err := later.Inode()
+		var kept, dropped []ext.Extent
+		if dropped = held; err == nil && !later.freed {
+			kept, dropped = intersect(held, t.v.mapAt(later, inode, later.From))
+		}
+		t.settle(dropped, later.From, rewritten)
+		if held = kept; len(held) == 0 {
+			return
+		}
+		// A nameless file that shrinks is being truncated. Any other new mtime may be a write in place.
+		shrank := inode.Size() < before.Size()
+		rewritten = rewritten || !inode.Mtime().Equal(before.Mtime()) && (later.linked || !shrank)
+		t.final = t.final && inode.Size() <= t.Size()
+		if inode.Size() < shortest {
+			shortest = inode.Size()
+			t.noteTruncation(shortest)
+		}
+		before = inode
+	}
+	t.settle(held, t.ver.File.gone, rewritten)
+}
+
+// noteTruncation marks the rest of the block in which the file was later cut, which Linux zeroes.
+func (t *tracer) noteTruncation(size int64) {
+	block, mapped := t.Map.Find(uint64(size / t.blockSize()))
+	if within := size % t.blockSize(); within > 0 && mapped && t.loggedCopy(block, uint64(size/t.blockSize())) == nil {
+		t.spoil(size, t.blockSize()-within, causeTruncated)
+	}
+}
+
+// intersect splits extents into the parts that a map still has in the same place, and the rest.
+func intersect(extents []ext.Extent, m *ext.Map) (kept, dropped []ext.Extent) {
+	for _, e := range extents {
+		from := e.Logical
+		for _, other := range m.From(e.Logical) {
+			if other.Logical >= e.End() {
+				break
+			}
+			if other.Physical-other.Logical != e.Physical-e.Logical {
+				continue
+			}
+			if before := e.Slice(from, other.Logical); before.Length > 0 {
+				dropped = append(dropped, before)
+			}
+			kept, from = append(kept, e.Slice(other.Logical, other.End())), other.End()
+		}
+		if rest := e.Slice(from, e.End()); rest.Length > 0 {
+			dropped = append(dropped, rest)
+		}
+	}
+	return kept, dropped
+}
+
+// settle judges blocks that the file held until a moment.
+func (t *tracer) settle(extents []ext.Extent, until Moment, rewritten bool) {
+	until = freedBy(until)
+	fromDisk := func(e ext.Extent) {
+		if e.Length > 0 {
+			t.Rewritten = t.Rewritten || rewritten
+			t.Gap = t.Gap || t.v.Gap(t.ver.Seen, Latest) && !t.ver.freed
+			t.noteReuse(e, until)
+		}
+	}
+	for _, e := range extents {
+		from := e.Logical
+		for _, c := range t.v.copies(e.Physical, e.Length) {
+			logical := e.Logical + c.Target - e.Physical
+			if logical >= from && t.takeLogged(c.Target, logical, rewritten || t.v.usedSince(c.Target, until)) {
+				fromDisk(e.Slice(from, logical))
+				from = logical + 1
+			}
+		}
+		fromDisk(e.Slice(from, e.End()))
+	}
+}
+
+// noteReuse marks the blocks of an extent that have been in use at or after a moment.
+func (c *Content) noteReuse(e ext.Extent, since Moment) {
+	if since == Latest {
+		return
+	}
+	c.v.eachUse(e.Physical, e.Length, func(u use) {
+		c.Blind = c.Blind || u.group.blind >= since
+		c.Contested = c.Contested || u.group.idle > since
+		if u.last >= since {
+			c.markReused(e, u.first, u.count)
+		}
+	})
+}
+
+func (c *Content) markReused(e ext.Extent, first, count uint64) {
+	c.Reused = min(c.Blocks, c.Reused+count)
+	logical := e.Logical + first - e.Physical
+	c.spoilBlocks(logical, logical+count, causeReused)
+}
+
+// checkRivals looks for reuse by other deleted files, which is all that shows without a journal.
+func (t *tracer) checkRivals(extents []ext.Extent) {
+	claims, freed := t.v.freedClaims(), t.inode.Dtime().Unix()
+	t.Contested = t.Contested || claims.wiped > freed && len(extents) > 0
+	for _, node := range t.Map.Nodes {
+		claims.rivals(t.ver.File, freed, node.Block, 1, func(uint64, uint64, bool) { t.Contested = true })
+	}
+	for _, e := range extents {
+		claims.rivals(t.ver.File, freed, e.Physical, e.Length, func(first, count uint64, later bool) {
+			if t.Contested = t.Contested || !later; later {
+				t.markReused(e, first, count)
+			}
+		})
+	}
+	// A block may have been marked twice.
+	t.Reused = 0
+	for _, d := range t.merged() {
+		if d.Cause == causeReused {
+			t.Reused += uint64((d.Length + t.blockSize() - 1) / t.blockSize())
+		}
+	}
+}
+
+// checkPending looks for data under unwritten extents. Linux logs a file's new
+// blocks as unwritten, writes them, and marks them written a commit later.
+func (t *tracer) checkPending() {
+	until := t.ver.Until()
+	if until == Latest || until > t.v.nextCommit(t.ver.From) {
+		return
+	}
+	for _, e := range t.Map.Extents {
+		if e.Unwritten && int64(e.Logical)*t.blockSize() < t.Size() {
+			data, err := t.v.Disk.Source().Block(e.Physical)
+			t.Pending = t.Pending || err != nil || !blockio.IsZero(data)
+		}
+	}
+}
