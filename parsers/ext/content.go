@@ -26,6 +26,9 @@ func NewContent(volume io.ReaderAt, blockSize int, m *Map, size int64, lost func
 	return &Content{size: size, m: m, blockSize: int64(blockSize), volume: volume, lost: lost}
 }
 
+// InlineContent returns content that lies in no block.
+func InlineContent(data []byte) *Content { return &Content{size: int64(len(data)), inline: data} }
+
 // Content returns the inode's bytes, and warns of those that cannot be read.
 func (i *Inode) Content() *Content {
 	if i.Inline() {
@@ -33,8 +36,7 @@ func (i *Inode) Content() *Content {
 		if int64(len(data)) < i.Size() {
 			i.fs.warnf("inode %d holds only %d of its %d inline bytes", i.Number, len(data), i.Size())
 		}
-		data = data[:min(int64(len(data)), i.Size())]
-		return &Content{size: int64(len(data)), inline: data}
+		return InlineContent(data[:min(int64(len(data)), i.Size())])
 	}
 	return NewContent(i.fs.source, i.fs.Super.BlockSize, i.Map(), i.Size(), func(offset int64, _ int, err error) {
 		i.fs.warnf("inode %d: the block at byte %d of the file reads as zeros: %v", i.Number, offset, err)
@@ -73,7 +75,7 @@ func (c *Content) ReadAt(p []byte, offset int64) (n int, err error) {
 	if int64(len(p)) > c.size-offset {
 		p, err = p[:c.size-offset], io.EOF
 	}
-	if c.inline != nil {
+	if c.m == nil {
 		return copy(p, c.inline[offset:]), err
 	}
 	end, filled := offset+int64(len(p)), offset
@@ -100,7 +102,7 @@ func (c *Content) ReadAt(p []byte, offset int64) (n int, err error) {
 // NextData returns the next range at or after offset that is no hole. Both
 // results are the size when there is none.
 func (c *Content) NextData(offset int64) (start, end int64) {
-	if c.inline != nil {
+	if c.m == nil {
 		return min(offset, c.size), c.size
 	}
 	for _, e := range c.m.From(uint64(offset / c.blockSize)) {

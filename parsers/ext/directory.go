@@ -3,6 +3,7 @@ package ext
 import (
 	"bytes"
 	"fmt"
+	"path"
 	"strings"
 
 	"extlab/internal/checksum"
@@ -68,36 +69,37 @@ func (i *Inode) storedEntries() (entries []Entry) {
 	return entries
 }
 
-// Lookup returns the inode at a path. Symlinks on the way are followed within the
-// volume; one at the end is followed only if follow is set.
-func (fs *FS) Lookup(path string, follow bool) (*Inode, error) {
+// Lookup returns the inode at a path, and the path without its dots and symlinks.
+// Symlinks on the way are followed within the volume; one at the end is followed
+// only if follow is set.
+func (fs *FS) Lookup(name string, follow bool) (_ *Inode, resolved string, _ error) {
 	root, err := fs.Inode(RootInode)
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
-	here, rest, followed := root, strings.Split(path, "/"), 0
+	here, resolved, rest, followed := root, "/", strings.Split(name, "/"), 0
 	for len(rest) > 0 {
-		name := rest[0]
-		if rest = rest[1:]; name == "" {
+		step := rest[0]
+		if rest = rest[1:]; step == "" {
 			continue
 		}
-		next, err := here.child(name)
+		next, err := here.child(step)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
+			return nil, "", fmt.Errorf("%s: %w", name, err)
 		}
 		if next.Type() != Symlink || len(rest) == 0 && !follow {
-			here = next
+			here, resolved = next, path.Join(resolved, step)
 			continue
 		}
 		if followed++; followed > maxSymlinks {
-			return nil, fmt.Errorf("%s: over %d symlinks lead to one another", path, maxSymlinks)
+			return nil, "", fmt.Errorf("%s: over %d symlinks lead to one another", name, maxSymlinks)
 		}
 		target := next.Target()
 		if rest = append(strings.Split(target, "/"), rest...); strings.HasPrefix(target, "/") {
-			here = root
+			here, resolved = root, "/"
 		}
 	}
-	return here, nil
+	return here, resolved, nil
 }
 
 func (i *Inode) child(name string) (*Inode, error) {

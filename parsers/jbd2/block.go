@@ -188,3 +188,8 @@ func (b Block) Unused() (from, to int) {
 	}
 	return min(from, to), to
 }
+
+// BlockOf returns the block that holds a copy.
+func (j *Journal) BlockOf(c *Copy) Block {
+	return Block{Number: c.Block, Type: Data, Transaction: c.by.tx, Copy: c, j: j}
+}

@@ -78,3 +78,13 @@ func (c Change) AfterGap() bool {
 	before := c.Before()
 	return before != nil && (c.Moment == Stored || c.File.v.Gap(min(before.Seen, c.Moment-1), c.Moment))
 }
+
+// Began reports whether the change created the file.
+func (c Change) Began() bool { return c.File.start() == c.Moment }
+
+// Ended reports whether the change took the file's last name. That holds too for
+// a deletion that only the disk shows, but not for the first sight in the journal
+// of a file that was deleted long before.
+func (c Change) Ended() bool {
+	return c.File.End() == c.Moment && (c.Moment == Stored || c.File.DiedInSight())
+}

@@ -34,7 +34,7 @@ func (v *Volume) freedClaims() *claims {
 		if err != nil || !ver.freed || inode.Inline() || f.Type != ext.Regular && f.Type != ext.Directory {
 			continue
 		}
-		m, freed := v.mapOf(ver, inode), inode.Dtime().Unix()
+		m, freed := ver.Map(inode), inode.Dtime().Unix()
 		if len(m.Extents) == 0 && f.Type == ext.Regular {
 			c.wiped = max(c.wiped, freed)
 		}

@@ -3,6 +3,7 @@ package past
 import (
 	"bytes"
 	"cmp"
+	"io"
 	"maps"
 	"slices"
 
@@ -53,6 +54,7 @@ type Content struct {
 	Doubts
 
 	v       *Volume
+	volume  io.ReaderAt
 	reader  *ext.Content
 	damage  []Damage
 	logged  map[uint64]*jbd2.Copy // by disk block
@@ -62,9 +64,19 @@ type Content struct {
 }
 
 func (v *Volume) newContent(m *ext.Map, size int64) *Content {
-	c := &Content{Map: m, v: v}
-	c.setSize(size)
+	c := &Content{Map: m, v: v, volume: v.device}
+	c.prepare(size)
 	return c
+}
+
+func (c *Content) prepare(size int64) {
+	c.setSize(size)
+	for _, gap := range c.Map.Gaps {
+		c.spoilBlocks(gap.From, gap.To, causeUnmapped)
+	}
+	for _, e := range c.written() {
+		c.Blocks += e.Length
+	}
 }
 
 func (c *Content) setSize(size int64) {
@@ -74,27 +86,38 @@ func (c *Content) setSize(size int64) {
 	})
 }
 
-// NewContent returns the bytes that a map found by other means points at. Blocks
-// that the volume has in use now count as reused.
-func (v *Volume) NewContent(m *ext.Map, size int64) *Content {
+// inferredContent returns the bytes that a pieced-together map points at. Its file had given them up by the moment freed.
+func (v *Volume) inferredContent(m *ext.Map, size int64, freed Moment) *Content {
 	c := v.newContent(m, size)
 	c.Inferred = true
-	c.noteGaps()
 	for _, e := range c.written() {
-		c.Blocks += e.Length
-		c.noteReuse(e, Stored)
+		c.noteReuse(e, freed)
 	}
 	return c
 }
 
-// Cut returns the same content with another size.
+// Cut returns the content's first bytes.
 func (c *Content) Cut(size int64) *Content {
 	cut := *c
-	cut.damage, cut.reading, cut.data = slices.Clone(c.damage), nil, nil
-	if c.Map != nil {
-		cut.setSize(size)
+	cut.damage, cut.reading, cut.data, cut.final = slices.Clone(c.damage), nil, nil, false
+	if c.Map == nil {
+		cut.reader = ext.InlineContent(c.reader.Prefix(size))
+	} else {
+		cut.Blocks = 0
+		cut.prepare(size)
+		cut.recount()
 	}
 	return &cut
+}
+
+// recount sets Reused from the damage, where blocks may have been marked twice or cut off.
+func (c *Content) recount() {
+	c.Reused = 0
+	for _, d := range c.merged() {
+		if d.Cause == causeReused {
+			c.Reused += uint64((d.Length + c.blockSize() - 1) / c.blockSize())
+		}
+	}
 }
 
 // Size returns the length in bytes.
@@ -136,12 +159,6 @@ func (c *Content) spoilBlocks(from, to uint64, cause string) {
 	limit := uint64(c.Size()/c.blockSize()) + 1
 	if to = min(to, limit); from < to {
 		c.spoil(int64(from)*c.blockSize(), int64(to-from)*c.blockSize(), cause)
-	}
-}
-
-func (c *Content) noteGaps() {
-	for _, gap := range c.Map.Gaps {
-		c.spoilBlocks(gap.From, gap.To, causeUnmapped)
 	}
 }
 
@@ -194,7 +211,7 @@ type loggedReader Content
 
 func (r *loggedReader) ReadAt(p []byte, offset int64) (int, error) {
 	if len(r.logged) == 0 {
-		return r.v.device.ReadAt(p, offset)
+		return r.volume.ReadAt(p, offset)
 	}
 	size := (*Content)(r).blockSize()
 	for done := 0; done < len(p); {
@@ -206,7 +223,7 @@ func (r *loggedReader) ReadAt(p []byte, offset int64) (int, error) {
 				return done, err
 			}
 			copy(piece, data[at%size:])
-		} else if err := blockio.ReadFull(r.v.device, piece, at); err != nil {
+		} else if err := blockio.ReadFull(r.volume, piece, at); err != nil {
 			return done, err
 		}
 		done += len(piece)

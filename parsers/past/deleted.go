@@ -107,3 +107,9 @@ func (v *Volume) unlinkedInTable(g *ext.Group, buffer []byte, visit func(inode u
 		}
 	}
 }
+
+// AllFiles returns the files that have a past: those that the journal has seen, and the deleted ones.
+func (v *Volume) AllFiles() []*File {
+	files := slices.DeleteFunc(slices.Clone(v.Files()), func(f *File) bool { return f.Deleted() || f.Internal() })
+	return append(files, v.Deleted()...)
+}

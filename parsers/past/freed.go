@@ -96,7 +96,7 @@ func (v *Volume) newSweep(m Moment, deleted []*File) *sweep {
 			continue
 		}
 		if inode, err := ver.Inode(); err == nil {
-			known := v.mapOf(ver, inode)
+			known := ver.Map(inode)
 			for _, node := range known.Nodes {
 				s.known[node.Block] = true
 			}

@@ -192,7 +192,7 @@ func (v *Volume) readAbandoned(r *linkReader, ver *Version, inode *ext.Inode) {
 	if !ver.freed {
 		return
 	}
-	for _, e := range v.mapOf(ver, inode).Extents {
+	for _, e := range ver.Map(inode).Extents {
 		for block := e.Physical; block < e.Physical+e.Length; block++ {
 			data, err := v.Disk.Source().Block(block)
 			if err != nil || !v.stillHolds(inode, block, ver.From, data) {

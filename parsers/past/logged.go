@@ -28,7 +28,7 @@ func (t *tracer) loggedCopy(block, logical uint64) *jbd2.Copy {
 		if len(t.maps) > 64 {
 			clear(t.maps)
 		}
-		t.maps[then] = t.v.mapOf(then, inode)
+		t.maps[then] = then.Map(inode)
 	}
 	if was, ok := t.maps[then].Find(logical); !ok || was != block {
 		return nil

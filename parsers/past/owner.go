@@ -98,7 +98,7 @@ func (f *File) appendOwners(owners []Owner, block uint64) []Owner {
 		if err != nil {
 			continue
 		}
-		eachHolding(inode, f.v.mapOf(ver, inode), func(h Holding) {
+		eachHolding(inode, ver.Map(inode), func(h Holding) {
 			if !h.Holds(block) || ver.freed && h.Role == RoleAttributes {
 				return
 			}

@@ -1,8 +1,10 @@
 package past
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"extlab/parsers/ext"
 )
@@ -121,3 +123,22 @@ func (f *File) Paths() (paths []string) {
 	add(f.Path())
 	return paths
 }
+
+// Named returns the files of AllFiles that have had one of some paths, in the order of their ends.
+func (v *Volume) Named(paths ...string) (files []*File) {
+	v.nameIndex()
+	for _, f := range v.AllFiles() {
+		// Names are at hand, while a path may cost a search of the tree.
+		named := slices.ContainsFunc(f.knownLinks(), func(link *Link) bool {
+			return slices.ContainsFunc(paths, func(path string) bool { return strings.HasSuffix(path, "/"+link.Name) })
+		})
+		if (named || f.Deleted()) && slices.ContainsFunc(f.Paths(), func(path string) bool { return slices.Contains(paths, path) }) {
+			files = append(files, f)
+		}
+	}
+	slices.SortStableFunc(files, func(a, b *File) int { return cmp.Compare(a.End(), b.End()) })
+	return files
+}
+
+// Path returns the file's path when the version began.
+func (ver *Version) Path() Path { return ver.File.PathAt(ver.From) }

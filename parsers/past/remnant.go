@@ -18,14 +18,7 @@ func (f *File) Remnant() *Content {
 	if r.m == nil || len(r.m.Extents) == 0 {
 		return nil
 	}
-	c := f.v.newContent(r.m, int64(r.m.Extents[len(r.m.Extents)-1].End())*int64(f.v.super().BlockSize))
-	c.Inferred = true
-	c.noteGaps()
-	for _, e := range c.written() {
-		c.Blocks += e.Length
-		c.noteReuse(e, r.freed)
-	}
-	return c
+	return f.v.inferredContent(r.m, int64(r.m.Extents[len(r.m.Extents)-1].End())*int64(f.v.super().BlockSize), r.freed)
 }
 
 // rootRemains follows the index entries that a deleted inode keeps: Linux only

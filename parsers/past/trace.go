@@ -23,7 +23,12 @@ func (view *View) ContentOf(inode *ext.Inode) (*Content, error) {
 			return ver.contentAt(max(ver.From, min(view.Moment, ver.last())))
 		}
 	}
-	return &Content{v: view.v, reader: inode.Content(), reading: &Reading{Used: inode.Size()}}, nil
+	if inode.Inline() {
+		return &Content{v: view.v, reader: inode.Content()}, nil
+	}
+	c := &Content{Map: inode.Map(), v: view.v, volume: view.Source()}
+	c.prepare(inode.Size())
+	return c, nil
 }
 
 func (ver *Version) contentAt(m Moment) (*Content, error) {
@@ -69,9 +74,8 @@ func (ver *Version) released(inode *ext.Inode) Moment {
 	return min(ver.From, ver.File.v.firstAfter(inode.Dtime()))
 }
 
-func (v *Volume) mapOf(ver *Version, inode *ext.Inode) *ext.Map {
-	return v.mapAt(ver, inode, ver.last())
-}
+// Map returns the version's map, without the parts that can no longer be trusted. inode is the version's own.
+func (ver *Version) Map(inode *ext.Inode) *ext.Map { return ver.File.v.mapAt(ver, inode, ver.last()) }
 
 // mapAt returns a version's map. A block of the map is taken from the journal's
 // copy of that time, or else from the disk if nothing has used it since.
@@ -121,7 +125,6 @@ type tracer struct {
 }
 
 func (t *tracer) checkMap() {
-	t.noteGaps()
 	// A logged inode counts extent blocks that are not yet anywhere, and ext2 may have stopped counting.
 	if len(t.Map.Gaps) > 0 || t.inode.FastCommit || t.ver.freed && t.inode.Sectors() == 0 && len(t.Map.Extents) > 0 {
 		return
@@ -146,9 +149,6 @@ func (t *tracer) checkMap() {
 // follow finds, for each block, when the file gave it up, and settles it as of then.
 func (t *tracer) follow() {
 	held := t.written()
-	for _, e := range held {
-		t.Blocks += e.Length
-	}
 	t.final = !t.inode.Encrypted()
 	t.checkPending()
 	if t.ver.freed {
@@ -268,13 +268,7 @@ func (t *tracer) checkRivals(extents []ext.Extent) {
 			}
 		})
 	}
-	// A block may have been marked twice.
-	t.Reused = 0
-	for _, d := range t.merged() {
-		if d.Cause == causeReused {
-			t.Reused += uint64((d.Length + t.blockSize() - 1) / t.blockSize())
-		}
-	}
+	t.recount()
 }
 
 // checkPending looks for data under unwritten extents. Linux logs a file's new

@@ -2,9 +2,11 @@ package past
 
 import (
 	"bytes"
+	"fmt"
 	"sort"
 
 	"extlab/parsers/ext"
+	"extlab/parsers/internal/blockio"
 	"extlab/parsers/jbd2"
 )
 
@@ -202,4 +204,32 @@ func (view *View) Exact(block uint64) bool {
 		return err == nil && (unlogged || view.Moment >= Stored) && !view.v.Gap(view.Moment, Stored)
 	}
 	return s.moment <= view.Moment && !view.v.Gap(s.moment, view.Moment)
+}
+
+// Origin returns the moment of the copy from which this view read an inode in a
+// table block, and that copy if it is a logged block.
+func (view *View) Origin(block uint64, inode *ext.Inode) (Moment, *jbd2.Copy) {
+	if view.FS == view.v.Disk {
+		return Stored, nil
+	}
+	if inode.FastCommit {
+		if f := view.FileOf(inode); f != nil && f.VersionAt(view.Moment) != nil {
+			return f.VersionAt(view.Moment).From, nil
+		}
+	}
+	s, _ := view.v.stateAt(block, view.Moment) // the inode was read from it
+	return s.moment, s.copy
+}
+
+// ReadBlock returns a block of any kind. Unlike Block, which is for metadata, it
+// does not take a freed block's old copy for what the block went on to hold.
+func (view *View) ReadBlock(number uint64) ([]byte, error) {
+	if _, fixed := view.SpanOf(number); fixed {
+		return view.Block(number)
+	}
+	data := make([]byte, view.Super.BlockSize)
+	if err := blockio.ReadFull(view.Source(), data, int64(number)*int64(len(data))); err != nil {
+		return nil, fmt.Errorf("block %d cannot be read: %w", number, err)
+	}
+	return data, nil
 }

@@ -1,15 +1,15 @@
 package outdir
 
 import (
+	"errors"
 	"fmt"
-	"io"
 	"path/filepath"
 )
 
 // Stream creates a file with exactly this name at the top of the folder. The names manifest.jsonl and
 // run.json are kept free for it. Writes are not buffered, and one that fails is undone, so a full disk
 // leaves no half of a line.
-func (d *Dir) Stream(name string) (io.WriteCloser, error) {
+func (d *Dir) Stream(name string) (*Stream, error) {
 	if d.closed {
 		return nil, errClosed
 	}
@@ -21,17 +21,18 @@ func (d *Dir) Stream(name string) (io.WriteCloser, error) {
 	if err != nil {
 		return nil, writeFailure(path, err)
 	}
-	return &stream{file: f, path: path}, nil
+	return &Stream{file: f, path: path}, nil
 }
 
-type stream struct {
+// A Stream is a file that is written as the run goes.
+type Stream struct {
 	file   file
 	path   string
 	size   int64
 	closed bool
 }
 
-func (s *stream) Write(p []byte) (int, error) {
+func (s *Stream) Write(p []byte) (int, error) {
 	if s.closed {
 		return 0, fmt.Errorf("%s is already closed", s.path)
 	}
@@ -43,7 +44,16 @@ func (s *stream) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-func (s *stream) Close() error {
+// Rewrite replaces what was written. It reuses the file's blocks, so it works on a full disk.
+func (s *Stream) Rewrite(p []byte) error {
+	if err := errors.Join(s.file.writeAt(p, 0), s.file.truncate(int64(len(p)))); err != nil {
+		return writeFailure(s.path, err)
+	}
+	s.size = int64(len(p))
+	return nil
+}
+
+func (s *Stream) Close() error {
 	if s.closed {
 		return nil
 	}

@@ -1,0 +1,63 @@
+package bindings
+
+import (
+	"fmt"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"extlab/parsers/ext"
+	"extlab/parsers/past"
+)
+
+type block struct {
+	fs     *fileSystem
+	number uint64
+}
+
+var blockClass = newClass[*block]("block", `fs:block(1)`, "A block of a file system at one moment.")
+
+func (b *block) data(c call) []byte {
+	data, err := b.fs.view().ReadBlock(b.number)
+	c.check(err)
+	return data
+}
+
+// spanDetail says which part of the fixed metadata a block is.
+func spanDetail(super *ext.Superblock, span ext.Span, block uint64) string {
+	if span.Role == ext.RoleInodeTable {
+		first, last := super.InodesIn(span, block)
+		return fmt.Sprintf("inodes %d-%d", first, last)
+	}
+	if span.Group == 0 && span.Role != ext.RoleBlockBitmap && span.Role != ext.RoleInodeBitmap {
+		return ""
+	}
+	return fmt.Sprint("group ", span.Group)
+}
+
+func init() {
+	k := blockClass
+	k.shows(func(_ call, b *block) string { return fmt.Sprint("block ", b.number) }, "block", "offset", "group", "allocated", "role", "detail")
+	k.field("block", "integer", "Its number.", func(_ call, b *block) lua.LValue { return number(b.number) })
+	k.field("offset", "integer", "Its first byte in the volume.", func(_ call, b *block) lua.LValue { return number(b.number * uint64(b.fs.view().Super.BlockSize)) })
+	k.field("group", "integer", "The number of its block group.", func(_ call, b *block) lua.LValue { return number(b.fs.view().Super.GroupOf(b.number)) })
+	k.field("allocated", "boolean", "Whether the block bitmap has it in use.", func(c call, b *block) lua.LValue {
+		allocated, err := b.fs.view().BlockAllocated(b.number)
+		c.check(err)
+		return lua.LBool(allocated)
+	})
+	k.field("role", "string", "What it is, if it is fixed metadata such as `inode table`. For the blocks of files, see `owners`.", func(_ call, b *block) lua.LValue {
+		span, _ := b.fs.view().SpanOf(b.number)
+		return word(span.Role)
+	})
+	k.field("detail", "string", "Which part of that it is, such as `inodes 17-32`.", func(_ call, b *block) lua.LValue {
+		if span, ok := b.fs.view().SpanOf(b.number); ok {
+			return word(spanDetail(b.fs.view().Super, span, b.number))
+		}
+		return lua.LNil
+	})
+	k.field("raw", "bytes", "Its bytes.", func(c call, b *block) lua.LValue { return lua.LString(b.data(c)) })
+	k.method("owners() iterator of owner", "The files that are known to have had it, oldest first. This reads every inode.", `fs:block(1):owners()`,
+		func(c call, b *block) lua.LValue {
+			return each(c, b.fs.Owners(b.number), func(c call, o past.Owner) lua.LValue { return ownerClass.wrap(c, &owner{o, b}) })
+		})
+}

@@ -1,0 +1,48 @@
+package bindings
+
+import (
+	"fmt"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"extlab/internal/text"
+	"extlab/parsers/past"
+)
+
+type change struct {
+	past.Change
+	mount *mount
+}
+
+var changeClass = newClass[*change]("change", `fs:changes()()`,
+	"A moment at which a file's inode or names changed, or were first seen. `extlab history` turns these into events.")
+
+func (x *change) path() past.Path { return x.File.PathAt(x.Moment) }
+
+func pathList(c call, paths []past.Path) lua.LValue {
+	return list(c, paths, func(p past.Path) lua.LValue { return lua.LString(p.Text) })
+}
+
+func init() {
+	k := changeClass
+	k.shows(func(_ call, x *change) string {
+		return fmt.Sprintf("change to %s in transaction %s", text.Terminal(x.path().Text), x.mount.sequence(x.Moment))
+	}, "sequence", "time", "inode", "began", "ended", "path")
+	k.field("sequence", "integer", "Its transaction; nil if only the disk shows it.", func(_ call, x *change) lua.LValue { return x.mount.sequence(x.Moment) })
+	k.field("time", "time", "When that was committed. A fast commit records no time.", func(c call, x *change) lua.LValue { return c.Time(x.mount.Time(x.Moment)) })
+	k.field("source", "string", "What shows it: `journal`, `fast_commit` or `disk`.", func(_ call, x *change) lua.LValue { return sourceOf(x.Moment) })
+	k.field("inode", "integer", "The file's inode.", func(_ call, x *change) lua.LValue { return inodeOf(x.File) })
+	k.field("generation", "integer", "The file's generation.", func(_ call, x *change) lua.LValue { return generationOf(x.File) })
+	k.field("type", "string", "The file's type.", func(_ call, x *change) lua.LValue { return typeWords[x.File.Type] })
+	k.field("path", "string", "The file's path after the change, or its last.", func(_ call, x *change) lua.LValue { return lua.LString(x.path().Text) })
+	k.field("path_certain", "boolean", pathCertainDoc, func(_ call, x *change) lua.LValue { return lua.LBool(x.path().Certain) })
+	k.field("began", "boolean", "Whether it created the file.", func(_ call, x *change) lua.LValue { return lua.LBool(x.Began()) })
+	k.field("ended", "boolean", "Whether it took the file's last name.", func(_ call, x *change) lua.LValue { return lua.LBool(x.Ended()) })
+	k.field("before", "inode", "The inode before; nil if this is the first sight of it.", func(c call, x *change) lua.LValue { return x.mount.wrapVersion(c, x.Before()) })
+	k.field("after", "inode", "The inode after; nil if it went straight to another file.", func(c call, x *change) lua.LValue { return x.mount.wrapVersion(c, x.After()) })
+	k.field("gained", "list", "The paths that the file got.", func(c call, x *change) lua.LValue { return pathList(c, x.Gained()) })
+	k.field("lost", "list", "The paths that it lost.", func(c call, x *change) lua.LValue { return pathList(c, x.Lost()) })
+	k.field("after_gap", "boolean", "Whether transactions are missing since the file was last seen, so that this may sum up several earlier changes.",
+		func(_ call, x *change) lua.LValue { return lua.LBool(x.AfterGap()) })
+	k.method("file() file", "The file that changed.", `fs:changes()():file()`, func(c call, x *change) lua.LValue { return x.mount.wrapFile(c, x.File) })
+}

@@ -1,0 +1,96 @@
+package bindings
+
+import (
+	"fmt"
+	"io"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"extlab/internal/text"
+	"extlab/parsers/carve"
+	"extlab/parsers/ext"
+	"extlab/parsers/past"
+)
+
+var contentClass = newClass[*past.Content]("content", `fs:inode("/etc/hostname"):content()`,
+	"The bytes of a file in one state, and the facts that a verdict rests on. `out:save` and `write` stream it, whatever its size.")
+
+// Stream is bytes that are read as they are needed, and may have holes.
+type Stream interface {
+	io.ReaderAt
+	Size() int64
+	NextData(offset int64) (start, end int64)
+}
+
+// StreamOf returns the bytes of a content object, or nil for any other value.
+func StreamOf(value lua.LValue) Stream {
+	if object, ok := value.(*lua.LUserData); ok {
+		if found, ok := object.Value.(*past.Content); ok {
+			return found
+		}
+	}
+	return nil
+}
+
+func (c call) damage(offset, length int64, cause string) lua.LValue {
+	return c.table(pair{"offset", number(offset)}, pair{"length", number(length)}, pair{"cause", word(cause)})
+}
+
+func doubtsOf(d past.Doubts) (names []string) {
+	for _, doubt := range [...]struct {
+		raised bool
+		name   string
+	}{
+		{d.Inferred, "inferred"}, {d.Corrupt, "corrupt"}, {d.Rewritten, "rewritten"}, {d.Gap, "gap"},
+		{d.Blind, "blind"}, {d.Contested, "contested"}, {d.Pending, "pending"},
+	} {
+		if doubt.raised {
+			names = append(names, doubt.name)
+		}
+	}
+	return names
+}
+
+func init() {
+	k := contentClass
+	k.shows(func(_ call, x *past.Content) string {
+		return fmt.Sprintf("content of %s in %s, %d reused", text.Count(x.Size(), "byte"), text.Count(int64(x.Blocks), "block"), x.Reused)
+	}, "size", "blocks", "reused", "journalled", "doubts")
+	k.field("size", "integer", "Its length in bytes.", func(_ call, x *past.Content) lua.LValue { return number(x.Size()) })
+	k.field("blocks", "integer", "The blocks that hold its bytes; holes have none.", func(_ call, x *past.Content) lua.LValue { return number(x.Blocks) })
+	k.field("reused", "integer", "How many of them have been in use since, even if they are free again.", func(_ call, x *past.Content) lua.LValue { return number(x.Reused) })
+	k.field("journalled", "integer", "How many of them are read from the journal, where data=journal put them.", func(_ call, x *past.Content) lua.LValue { return number(x.Journalled) })
+	k.field("doubts", "list",
+		"Why it may be wrong though no damage shows: `inferred` (its inode or map was pieced together), `corrupt` (a checksum or count disagrees), "+
+			"`rewritten` (the file was written to afterwards), `gap` (transactions are missing), `blind` (a bitmap cannot be read), "+
+			"`contested` (a file whose blocks are unknown came later), `pending` (blocks marked unwritten hold data).",
+		func(c call, x *past.Content) lua.LValue { return words(c, doubtsOf(x.Doubts)) })
+	k.field("blank", "boolean", "Whether it has blocks, and all of them hold only zeros.", func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Blank()) })
+	k.field("damaged", "list",
+		"The ranges that are not known to be its own, each with `offset`, `length` and `cause`: `reused`, `unmapped`, `unreadable` or `truncated`. This and the next four read all of it, once.",
+		func(c call, x *past.Content) lua.LValue {
+			return list(c, x.Damage(), func(d past.Damage) lua.LValue { return c.damage(d.Offset, d.Length, d.Cause) })
+		})
+	k.field("zeros", "integer", "How many of its blocks hold only zeros.", func(_ call, x *past.Content) lua.LValue { return number(x.Read().Zeros) })
+	k.field("zero_run", "integer", "The bytes in the longest run of such blocks.", func(_ call, x *past.Content) lua.LValue { return number(x.Read().ZeroRun) })
+	k.field("used", "integer", "Its size without the zeros at its end.", func(_ call, x *past.Content) lua.LValue { return number(x.Read().Used) })
+	k.field("dirty_slack", "boolean", "Whether its last block has bytes after the file's end, where Linux wrote zeros.",
+		func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Read().DirtySlack) })
+	k.method("read(offset?, length?) string", "Its bytes, or some of them.", `fs:inode("/etc/hostname"):content():read(0, 4)`,
+		func(c call, x *past.Content) lua.LValue { return c.read(x, x.Size()) })
+	k.method("extents() iterator of extent", "The runs of blocks that it is read from.", `fs:inode("/etc/hostname"):content():extents()`,
+		func(c call, x *past.Content) lua.LValue {
+			var extents []ext.Extent
+			if x.Map != nil {
+				extents = x.Map.Extents
+			}
+			return each(c, extents, extentClass.wrap)
+		})
+	k.method("measure() integer", "Its true size, if it starts with a whole file of a format that `carve free` knows; otherwise nil.",
+		`fs:inode("/etc/hostname"):content():measure()`, func(_ call, x *past.Content) lua.LValue { return numberIf(carve.Measure(x, x.Size())) })
+	k.method("cut(size) content", "Its first `size` bytes.", `fs:inode("/etc/hostname"):content():cut(4)`,
+		func(c call, x *past.Content) lua.LValue { return contentClass.wrap(c, x.Cut(c.whole(1, x.Size()))) })
+	k.method("same(other) boolean", "Whether another content is read from the very same places, and so is equal.",
+		`fs:inode("/etc/hostname"):content():same(fs:inode("/etc/hostname"):content())`,
+		func(c call, x *past.Content) lua.LValue { return lua.LBool(x.Same(contentClass.argument(c, 1))) })
+}

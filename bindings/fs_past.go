@@ -1,0 +1,118 @@
+package bindings
+
+import (
+	"slices"
+	"strings"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"extlab/internal/text"
+	"extlab/parsers/past"
+)
+
+// addPast gives fs the methods that look back through the journal.
+func addPast(k class[*fileSystem]) {
+	k.method("at(sequence|time) fs",
+		"The file system as a transaction left it, or as the last commit by a time did. Where the journal has no copy of a block from then, a later one stands in: see `inode.exact`.",
+		`fs:at(fs.journal.first_sequence):inode("/")`, func(c call, f *fileSystem) lua.LValue {
+			return fsClass.wrap(c, &fileSystem{f.mount, f.At(c.moment(f.mount, 1))})
+		})
+	k.method("versions(number|path) iterator of inode",
+		"Each distinct state of an inode, oldest first, through all the files that have had it. For a path, those of the files that have had the path.",
+		`fs:versions("/var/log/auth.log")`, func(c call, f *fileSystem) lua.LValue {
+			var versions []*past.Version
+			for _, found := range f.filesNamed(c) {
+				versions = append(versions, versionsOf(found)...)
+			}
+			return each(c, versions, f.wrapVersion)
+		})
+	k.method("files(number|path?) iterator of file",
+		"The files that have had an inode or a path, deleted ones too. With no argument, all whose inodes the journal has copies of.",
+		`fs:files("/var/log/auth.log")`, func(c call, f *fileSystem) lua.LValue {
+			if c.has(1) {
+				return each(c, f.filesNamed(c), f.wrapFile)
+			}
+			return each(c, f.Files(), func(c call, found *past.File) lua.LValue {
+				if found.Internal() {
+					return lua.LNil
+				}
+				return f.wrapFile(c, found)
+			})
+		})
+	k.method("deleted() iterator of file", "Every deleted file of which anything is left, the most recently deleted first.", `fs:deleted()`,
+		func(c call, f *fileSystem) lua.LValue {
+			all := f.Deleted()
+			done := int64(0)
+			return each(c, all, func(c call, found *past.File) lua.LValue {
+				done++
+				c.progress("deleted files", done, int64(len(all)))
+				if found.End() > f.moment() && found.DiedInSight() {
+					return lua.LNil
+				}
+				return f.wrapFile(c, found)
+			})
+		})
+	k.method("changes(files?) iterator of change", "The moments at which files changed, in order: those of a list of files, or of all.", `fs:changes()`,
+		func(c call, f *fileSystem) lua.LValue {
+			changes := f.Changes(f.chosenFiles(c))
+			return each(c, changes, func(c call, found past.Change) lua.LValue {
+				if found.Moment > f.moment() {
+					return lua.LNil
+				}
+				return changeClass.wrap(c, &change{found, f.mount})
+			})
+		})
+}
+
+// moment returns the moment that an argument names, by sequence number or by time.
+func (c call) moment(m *mount, n int) past.Moment {
+	var moment past.Moment
+	var err error
+	if _, isNumber := c.arg(n).(lua.LNumber); isNumber {
+		moment, err = m.MomentAt(c.uint32(n))
+	} else {
+		moment, err = m.MomentBy(c.time(n))
+	}
+	c.check(err)
+	return moment
+}
+
+// filesNamed returns the files that have had the inode or path in the first argument, oldest first.
+func (f *fileSystem) filesNamed(c call) (files []*past.File) {
+	present, err := f.lookup(c, false)
+	path, isPath := c.arg(1).(lua.LString)
+	if !isPath {
+		c.check(err)
+		return f.FilesOf(present.Number)
+	}
+	wanted := []string{"/" + strings.Trim(string(path), "/")}
+	wanted = append(wanted, text.Unspell(wanted[0]))
+	files = f.Named(wanted...)
+	if err == nil {
+		if found := f.view().FileOf(present.Inode); found != nil && !slices.Contains(files, found) {
+			files = append(files, found)
+		}
+	}
+	return files
+}
+
+func (f *fileSystem) chosenFiles(c call) (files []*past.File) {
+	if !c.has(1) {
+		return f.AllFiles()
+	}
+	chosen, ok := c.arg(1).(*lua.LTable)
+	if !ok {
+		c.badArgument(1, "a list of files")
+	}
+	seen := map[*past.File]bool{}
+	for i := 1; i <= chosen.Len(); i++ {
+		item, ok := fileClass.of(c, chosen.RawGetInt(i))
+		if !ok {
+			c.badArgument(1, "a list of files")
+		}
+		if !seen[item.File] {
+			seen[item.File], files = true, append(files, item.File)
+		}
+	}
+	return files
+}

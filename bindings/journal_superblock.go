@@ -1,0 +1,32 @@
+package bindings
+
+import (
+	"fmt"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"extlab/parsers/jbd2"
+)
+
+var journalSuperblockClass = newClass[*jbd2.Superblock]("journal_superblock", `fs.journal.superblock`, "A journal's geometry, features and state.")
+
+func init() {
+	k := journalSuperblockClass
+	k.shows(func(_ call, s *jbd2.Superblock) string {
+		return fmt.Sprintf("journal superblock: %d blocks of %d bytes, next transaction %d", s.BlockCount, s.BlockSize, s.Sequence)
+	}, "uuid", "block_size", "block_count", "sequence", "start", "checksum")
+	cold(k, "version", "integer", "1 or 2.")
+	cold(k, "uuid", "string", "The UUID of an external journal, or of an internal one's file system.")
+	k.field("users", "list", "The UUIDs of the file systems that an external journal serves.", func(c call, s *jbd2.Superblock) lua.LValue { return words(c, s.Users) })
+	k.field("features", "list", "The features of the last mount, as dumpe2fs names them.", func(c call, s *jbd2.Superblock) lua.LValue { return words(c, s.Features()) })
+	cold(k, "block_size", "integer", "Bytes in a block.")
+	cold(k, "block_count", "integer", "Blocks in all.")
+	cold(k, "first", "integer", "The first block of the ring.")
+	cold(k, "sequence", "integer", "The first transaction that replay expects.")
+	cold(k, "start", "integer", "The block at which replay starts; 0 if there is nothing to replay.")
+	cold(k, "head", "integer", "Where logging resumes after a clean unmount; 0 before Linux 6.5.")
+	cold(k, "fast_commit_blocks", "integer", "Blocks kept for fast commits; 0 means 256, if they are on.")
+	cold(k, "errno", "integer", "The error with which the journal was aborted, or 0.")
+	cold(k, "checksum", checksumType, "The check of its checksum; nil if it has none.")
+	cold(k, "raw", "bytes", "Its 1024 bytes.")
+}

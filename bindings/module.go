@@ -1,0 +1,48 @@
+package bindings
+
+import (
+	"slices"
+	"strings"
+
+	lua "github.com/yuin/gopher-lua"
+)
+
+// Module describes a module of Go functions that Lua loads with require.
+type Module struct {
+	Name, Doc string
+	Members   []Member
+
+	functions map[string]func(call) int
+}
+
+var modules []*Module
+
+// Modules returns every module that is written in Go, by name.
+func Modules() []*Module {
+	return slices.SortedFunc(slices.Values(modules), func(a, b *Module) int { return strings.Compare(a.Name, b.Name) })
+}
+
+func newModule(name, doc string) *Module {
+	m := &Module{Name: name, Doc: doc, functions: map[string]func(call) int{}}
+	modules = append(modules, m)
+	return m
+}
+
+// function adds a function with one result. signature reads "name(arguments) result".
+func (m *Module) function(signature, doc, example string, run func(call) lua.LValue) {
+	member := parseSignature(signature, doc, example)
+	m.Members = append(m.Members, member)
+	m.functions[member.Name] = func(c call) int {
+		c.Push(run(c))
+		return 1
+	}
+}
+
+func (m *Module) load(c call) int {
+	table := c.NewTable()
+	for _, member := range m.Members {
+		table.RawSetString(member.Name, c.NewFunction(c.function(m.functions[member.Name])))
+	}
+	c.Push(table)
+	return 1
+}

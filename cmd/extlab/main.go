@@ -1,0 +1,60 @@
+// Command extlab is a read-only forensic workbench for ext2, ext3 and ext4.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"extlab/host"
+	"extlab/internal/text"
+)
+
+// The exit statuses.
+const (
+	done       = 0
+	failed     = 1
+	wrongUsage = 2
+)
+
+func main() {
+	// A closed pipe must not kill a run that is still writing its folder.
+	signal.Ignore(syscall.SIGPIPE)
+	os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+func run(arguments []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	c := &cli{options: host.Options{
+		Version: version(), CommandLine: append([]string{"extlab"}, arguments...), Stdin: stdin, Stdout: stdout, Stderr: stderr,
+	}}
+	command, err := c.execute(arguments)
+	switch {
+	case err == nil:
+		return done
+	case errors.Is(err, host.ErrUsage):
+		fmt.Fprintf(stderr, "extlab: %s (see `%s --help`)\n", text.Message(err.Error()), command)
+		return wrongUsage
+	}
+	fmt.Fprintf(stderr, "extlab: %s\n", text.Message(err.Error()))
+	return failed
+}
+
+// interruptible returns a context that ends on Ctrl-C, so that a run can stop cleanly. A second one kills it.
+func interruptible() (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	go func() {
+		select {
+		case <-signals:
+			cancel(errors.New("interrupted"))
+		case <-ctx.Done():
+		}
+		signal.Stop(signals)
+	}()
+	return ctx, func() { cancel(nil) }
+}

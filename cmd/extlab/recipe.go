@@ -1,0 +1,132 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"extlab/host"
+)
+
+// recipeCommand makes a command, with its flags and its help, from a recipe's declaration.
+func (c *cli) recipeCommand(root *cobra.Command, name string, recipe *host.Recipe) (*cobra.Command, error) {
+	given := map[string][]string{}
+	command := &cobra.Command{
+		Use: usage(name, recipe), Short: recipe.Summary, Long: longHelp(recipe), Example: indent(recipe.Example),
+		RunE: func(_ *cobra.Command, words []string) error {
+			if len(words) == 0 {
+				return host.Usagef("IMAGE is missing; to try extlab, give demo:ext4")
+			}
+			if err := assign(recipe, words[1:], given); err != nil {
+				return err
+			}
+			ctx, stop := interruptible()
+			defer stop()
+			c.options.Image = words[0]
+			return host.Run(ctx, c.options, recipe, given)
+		},
+	}
+	command.Flags().SortFlags = false
+	for _, a := range recipe.Arguments {
+		if a.Positional {
+			continue
+		}
+		flagName, common := strings.TrimPrefix(a.Spelled(), "--"), root.PersistentFlags()
+		// A recipe's flag hides a common one of its name, so that a later release can add common flags.
+		if flagName == "help" || a.Short == "h" || common.ShorthandLookup(a.Short) != nil {
+			return nil, fmt.Errorf("%s.lua: the flag of argument %s is one of extlab's own; choose another", recipe.Name, a.Name)
+		}
+		flag := command.Flags().VarPF(parsed{placeholder(a), func(word string) error {
+			given[a.Name] = append(given[a.Name], word)
+			return nil
+		}}, flagName, a.Short, argumentHelp(a))
+		if a.Type == "boolean" {
+			flag.NoOptDefVal = "true"
+		}
+		if a.Choices != nil {
+			_ = command.RegisterFlagCompletionFunc(flagName, cobra.FixedCompletions(a.Choices, cobra.ShellCompDirectiveNoFileComp)) // the flag is new
+		}
+	}
+	return command, nil
+}
+
+// assign gives the words after the image to the positional arguments.
+func assign(recipe *host.Recipe, words []string, given map[string][]string) error {
+	for _, a := range recipe.Arguments {
+		if !a.Positional || len(words) == 0 {
+			continue
+		}
+		taken := 1
+		if a.Many {
+			taken = len(words)
+		}
+		given[a.Name], words = words[:taken], words[taken:]
+	}
+	if len(words) > 0 {
+		return host.Usagef("%q is one argument too many", words[0])
+	}
+	return nil
+}
+
+func usage(name string, recipe *host.Recipe) string {
+	words := []string{name, "IMAGE"}
+	for _, a := range recipe.Arguments {
+		word := a.Spelled()
+		if a.Many {
+			word += "..."
+		}
+		if a.Positional && !a.Required {
+			word = "[" + word + "]"
+		}
+		if a.Positional {
+			words = append(words, word)
+		}
+	}
+	return strings.Join(words, " ")
+}
+
+func longHelp(recipe *host.Recipe) string {
+	paragraphs := []string{recipe.Summary, recipe.Description}
+	for _, a := range recipe.Arguments {
+		if a.Positional && a.Help != "" {
+			paragraphs = append(paragraphs, a.Spelled()+": "+argumentHelp(a))
+		}
+	}
+	return strings.TrimSpace(strings.ReplaceAll(strings.Join(paragraphs, "\n\n"), "\n\n\n\n", "\n\n"))
+}
+
+func placeholder(a host.Argument) string {
+	switch {
+	case a.Type == "boolean":
+		return "bool"
+	case a.Type == "integer" || a.Type == "number":
+		return "N"
+	case a.Type == "file":
+		return "PATH|INODE"
+	case a.Type == "string":
+		return strings.ToUpper(a.Name)
+	}
+	return strings.ToUpper(a.Type)
+}
+
+func argumentHelp(a host.Argument) string {
+	help := strings.ReplaceAll(a.Help, "`", "'") // pflag takes a word in backquotes for the placeholder
+	if a.Choices != nil {
+		help += ": " + strings.Join(a.Choices, ", ")
+	}
+	if a.Default != "" {
+		help += " (default " + a.Default + ")"
+	}
+	if a.Many && !a.Positional {
+		help += " (may be repeated)"
+	}
+	return help
+}
+
+func indent(lines string) string {
+	if lines == "" {
+		return ""
+	}
+	return "  " + strings.ReplaceAll(lines, "\n", "\n  ")
+}

@@ -1,0 +1,160 @@
+package host
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"extlab/bindings"
+	"extlab/internal/evidence"
+	"extlab/internal/text"
+	"extlab/parsers/past"
+)
+
+// argumentTypes turns what a user typed into a Lua value, for each type that an argument can have.
+var argumentTypes = map[string]func(s *session, word string) (lua.LValue, error){
+	"string": func(_ *session, word string) (lua.LValue, error) { return lua.LString(word), nil },
+	"image":  func(_ *session, word string) (lua.LValue, error) { return lua.LString(word), nil }, // opened later
+	"boolean": func(_ *session, word string) (lua.LValue, error) {
+		yes, err := strconv.ParseBool(word)
+		return lua.LBool(yes), explain(err, "it must be true or false")
+	},
+	"integer": func(_ *session, word string) (lua.LValue, error) {
+		base := 10 // so that 010 is ten
+		if digits, isHex := strings.CutPrefix(word, "0x"); isHex {
+			word, base = digits, 16
+		}
+		n, err := strconv.ParseInt(word, base, 54)
+		return lua.LNumber(n), explain(err, "it must be a whole number")
+	},
+	"number": func(_ *session, word string) (lua.LValue, error) {
+		n, err := strconv.ParseFloat(word, 64)
+		return lua.LNumber(n), explain(err, "it must be a number")
+	},
+	"size": func(_ *session, word string) (lua.LValue, error) {
+		n, err := text.ParseSize(word)
+		return lua.LNumber(n), err
+	},
+	"time": func(s *session, word string) (lua.LValue, error) {
+		t, err := text.ParseTime(word, time.Now(), s.options.Zone)
+		return s.env.Time(t), err
+	},
+	"glob": func(_ *session, word string) (lua.LValue, error) {
+		if !bindings.CheckGlob(word) {
+			return nil, errors.New(`a bracket or brace is not closed; put \ before one that is part of a name`)
+		}
+		return lua.LString(word), nil
+	},
+	// A file is named by its path or by its inode's number.
+	"file": func(_ *session, word string) (lua.LValue, error) {
+		if inode, err := strconv.ParseUint(word, 10, 32); err == nil {
+			return lua.LNumber(inode), nil
+		}
+		return lua.LString(word), nil
+	},
+}
+
+func argumentTypeNames() []string { return slices.Sorted(maps.Keys(argumentTypes)) }
+
+func explain(err error, remedy string) error {
+	if err != nil {
+		return errors.New(remedy)
+	}
+	return nil
+}
+
+// Spelled returns the argument as a user writes it: a flag, or a placeholder in capitals.
+func (a Argument) Spelled() string {
+	if !a.Positional {
+		return "--" + strings.ReplaceAll(a.Name, "_", "-")
+	}
+	if a.Type == "file" {
+		return "PATH|INODE"
+	}
+	return strings.ToUpper(a.Name)
+}
+
+// parseArguments returns the table that recipe { ... } gives back.
+func (s *session) parseArguments(state *lua.LState, recipe *Recipe, given map[string][]string) (*lua.LTable, error) {
+	arguments := state.NewTable()
+	var names []string
+	for _, a := range recipe.Arguments {
+		value, err := s.parseArgument(state, a, given[a.Name])
+		if err != nil {
+			return nil, err
+		}
+		arguments.RawSetString(a.Name, value)
+		names = append(names, a.Name)
+	}
+	arguments.Metatable = state.SetFuncs(state.NewTable(), map[string]lua.LGFunction{"__index": func(state *lua.LState) int {
+		if name := state.Get(2).String(); len(names) == 0 {
+			state.RaiseError("the recipe declares no argument %q, nor any other", name)
+		} else if !slices.Contains(names, name) {
+			state.RaiseError("the recipe declares no argument %q; %s", name, suggest(name, names))
+		}
+		return 0
+	}})
+	return arguments, nil
+}
+
+func (s *session) parseArgument(state *lua.LState, a Argument, words []string) (lua.LValue, error) {
+	switch {
+	case len(words) > 1 && !a.Many:
+		return nil, Usagef("%s is given twice", a.Spelled())
+	case len(words) > 0:
+	case a.Required:
+		return nil, Usagef("%s is missing", a.Spelled())
+	case a.Default != "":
+		words = []string{a.Default}
+	case a.Type == "boolean":
+		words = []string{"false"}
+	}
+	list, last := state.NewTable(), lua.LValue(lua.LNil)
+	for _, word := range words {
+		var err error
+		if last, err = argumentTypes[a.Type](s, word); err == nil && a.Choices != nil && !slices.Contains(a.Choices, word) {
+			err = fmt.Errorf("no such choice; %s", suggest(word, a.Choices))
+		}
+		if err != nil {
+			return nil, Usagef("%s %s: %w", a.Spelled(), word, err)
+		}
+		list.Append(last)
+	}
+	if a.Many {
+		return list, nil
+	}
+	return last, nil
+}
+
+// openImageArguments replaces the paths in arguments of type image by what they name.
+func (s *session) openImageArguments(ctx context.Context, recipe *Recipe, arguments *lua.LTable) (err error) {
+	open := func(table *lua.LTable, key lua.LValue) {
+		path, given := table.RawGet(key).(lua.LString)
+		if !given || err != nil {
+			return
+		}
+		image, fault := s.openImage(ctx, string(path))
+		if err = fault; err == nil {
+			table.RawSet(key, s.env.Image(s.vm.L, image, evidence.Choice{Options: past.Options{NoReplay: s.options.NoReplay}}))
+		}
+	}
+	for _, a := range recipe.Arguments {
+		if a.Type != "image" {
+			continue
+		}
+		open(arguments, lua.LString(a.Name))
+		if list, ok := arguments.RawGetString(a.Name).(*lua.LTable); ok {
+			for i := range list.Len() {
+				open(list, lua.LNumber(i+1))
+			}
+		}
+	}
+	return err
+}

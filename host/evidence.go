@@ -1,0 +1,122 @@
+package host
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+	"strings"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"extlab/host/internal/demo"
+	"extlab/internal/evidence"
+	"extlab/internal/text"
+	"extlab/parsers/disk"
+	"extlab/parsers/past"
+)
+
+const (
+	demoPrefix = "demo:"
+
+	// Without --max-output, content may come to this many times the image, plus outputFloor.
+	outputFactor = 64
+	outputFloor  = 1 << 30
+)
+
+// openImage opens a file, a device or a demo, for as long as the session lasts.
+func (s *session) openImage(ctx context.Context, path string) (*disk.Image, error) {
+	options := disk.Options{Warn: s.console.Warn, Progress: s.console.Progress, AllowOutside: s.options.AllowOutside}
+	var image *disk.Image
+	var err error
+	if name, isDemo := strings.CutPrefix(path, demoPrefix); !isDemo {
+		image, err = disk.Open(ctx, path, options)
+	} else if data, ok := demoBytes(name); ok {
+		image, err = disk.FromBytes(ctx, path, data, options)
+	} else {
+		err = fmt.Errorf("there is no %s; the demos are %s%s", path, demoPrefix, strings.Join(demo.Names(), ", "+demoPrefix))
+	}
+	if err == nil {
+		s.images = append(s.images, image)
+	}
+	return image, err
+}
+
+// demoBytes returns a demo's volume, or for NAME-journal its journal device.
+func demoBytes(name string) ([]byte, bool) {
+	if volume, isJournal := strings.CutSuffix(name, "-journal"); isJournal {
+		return demo.Journal(volume)
+	}
+	return demo.Image(name)
+}
+
+// openEvidence opens the image and any journal. What is inside them is opened when a script asks for it.
+func (s *session) openEvidence(ctx context.Context) error {
+	o := s.options
+	image, err := s.openImage(ctx, o.Image)
+	if err != nil {
+		return err
+	}
+	choice := evidence.Choice{Volume: o.Volume, Offset: o.Offset, Options: past.Options{NoReplay: o.NoReplay}}
+	journal := o.Journal
+	if name, isDemo := strings.CutPrefix(o.Image, demoPrefix); isDemo && journal == "" {
+		if _, has := demo.Journal(name); has {
+			journal = o.Image + "-journal"
+		}
+	}
+	if journal != "" {
+		if choice.Journal, err = s.openImage(ctx, journal); err != nil {
+			return err
+		}
+	}
+	if s.budget = o.MaxOutput; s.budget == 0 {
+		s.budget = outputFloor + outputFactor*min(image.Size, 1<<55)
+	}
+	s.opened["image"] = s.env.Image(s.vm.L, image, choice)
+	return nil
+}
+
+// evidenceGlobal returns image, fs or journal, opening it on first use. It raises what goes wrong.
+func (s *session) evidenceGlobal(state *lua.LState, name string) (value lua.LValue, known bool) {
+	if value, known = s.opened[name]; known || s.opened["image"] == nil {
+		return value, known
+	}
+	switch name {
+	case "fs":
+		value = s.openFS(state)
+	case "journal":
+		if value = callMethod(state, callMethod(state, s.opened["image"], "volume"), "journal"); value == lua.LNil {
+			fs, _ := s.evidenceGlobal(state, "fs")
+			value = state.GetField(fs, "journal")
+		}
+	default:
+		return nil, false
+	}
+	s.opened[name] = value
+	return value, true
+}
+
+func (s *session) openFS(state *lua.LState) lua.LValue {
+	fs := callMethod(state, callMethod(state, s.opened["image"], "volume"), "open")
+	if s.options.At == "" {
+		return fs
+	}
+	var moment lua.LValue = lua.LString(s.options.At)
+	// Epoch seconds would pass for a sequence number; @SECONDS says which is meant.
+	if sequence, err := strconv.ParseUint(s.options.At, 10, 32); err == nil {
+		moment = lua.LNumber(sequence)
+	}
+	results, err := s.vm.Call(state.Context(), state.GetField(fs, "at").(*lua.LFunction), fs, moment)
+	if err != nil {
+		halt(state, fmt.Errorf("--at %s: %w", s.options.At, err))
+	}
+	return results[0]
+}
+
+// spend takes content from what may be written. A damaged inode can claim any size.
+func (s *session) spend(size int64) error {
+	if size > s.budget {
+		return fmt.Errorf("%s would pass the limit on output; --max-output allows more", text.Bytes(size))
+	}
+	s.budget -= size
+	return nil
+}

@@ -1,0 +1,201 @@
+package host
+
+import (
+	"errors"
+	"io"
+	"strings"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"extlab/bindings"
+	"extlab/host/internal/vm"
+	"extlab/internal/text"
+)
+
+// global is a name that every script has.
+type global struct {
+	bindings.Member
+	// call is nil for a value, which defineGlobals sets.
+	call func(*session, *lua.LState) int
+}
+
+func value(name, kind, doc string) global {
+	return global{Member: bindings.Member{Name: name, Type: kind, Doc: doc}}
+}
+
+func function(name, arguments, doc, example string, call func(*session, *lua.LState) int) global {
+	return global{bindings.Member{Name: name, Arguments: arguments, Doc: doc, Example: example}, call}
+}
+
+func globals() []global {
+	return []global{
+		value("fs", "fs", "The file system on the chosen volume: as it is now, or at the moment of `--at`."),
+		value("image", "image", "The evidence that was opened."),
+		value("journal", "journal", "`fs.journal`, or the image itself if that is a journal; nil if there is none."),
+		value("out", "out", "The folder of `-o`; nil without it."),
+		value("settings", "table", "How extlab was started: `format`, `output`, `version` and `command`."),
+		function("recipe", "{summary=, arguments=, ...}", "Declares a recipe, and returns its arguments as the user gave them.", "", (*session).luaRecipe),
+		function("emit", "(record, ...)",
+			"Puts out a record, in the format of `--format`. A record is a table or an object; given several, each key comes from the first that has it.",
+			`emit({ note = "the root" }, fs:inode("/"))`, (*session).luaEmit),
+		function("columns", "{key, ..., shown=, card=}",
+			"Fixes the keys of the records that follow, and their order. `shown` lists those for a table; `card = true` shows a record as a line for each key.",
+			`columns { "inode", "size", "path", shown = { "size", "path" } }`, (*session).luaColumns),
+		function("print", "(value, ...)", "Prints a line, with control characters and stray bytes escaped.", `print(fs:inode("/"))`, (*session).luaPrint),
+		function("write", "(bytes|content, ...)", "Writes bytes to standard output as they are, unless it is a terminal.",
+			`write(fs:inode("/etc/hostname"):content())`, (*session).luaWrite),
+		function("note", "(message)", "Prints a line of the summary, on standard error.", `note("done")`, (*session).luaNote),
+		function("warn", "(message)", "Prints a warning on standard error. Repeated ones are folded.", `warn("odd")`, (*session).luaWarn),
+		function("fail", "(message)", "Ends the run with this message and exit status 1.", "", (*session).luaFail),
+		function("misuse", "(message)", "Ends the run with this message and exit status 2, for arguments that make no sense.", "", (*session).luaMisuse),
+		function("progress", "(label, done, total?)", "Shows on a terminal how far long work has come.", `progress("files", 1, 10)`, (*session).luaProgress),
+	}
+}
+
+func (s *session) defineGlobals() {
+	state := s.vm.L
+	for _, g := range globals() {
+		if g.call != nil {
+			state.SetGlobal(g.Name, state.NewFunction(func(state *lua.LState) int { return g.call(s, state) }))
+		} else {
+			state.SetGlobal(g.Name, lua.LFalse) // so that Strict knows the name
+		}
+	}
+	s.vm.Strict()
+	for _, g := range globals() {
+		if g.call == nil {
+			state.G.Global.RawSetString(g.Name, lua.LNil)
+		}
+	}
+	state.SetGlobal("settings", s.settings())
+	// The evidence is opened on first use, so that a script which needs only the image works on any.
+	meta := state.G.Global.Metatable.(*lua.LTable)
+	strict := meta.RawGetString("__index").(*lua.LFunction).GFunction
+	meta.RawSetString("__index", state.NewFunction(func(state *lua.LState) int {
+		found, known := s.evidenceGlobal(state, lua.LVAsString(state.Get(2)))
+		if !known {
+			return strict(state)
+		}
+		state.Push(found)
+		return 1
+	}))
+}
+
+func (s *session) settings() lua.LValue {
+	settings, command := s.vm.L.NewTable(), s.vm.L.NewTable()
+	for _, word := range s.options.CommandLine {
+		command.Append(lua.LString(word))
+	}
+	settings.RawSetString("format", lua.LString(s.options.Format))
+	settings.RawSetString("version", lua.LString(s.options.Version))
+	settings.RawSetString("command", command)
+	if s.options.Output != "" {
+		settings.RawSetString("output", lua.LString(s.options.Output))
+	}
+	return settings
+}
+
+// inOrder does some output after all that came before it, which with -o waits for files to be written.
+func (s *session) inOrder(output func() error) error {
+	if s.folder != nil {
+		return s.folder.dir.Then(output)
+	}
+	return output()
+}
+
+// settle writes out all that is pending, so that what follows may use standard output or error directly.
+func (s *session) settle() error {
+	if s.folder != nil {
+		if err := s.folder.dir.Wait(); err != nil {
+			return err
+		}
+	}
+	return errors.Join(s.records.flush(), s.stdout.Flush())
+}
+
+// say writes text that is already safe to show.
+func (s *session) say(safe string) error {
+	return s.inOrder(func() error {
+		if err := s.records.flush(); err != nil {
+			return err
+		}
+		if _, err := s.stdout.WriteString(safe); err != nil || !s.stdout.terminal {
+			return err
+		}
+		return s.stdout.Flush()
+	})
+}
+
+func (s *session) luaPrint(state *lua.LState) int {
+	parts := make([]string, state.GetTop())
+	for i := range parts {
+		parts[i] = vm.ToString(state, state.Get(i+1))
+	}
+	halt(state, s.say(text.Message(strings.Join(parts, "\t"))+"\n"))
+	return 0
+}
+
+func (s *session) luaWrite(state *lua.LState) int {
+	for i := 1; i <= state.GetTop(); i++ {
+		stream := bindings.StreamOf(state.Get(i))
+		if stream == nil {
+			halt(state, s.say(s.forStdout(state.CheckString(i))))
+			continue
+		}
+		halt(state, s.spend(stream.Size()))
+		halt(state, s.settle())
+		chunk := make([]byte, min(stream.Size(), 1<<20))
+		for offset := int64(0); offset < stream.Size() && state.Context().Err() == nil; offset += int64(len(chunk)) {
+			n, err := stream.ReadAt(chunk, offset)
+			if err == nil || errors.Is(err, io.EOF) {
+				err = s.writeChunk(chunk[:n])
+			}
+			halt(state, err)
+		}
+	}
+	return 0
+}
+
+func (s *session) writeChunk(chunk []byte) error {
+	if s.stdout.terminal {
+		return s.say(s.forStdout(string(chunk)))
+	}
+	_, err := s.stdout.Write(chunk)
+	return err
+}
+
+// forStdout keeps content from driving a terminal.
+func (s *session) forStdout(data string) string {
+	if s.stdout.terminal {
+		return text.Message(strings.ReplaceAll(data, "\r\n", "\n"))
+	}
+	return data
+}
+
+func (s *session) luaNote(state *lua.LState) int {
+	message := vm.ToString(state, state.CheckAny(1))
+	halt(state, s.settle())
+	s.console.Note(message)
+	return 0
+}
+
+func (s *session) luaWarn(state *lua.LState) int {
+	s.console.Warn(vm.ToString(state, state.CheckAny(1)))
+	return 0
+}
+
+func (s *session) luaFail(state *lua.LState) int {
+	halt(state, errors.New(vm.ToString(state, state.CheckAny(1))))
+	return 0
+}
+
+func (s *session) luaMisuse(state *lua.LState) int {
+	s.misused = Usagef("%s", vm.ToString(state, state.CheckAny(1)))
+	halt(state, s.misused)
+	return 0
+}
+
+func (s *session) luaProgress(state *lua.LState) int {
+	s.console.Progress(text.Message(state.CheckString(1)), state.CheckInt64(2), state.OptInt64(3, 0))
+	return 0
+}

@@ -1,0 +1,162 @@
+// Package evidence picks the volume that the user means from an image, and opens
+// it with its journal. Each failure is one line with its cause and the remedy.
+package evidence
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+
+	"extlab/internal/text"
+	"extlab/parsers/disk"
+	"extlab/parsers/ext"
+	"extlab/parsers/jbd2"
+	"extlab/parsers/past"
+)
+
+// The contents of a volume that extlab reads.
+const (
+	contentExt     = "ext"
+	contentJournal = "journal"
+)
+
+// Choice is what the user said about the volume to open.
+type Choice struct {
+	Volume  int    // 0 to pick the only one
+	Offset  *int64 // instead of Volume
+	Journal *disk.Image
+	Options past.Options
+}
+
+// Device returns a volume as the parsers take it.
+func Device(volume *disk.Volume) past.Device { return past.Device{ReaderAt: volume, Size: volume.Size} }
+
+// Select returns the volume that was chosen, or else the only one that can be meant.
+func Select(image *disk.Image, choice Choice) (*disk.Volume, error) {
+	volumes := image.Volumes()
+	switch {
+	case choice.Offset != nil:
+		return image.VolumeAt(*choice.Offset)
+	case choice.Volume > len(volumes):
+		return nil, fmt.Errorf("%s has no volume %d, only %s", image.Path, choice.Volume, list(volumes))
+	case choice.Volume > 0:
+		return volumes[choice.Volume-1], nil
+	case len(volumes) == 1:
+		return volumes[0], nil
+	}
+	// A volume of unknown content may be ext with a damaged start.
+	for _, content := range []string{contentExt, contentJournal, ""} {
+		switch found := holding(volumes, content); {
+		case len(found) == 1:
+			return found[0], nil
+		case len(found) > 1 && content != "":
+			return nil, fmt.Errorf("%s has several %s volumes; choose one with --volume: %s", image.Path, content, list(found))
+		}
+	}
+	return nil, fmt.Errorf("%s has no ext volume, only %s; `extlab volumes` says what to do with each", image.Path, list(volumes))
+}
+
+func holding(volumes []*disk.Volume, content string) (found []*disk.Volume) {
+	for _, volume := range volumes {
+		if volume.Content == content {
+			found = append(found, volume)
+		}
+	}
+	return found
+}
+
+func list(volumes []*disk.Volume) string {
+	var items []string
+	for _, volume := range volumes {
+		facts := []string{cmp.Or(volume.Content, "unknown"), text.Bytes(volume.Size)}
+		name := volume.Name
+		if super, err := ext.ReadSuperblock(volume, 1024); err == nil {
+			facts[0], name = super.Kind(), cmp.Or(super.Label, name, super.LastMountedOn)
+		}
+		if name != "" {
+			facts = append(facts, `"`+text.Terminal(name)+`"`)
+		}
+		items = append(items, fmt.Sprintf("%d (%s)", volume.Number, strings.Join(facts, ", ")))
+	}
+	return strings.Join(items, ", ")
+}
+
+func describe(image *disk.Image, volume *disk.Volume) string {
+	switch {
+	case volume.Number == 0:
+		return fmt.Sprintf("%s at byte %d", image.Path, volume.Offset)
+	case len(image.Volumes()) > 1:
+		return fmt.Sprintf("volume %d of %s", volume.Number, image.Path)
+	}
+	return image.Path
+}
+
+// IsJournal reports whether a volume is a journal by itself, with no file system.
+func IsJournal(volume *disk.Volume) bool { return volume.Content == contentJournal }
+
+// Open opens the file system on a volume. Its external journal is the one that
+// choice gives, or else one on the same image.
+func Open(image *disk.Image, volume *disk.Volume, choice Choice) (*past.Volume, error) {
+	name := describe(image, volume)
+	switch volume.Content {
+	case contentJournal:
+		return nil, fmt.Errorf("%s is a journal, not a file system; give its volume as IMAGE and this with --journal, or list it with `extlab journal`", name)
+	case contentExt, "":
+	default:
+		return nil, fmt.Errorf("%s is %s, not ext2, ext3 or ext4: %s", name, volume.Content, cmp.Or(volume.Advice, "extlab cannot read it"))
+	}
+	quiet, device := choice.Options, Device(volume)
+	quiet.Warn = nil
+	first, err := past.Open(device, quiet)
+	if err != nil {
+		return nil, fmt.Errorf("%s holds no readable ext file system (%w); try `extlab volumes --scan` or `extlab carve inodes`", name, err)
+	}
+	super := first.Disk.Super
+	if choice.Options.Journal, err = findJournal(image, super, choice); err != nil {
+		return nil, err
+	}
+	opened, err := past.Open(device, choice.Options)
+	if errors.Is(err, past.ErrWrongJournal) || errors.Is(err, jbd2.ErrNotJournal) {
+		return nil, fmt.Errorf("%s: %w; give this volume's own journal, or leave out --journal", choice.Journal.Path, err)
+	}
+	if err == nil && opened.Journal == nil && External(super) && choice.Options.Warn != nil {
+		choice.Options.Warn(fmt.Sprintf("the journal is on another device, with UUID %s; give it with --journal, or the past stays unknown", super.JournalUUID))
+	}
+	return opened, err
+}
+
+// External reports whether a file system's journal is a device of its own.
+func External(super *ext.Superblock) bool {
+	return super.Has(ext.HasJournal) && super.JournalInode == 0
+}
+
+func findJournal(image *disk.Image, super *ext.Superblock, choice Choice) (*past.Device, error) {
+	if choice.Journal == nil && !External(super) {
+		return nil, nil
+	}
+	journals := holding(cmp.Or(choice.Journal, image).Volumes(), contentJournal)
+	for _, candidate := range journals {
+		device := Device(candidate)
+		if journal, err := past.OpenJournal(device, past.Options{}); err == nil && past.Serves(journal, super) {
+			return &device, nil
+		}
+	}
+	switch {
+	case choice.Journal == nil:
+		return nil, nil
+	case len(journals) == 0:
+		return nil, fmt.Errorf("%s is not a journal; --journal takes a journal device, or a journal exported to a file", choice.Journal.Path)
+	}
+	device := Device(journals[0]) // opening it says what is wrong with it
+	return &device, nil
+}
+
+// OpenJournal opens a volume that is a journal by itself.
+func OpenJournal(image *disk.Image, volume *disk.Volume, options past.Options) (*jbd2.Journal, error) {
+	journal, err := past.OpenJournal(Device(volume), options)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", describe(image, volume), err)
+	}
+	return journal, nil
+}

@@ -1,0 +1,166 @@
+--- Turns changes into events. Side effects are not events: a deletion also zeroes the size, and is one `delete`.
+local events = {}
+
+--- Every kind of event.
+---@type string[]
+events.KINDS = {
+  "create", "write", "truncate", "access", "chmod", "chown", "rename", "link", "unlink",
+  "xattr", "flags", "backdate", "change", "delete", "seen",
+}
+
+-- Linux sets these by itself as a file grows.
+local LAYOUT_FLAGS = { extents = true, indexed = true, inline_data = true, huge_file = true, bit22 = true }
+
+local function chosen_flags(inode)
+  local chosen = {}
+  for _, flag in ipairs(inode.flags) do
+    chosen[#chosen + 1] = not LAYOUT_FLAGS[flag] and flag or nil
+  end
+  return table.concat(chosen, ",")
+end
+
+local function attributes(inode)
+  local values, names = {}, {}
+  for attribute in inode:attributes() do
+    names[#names + 1], values[attribute.name] = attribute.name, attribute.acl and table.concat(attribute.acl, ",")
+      or attribute.value
+  end
+  return values, names
+end
+
+local function add(found, event, field, from, to, when)
+  found[#found + 1] = { event = event, field = field, from = from, to = to, inode_time = when }
+  return found[#found]
+end
+
+local function name_events(found, change, before, after)
+  local gained, lost, when = change.gained, change.lost, after.ctime
+  for index = 1, math.max(#gained, #lost) do
+    local event = add(found, gained[index] and (lost[index] and "rename" or "link") or "unlink", nil, nil, nil, when)
+    event.path, event.old_path = gained[index] or lost[index], gained[index] and lost[index]
+    if event.event == "rename" then
+      event.field, event.from, event.to = "path", event.old_path, event.path
+    elseif before.links == after.links and event.event == "link" then
+      event.event = "rename" -- from a folder of which the journal has no earlier copy
+    end
+  end
+  -- The count changed, yet the name is not known.
+  if #gained + #lost == 0 and before.links ~= after.links and after.type ~= "directory" then
+    local event = add(found, after.links > before.links and "link" or "unlink", "links", before.links, after.links, when)
+    event.path_certain = false
+  end
+end
+
+local function content_events(found, before, after)
+  local was, is = before.mtime, after.mtime
+  if after.type == "directory" then
+    return -- its size and mtime follow the events of what it holds
+  elseif after.size < before.size then
+    add(found, "truncate", "size", before.size, after.size, after.ctime)
+  elseif after.size > before.size then
+    add(found, "write", "size", before.size, after.size, is < was and after.ctime or is)
+  elseif is > was then
+    add(found, "write", "mtime", was, is, is)
+  end
+end
+
+-- cp -p, tar and rsync make a file and then give it its original's times. A commit may fall in between, and
+-- then the old mtime is hardly later than the file's birth.
+local function fresh_copy(before, after)
+  local born = before.crtime or before.atime
+  local busy = after.ctime - before.ctime < 2 and before.mtime == before.ctime
+  local growing = before.size < after.size or before.size == 0 and after.type == "file"
+  return busy and after.mtime < born and (growing or after.type == "directory" and after.ctime - born < 2)
+end
+
+local function time_events(found, before, after)
+  for _, field in ipairs { "mtime", "atime", "ctime", "crtime" } do
+    local was, is = before[field], after[field]
+    if was and is and is < was then
+      if not fresh_copy(before, after) then
+        add(found, "backdate", field, was, is, after.ctime)
+      end
+      return
+    end
+  end
+  if after.atime > before.atime then
+    add(found, "access", "atime", before.atime, after.atime, after.atime)
+  end
+end
+
+local function without_setid(mode)
+  return tonumber(mode:sub(1, 1)) % 2 .. mode:sub(2)
+end
+
+local function permission_events(found, before, after)
+  local when, owned = after.ctime, before.uid ~= after.uid or before.gid ~= after.gid
+  if owned then
+    add(found, "chown", "owner", before.uid .. ":" .. before.gid, after.uid .. ":" .. after.gid, when)
+  end
+  -- A new owner drops setuid and setgid.
+  if before.mode ~= after.mode and not (owned and after.mode == without_setid(before.mode)) then
+    add(found, "chmod", "mode", before.mode, after.mode, when)
+  end
+  if chosen_flags(before) ~= chosen_flags(after) then
+    add(found, "flags", "flags", chosen_flags(before), chosen_flags(after), when)
+  end
+  local was, old_names = attributes(before)
+  local is, new_names = attributes(after)
+  for _, name in ipairs(new_names) do
+    if was[name] ~= is[name] then
+      add(found, "xattr", name, was[name], is[name], when)
+    end
+  end
+  for _, name in ipairs(old_names) do
+    if not is[name] then
+      add(found, "xattr", name, was[name], nil, when)
+    end
+  end
+end
+
+local function differences(found, change, before, after)
+  name_events(found, change, before, after)
+  content_events(found, before, after)
+  time_events(found, before, after)
+  permission_events(found, before, after)
+  if #found == 0 and before.ctime ~= after.ctime and after.ctime ~= after.mtime then
+    add(found, "change", "ctime", before.ctime, after.ctime, after.ctime)
+  end
+end
+
+--- The events that make up a change. Each has `event` and, where they apply, `field`, `from`, `to`, `inode_time`,
+--- `path` and `old_path`; `emit(event, change)` fills in the rest.
+---@param change change
+---@return table[] events
+---@usage require("events").of(fs:changes()())
+function events.of(change)
+  local found, began, ended = {}, change.began, change.ended
+  if began then
+    local inode = change.after
+    found[1] = { event = "create", inode_time = inode.crtime or not ended and inode.ctime or nil }
+    if not ended then
+      found[1].field, found[1].to = "size", inode.size
+    end
+  end
+  if ended then
+    found[#found + 1] = { event = "delete", inode_time = change:file().deleted }
+  end
+  if began or ended then
+    return found
+  end
+
+  local before, after = change.before, change.after
+  if not after then
+    return found
+  elseif not before then
+    add(found, "seen", "size", nil, after.links > 0 and after.size or nil, after.ctime)
+    if change.lost[1] then
+      name_events(found, change, after, after)
+    end
+  elseif after.links > 0 or not change:file().deleted or not after.dtime and after.size > before.size then
+    differences(found, change, before, after)
+  end
+  return found
+end
+
+return events

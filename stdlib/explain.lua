@@ -1,0 +1,98 @@
+--- Spells out how a file was recovered, step by step, so that each step can be checked with other tools.
+local text = require("text")
+
+local explain = {}
+
+local MOST_RUNS = 8
+
+local function runs(items, spell)
+  local shown, count = {}, 0
+  for item in items do
+    count = count + 1
+    shown[count] = count <= MOST_RUNS and spell(item) or nil
+  end
+  local more = count > MOST_RUNS and (", and %s more"):format(text.number(count - MOST_RUNS)) or ""
+  return count > 0 and table.concat(shown, ", ") .. more or nil
+end
+
+local function span(extent)
+  local last = extent.physical + extent.length - 1
+  return extent.physical .. (last > extent.physical and "-" .. last or "") .. (extent.unwritten and " (unwritten)" or "")
+end
+
+local function whereabouts(steps, number)
+  local inode = fs:inode(number)
+  local group, copies = fs:group(inode.group), 0
+  steps[#steps + 1] = ("inode %d is in group %d, whose inode table starts at block %d"):format(
+    number, group.number, group.inode_table)
+  steps[#steps + 1] = ("it lies in table block %d, at byte %d"):format(inode.table_block, inode.table_offset)
+  if fs.journal then
+    for _ in fs.journal:copies(inode.table_block) do
+      copies = copies + 1
+    end
+    steps[#steps + 1] = ("the journal has %s of that block"):format(text.count(copies, "copy"))
+  end
+end
+
+local function origin(version)
+  local state = ("%s, %s"):format(text.count(version.links, "link"), text.count(version.size, "byte"))
+  if version.source == "disk" then
+    return "the inode on the disk has " .. state
+  elseif version.source == "fast_commit" then
+    return ("a fast commit in transaction %d has it with %s"):format(version.sequence, state)
+  end
+  return ("journal block %d, from transaction %d%s, has it with %s"):format(
+    version.journal_block, version.sequence, version.time and " of " .. version.time.short or "", state)
+end
+
+local function map(steps, version, content)
+  local nodes = version and runs(version:nodes(), function(node) return node.block end)
+  local blocks = runs(content:extents(), span)
+  if not version then
+    steps[#steps + 1] = "no copy has its map, but its freed extent or indirect blocks are still there"
+  elseif version.inline then
+    steps[#steps + 1] = "its content lies in the inode itself"
+  end
+  if blocks then
+    steps[#steps + 1] = "its map leads " .. (nodes and "through " .. nodes .. " " or "") .. "to blocks " .. blocks
+    steps[#steps + 1] = ("of %s, %d come from the journal, and later bitmaps show %d in use"):format(
+      text.count(content.blocks, "block"), content.journalled, content.reused)
+  end
+end
+
+--- The chain from a file's inode to its verdict.
+---@param file file
+---@param version inode? the copy of the inode that was used
+---@param content content?
+---@param record table has `verdict` and `reason`
+---@return string[] steps
+function explain.steps(file, version, content, record)
+  local steps = {}
+  if file.inode then
+    whereabouts(steps, file.inode)
+  end
+  if version then
+    steps[#steps + 1] = origin(version)
+  end
+  if file.deleted_sequence and record.state == "deleted" then
+    steps[#steps + 1] = "it was deleted in transaction " .. file.deleted_sequence
+  end
+  if content then
+    map(steps, version, content)
+  end
+  steps[#steps + 1] = record.verdict .. ": " .. record.reason
+  return steps
+end
+
+--- Prints the steps under a file's path.
+---@param path string
+---@param steps string[]
+function explain.show(path, steps)
+  print(text.escape(path))
+  for number, step in ipairs(steps) do
+    print(("  %d. %s"):format(number, step))
+  end
+  print()
+end
+
+return explain

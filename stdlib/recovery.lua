@@ -1,0 +1,89 @@
+--- What every recipe that recovers files shares: the record, where each verdict is written, and the summary.
+local text = require("text")
+
+local recovery = {}
+
+local VERDICTS = { "intact", "partial", "unverified", "overwritten", "zeroed", "lost" }
+local FOLDERS = { intact = "files", partial = "doubtful", unverified = "doubtful" }
+local ALL_FOLDERS = {
+  intact = "files", partial = "doubtful", unverified = "doubtful", overwritten = "overwritten", zeroed = "zeroed",
+}
+local KEYS = {
+  "inode", "generation", "path", "path_certain", "type", "size", "state", "verdict", "reason", "damaged",
+  "source", "sequence", "deleted", "deleted_by", "deleted_sequence", "uid", "gid", "mode",
+  "atime", "mtime", "ctime", "crtime", "target", "encrypted", "sha256", "output",
+}
+
+local folders, counts, others, bytes
+
+--- Starts a run, and declares the keys of a recovered file's record.
+---@param options { all: boolean?, shown: string[], extra: string[]? } `all` also writes what is overwritten or
+--- zeroed; `shown` is the table's columns; `extra` is further keys
+function recovery.begin(options)
+  folders, counts, others, bytes = options.all and ALL_FOLDERS or FOLDERS, {}, 0, 0
+  local keys = { shown = options.shown, unpack(KEYS) }
+  for _, key in ipairs(options.extra or {}) do
+    keys[#keys + 1] = key
+  end
+  columns(keys)
+end
+
+--- Counts a file, writes it where its verdict says, and sets `output` and `sha256` in its record.
+--- Of a folder it makes the folder. Links and devices are only recorded.
+---@param record table has `type` and `verdict`
+---@param path string where it goes, below the verdict's folder
+---@param content content?
+---@param mtime time?
+function recovery.keep(record, path, content, mtime)
+  local verdict, kind = record.verdict, record.type
+  local folder = folders[verdict]
+  if kind and kind ~= "file" then
+    others = others + 1
+    if out and kind == "directory" and verdict == "intact" then
+      out:folder(folder .. path, mtime)
+    end
+    return
+  end
+  counts[verdict] = (counts[verdict] or 0) + 1
+  if folder and content then
+    bytes = bytes + content.size
+    if out then
+      record.output, record.sha256 = out:save(folder .. path, content, mtime)
+    end
+  end
+end
+
+--- Prints how many files got each verdict, and where they went. Gives the count of files by verdict.
+---@param noun string what a file is here, such as "deleted file"
+---@return table<string, integer> counts with `total` for them all
+function recovery.summarise(noun)
+  local parts, total, written = {}, 0, 0
+  for _, verdict in ipairs(VERDICTS) do
+    local count = counts[verdict] or 0
+    counts[verdict], total = count, total + count
+    written = written + (folders[verdict] and count or 0)
+    if count > 0 then
+      parts[#parts + 1] = text.number(count) .. " " .. verdict
+    end
+  end
+  if total > 0 then
+    note(("Found %s: %s."):format(text.count(total, noun), table.concat(parts, ", ")))
+  end
+  if others > 0 then
+    note(("Also listed: %s."):format(others == 1 and "1 folder, link or special file"
+      or text.number(others) .. " folders, links or special files"))
+  end
+  if written > 0 and out then
+    local doubtful = counts.partial + counts.unverified
+    note(("Wrote %s to %s%s; manifest.jsonl there gives each file's verdict and reason."):format(
+      text.bytes(bytes), settings.output, doubtful == 0 and "" or counts.intact == 0 and ", under doubtful/"
+      or ": what is intact under files/, the rest under doubtful/"))
+  elseif written > 0 then
+    note(("Nothing was written. Add -o DIR, on another disk, to recover %s (%s)."):format(
+      text.count(written, "file"), text.bytes(bytes)))
+  end
+  counts.total = total
+  return counts
+end
+
+return recovery

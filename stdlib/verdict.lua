@@ -1,0 +1,62 @@
+--- Decides how far recovered content can be trusted.
+local text = require("text")
+
+local verdict = {}
+
+-- A discard zeroes at least this much, unless the file is smaller.
+local DISCARD_SIZE = 64 * 1024
+
+local DOUBTS = {
+  inferred = "its inode or its map is inferred",
+  corrupt = "a checksum or the inode's count of blocks disagrees",
+  rewritten = "the file was written to afterwards, perhaps in these blocks",
+  gap = "the journal has a gap, so a later change or reuse would not show",
+  blind = "a block bitmap that would show reuse cannot be read",
+  contested = "a file whose blocks are unknown came and went afterwards",
+  pending = "blocks that are marked unwritten, and so read as zeros, hold data",
+}
+
+local CAUSES = {
+  unmapped = "part of its map is gone",
+  unreadable = "part of it cannot be read from the image",
+  truncated = "part of it was zeroed when the file was cut short",
+}
+
+--- Judges content by what is known of its blocks. Gives the verdict and the reason for it.
+---@param content content
+---@param discarded? fun(): boolean whether the volume is known to have discarded freed blocks
+---@return string verdict `intact`, `partial`, `unverified`, `overwritten`, `zeroed` or `lost`
+---@return string reason
+---@usage require("verdict").judge(fs:inode("/etc/hostname"):content())
+function verdict.judge(content, discarded)
+  local blocks, reused = content.blocks, content.reused
+  if blocks > 0 and reused == blocks then
+    return "overwritten", "every block was used since"
+  end
+
+  local damage = content.damaged[1]
+  if blocks == 0 and damage then
+    return "lost", "its block map is gone"
+  elseif content.blank then
+    return "zeroed", "every block reads as zeros, as after a discard"
+  elseif reused > 0 then
+    return "partial", ("%d of its %s %s used since"):format(
+      reused, text.count(blocks, "block"), reused == 1 and "was" or "were")
+  elseif damage then
+    return "partial", CAUSES[damage.cause]
+  end
+
+  local doubt = content.doubts[1]
+  if doubt then
+    return "unverified", DOUBTS[doubt]
+  elseif content.dirty_slack then
+    return "unverified", "its last block has bytes after the file's end, so something else may have written there"
+  elseif content.zeros > 0 and (content.zero_run >= DISCARD_SIZE or discarded and discarded()) then
+    return "unverified", text.count(content.zeros, "block") .. " of zeros may be its own, or may have been discarded"
+  elseif blocks > 0 and content.journalled == blocks then
+    return "intact", "the journal holds its content"
+  end
+  return "intact", blocks > 0 and "no block was used since" or "it needs no blocks"
+end
+
+return verdict
