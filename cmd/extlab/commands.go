@@ -1,7 +1,9 @@
 package main
 
 import (
+	"errors"
 	"io"
+	"io/fs"
 	"slices"
 	"strings"
 
@@ -23,8 +25,18 @@ const (
 var recipeCommands = []struct{ command, recipe, group string }{
 	{"recover", "recover_deleted", recovering},
 	{"history", "history", recovering},
-	{"journal", "journal", inspecting},
+	{"carve inodes", "carve_inodes", recovering},
+	{"carve free", "carve_free", recovering},
+	{"report", "report", recovering},
+	{"volumes", "volumes", inspecting},
+	{"info", "info", inspecting},
+	{"ls", "ls", inspecting},
+	{"stat", "stat", inspecting},
 	{"cat", "cat", inspecting},
+	{"block", "block", inspecting},
+	{"journal", "journal", inspecting},
+	{"audit", "audit", inspecting},
+	{"verify", "verify", inspecting},
 }
 
 type cli struct {
@@ -119,6 +131,8 @@ func flagError(command *cobra.Command, err error) error {
 // addRecipeCommands reads only the recipes that the command line can mean.
 func (c *cli) addRecipeCommands(root *cobra.Command, words []string) error {
 	chosen := func(command string) bool { return len(words) > 0 && strings.Fields(command)[0] == words[0] }
+	carve := &cobra.Command{Use: "carve", Short: "Recover without the journal or the superblock", GroupID: recovering}
+	makeGroup(carve)
 	narrow := slices.ContainsFunc([]string{"eval", "run", "shell"}, chosen)
 	for _, entry := range recipeCommands {
 		narrow = narrow || chosen(entry.command)
@@ -128,15 +142,25 @@ func (c *cli) addRecipeCommands(root *cobra.Command, words []string) error {
 			continue
 		}
 		recipe, err := host.BuiltIn(entry.recipe)
+		if errors.Is(err, fs.ErrNotExist) {
+			continue
+		}
 		if err != nil {
 			return err
 		}
-		command, err := c.recipeCommand(root, entry.command, recipe)
+		name, carves := strings.CutPrefix(entry.command, "carve ")
+		command, err := c.recipeCommand(root, name, recipe)
 		if err != nil {
 			return err
 		}
-		command.GroupID = entry.group
-		root.AddCommand(command)
+		if !carves {
+			command.GroupID = entry.group
+			root.AddCommand(command)
+			continue
+		}
+		if carve.AddCommand(command); !carve.HasParent() {
+			root.AddCommand(carve)
+		}
 	}
 	return nil
 }
