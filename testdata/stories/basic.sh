@@ -91,7 +91,7 @@ story_ext4() {
 	local top i
 	format 16M -t ext4 -b 1024 -N 512 -J size=2 -O ea_inode
 	attach
-	# Left on disk beneath the preallocated ranges, which must still read as zeros.
+	# Left on disk for preallocation to land on, which must still read as zeros.
 	fill stale.dat 3000000
 	commit
 	remove stale.dat
