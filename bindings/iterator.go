@@ -1,8 +1,8 @@
 package bindings
 
 import (
-	"context"
 	"iter"
+	"weak"
 
 	lua "github.com/yuin/gopher-lua"
 )
@@ -11,18 +11,10 @@ import (
 type iterator func(c call) lua.LValue
 
 var iteratorClass = newClass[iterator]("iterator", `fs:groups()`,
-	"A lazy sequence, for use in a `for` loop. It can be gone through once.")
+	"A lazy sequence, for use in a `for` loop. It can be gone through once. "+keyDoc)
 
 func init() {
 	iteratorClass.shows(func(call, iterator) string { return "iterator" })
-	iteratorClass.method("list() list", "All that it has left, in a table.", `#fs:groups():list()`, func(c call, next iterator) lua.LValue {
-		items := c.NewTable()
-		for item := next(c); item != lua.LNil; item = next(c) {
-			c.check(context.Cause(c.Context()))
-			items.Append(item)
-		}
-		return items
-	})
 	iteratorClass.meta["__call"] = func(c call) int {
 		c.Push(c.Get(1).(*lua.LUserData).Value.(iterator)(c))
 		return 1
@@ -53,24 +45,57 @@ func each[T any](c call, items []T, convert func(call, T) lua.LValue) lua.LValue
 	})
 }
 
-// pull is a Go sequence that Lua has started on.
-type pull struct{ stop func() }
+// pull is a Go sequence that Lua has started on. It holds a goroutine until it ends or is stopped.
+type pull struct {
+	stop      func()
+	abandoned func() bool
+}
+
+// sweepStep is how many unfinished sequences are looked at for each new one.
+const sweepStep = 8
+
+// sweep stops some of the sequences that Lua can no longer reach. A cleanup
+// would do so from another goroutine, while the parsers are in use on this one.
+func (e *Env) sweep() {
+	looked := 0
+	for p := range e.stops { // in random order
+		if p.abandoned() {
+			p.stop()
+			delete(e.stops, p)
+		}
+		if looked++; looked == sweepStep {
+			return
+		}
+	}
+}
+
+// cursor is the part of a stream that only its iterator refers to.
+type cursor[T any] struct {
+	next func() (T, bool)
+	pull *pull
+}
+
+func (at *cursor[T]) start(e *Env, sequence iter.Seq[T]) {
+	e.sweep()
+	owner := weak.Make(at)
+	at.pull = &pull{abandoned: func() bool { return owner.Value() == nil }}
+	at.next, at.pull.stop = iter.Pull(sequence)
+	e.stops[at.pull] = struct{}{}
+}
 
 // stream iterates over a sequence too long to hold. Items that convert to nil are passed over.
 func stream[T any](c call, sequence iter.Seq[T], convert func(call, T) lua.LValue) lua.LValue {
-	var next func() (T, bool)
-	var started pull
+	at := new(cursor[T])
 	return iteratorClass.wrap(c, func(c call) lua.LValue {
-		if next == nil {
-			next, started.stop = iter.Pull(sequence)
-			c.stops[&started] = struct{}{}
+		if at.next == nil {
+			at.start(c.Env, sequence)
 		}
-		for item, ok := next(); ok; item, ok = next() {
+		for item, ok := at.next(); ok; item, ok = at.next() {
 			if value := convert(c, item); value != lua.LNil {
 				return value
 			}
 		}
-		delete(c.stops, &started)
+		delete(c.stops, at.pull)
 		return lua.LNil
 	})
 }

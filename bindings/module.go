@@ -30,12 +30,17 @@ func newModule(name, doc string) *Module {
 
 // function adds a function with one result. signature reads "name(arguments) result".
 func (m *Module) function(signature, doc, example string, run func(call) lua.LValue) {
-	member := parseSignature(signature, doc, example)
-	m.Members = append(m.Members, member)
-	m.functions[member.Name] = func(c call) int {
+	m.variadic(signature, doc, example, func(c call) int {
 		c.Push(run(c))
 		return 1
-	}
+	})
+}
+
+// variadic adds a function that pushes its results and returns their number.
+func (m *Module) variadic(signature, doc, example string, run func(call) int) {
+	member := parseSignature(signature, doc, example)
+	m.Members = append(m.Members, member)
+	m.functions[member.Name] = run
 }
 
 func (m *Module) load(c call) int {

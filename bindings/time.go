@@ -70,15 +70,22 @@ func init() {
 		return 1
 	}
 
-	m := newModule("time", "Makes times, which compare with those of files and commits.")
+	m := newModule("time", "Makes, rounds and spells times, which compare with those of files and commits.")
 	m.function("parse(when) time",
 		"Reads RFC 3339, `2026-12-20 14:00`, a date, epoch seconds or `2h ago`. A time without an offset is in the zone of `--tz`.",
 		`require("time").parse("2026-12-20 14:00")`, func(c call) lua.LValue { return c.Time(c.time(1)) })
 	m.function("now() time", "The present moment.", `require("time").now()`, func(c call) lua.LValue { return c.Time(time.Now()) })
+	addCalendar(m)
 }
+
+// maxShift is some thousands of years, in seconds.
+const maxShift = 1 << 38
 
 func (c call) shiftTime(sign float64) int {
 	whole, fraction := math.Modf(sign * float64(c.CheckNumber(2)))
+	if !(math.Abs(whole) <= maxShift) {
+		c.RaiseError("a time cannot be moved by %s seconds", c.Get(2))
+	}
 	t := timeClass.argument(c, 1)
 	c.Push(c.Time(time.Unix(t.Unix()+int64(whole), int64(t.Nanosecond())+int64(math.Round(fraction*1e9))).UTC()))
 	return 1
