@@ -42,7 +42,7 @@ func doubtsOf(d past.Doubts) (names []string) {
 		name   string
 	}{
 		{d.Inferred, "inferred"}, {d.Corrupt, "corrupt"}, {d.Rewritten, "rewritten"}, {d.Gap, "gap"},
-		{d.Blind, "blind"}, {d.Contested, "contested"}, {d.Pending, "pending"},
+		{d.Blind, "blind"}, {d.Contested, "contested"}, {d.Pending, "pending"}, {d.Unflushed, "unflushed"},
 	} {
 		if doubt.raised {
 			names = append(names, doubt.name)
@@ -63,7 +63,8 @@ func init() {
 	k.field("doubts", "list",
 		"Why it may be wrong though no damage shows: `inferred` (its inode or map was pieced together), `corrupt` (a checksum or count disagrees), "+
 			"`rewritten` (the file was written to afterwards), `gap` (transactions are missing), `blind` (a bitmap cannot be read), "+
-			"`contested` (a file whose blocks are unknown came later), `pending` (blocks marked unwritten hold data).",
+			"`contested` (a file whose blocks are unknown came later), `pending` (it may have been logged in the middle of a write), "+
+			"`unflushed` (its last write may never have reached the disk).",
 		func(c call, x *past.Content) lua.LValue { return words(c, doubtsOf(x.Doubts)) })
 	k.field("blank", "boolean", "Whether it has blocks, and all of them hold only zeros.", func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Blank()) })
 	k.field("damaged", "list",

@@ -101,6 +101,11 @@ local function recover(file)
   report(record, file.path, file, version, version:content())
 end
 
+-- A commit in the middle of a write logs a state that no reader of the file ever saw.
+local function half_written(content, later)
+  return content.size <= later.size and table.concat(content.doubts, " "):find("pending")
+end
+
 -- Each content that a file had before its last, newest first, as NAME@SEQUENCE.EXT.
 local function recover_earlier(file, wanted)
   local versions = {}
@@ -112,7 +117,8 @@ local function recover_earlier(file, wanted)
   for index = #versions, 1, -1 do
     local version = versions[index]
     local content = later and version.size > 0 and version:content()
-    if content and not content:same(later) and (version.links > 0 or version.size > last.size) then
+    if content and not content:same(later) and not half_written(content, later)
+      and (version.links > 0 or version.size > last.size) then
       later = content
       if wanted(version.path, file.inode, version.mtime) then
         local stem, extension = version.path:match("^(.*[^/])(%.[^./]+)$")

@@ -13,7 +13,8 @@ local DOUBTS = {
   gap = "the journal has a gap, so a later change or reuse would not show",
   blind = "a block bitmap that would show reuse cannot be read",
   contested = "a file whose blocks are unknown came and went afterwards",
-  pending = "blocks that are marked unwritten, and so read as zeros, hold data",
+  pending = "it may have been logged in the middle of a write: blocks marked unwritten are given as zeros",
+  unflushed = "it was written to just before its deletion, and that may never have reached the disk",
 }
 
 local CAUSES = {

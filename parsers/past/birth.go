@@ -35,7 +35,7 @@ func (f *File) wasBorn() bool {
 	if before == no && (first.linked || logged) {
 		return first.linked || f.v.recent(first, ext.Record.Crtime)
 	}
-	if !logged && !first.From.Fast() {
+	if !first.From.Fast() && (!logged || f.Type == ext.Directory && !f.v.loggedFirstBlock(first)) {
 		return false
 	}
 	if inode, err := first.Inode(); err != nil || !inode.Crtime().IsZero() {
@@ -44,6 +44,17 @@ func (f *File) wasBorn() bool {
 	// With no creation time, only a journal that has lost nothing can tell.
 	since := f.v.unbrokenSince(first.From)
 	return before == unasked && since != nil && f.v.firstEver(since) && f.Inode > f.v.super().FirstInode && f.v.recent(first, ext.Record.Ctime)
+}
+
+// loggedFirstBlock reports whether a version's commit logged the directory's first block, as mkdir does.
+func (v *Volume) loggedFirstBlock(ver *Version) bool {
+	inode, err := ver.Inode()
+	if err != nil {
+		return false
+	}
+	block, mapped := ver.Map(inode).Find(0)
+	copies := v.copies(block, 1)
+	return !mapped || upTo(copies, ver.From) > upTo(copies, ver.From-1)
 }
 
 // DiedInSight reports whether the deletion happened at End, rather than at some
@@ -100,7 +111,7 @@ func (v *Volume) recent(first *Version, field func(ext.Record) time.Time) bool {
 	if v.firstEver(since) {
 		// mke2fs and debugfs, which go round the journal, write whole seconds.
 		byKernel := when.Nanosecond() != 0 || inode.Crtime().IsZero()
-		return byKernel && !when.Before(v.Disk.Super.Created)
+		return byKernel && !when.Before(v.journalMade())
 	}
 	if MomentOf(since) == first.From {
 		// The commit's start is not recorded, unless it is the first of the last mount.
@@ -110,4 +121,13 @@ func (v *Volume) recent(first *Version, field func(ext.Record) time.Time) bool {
 		return !since.Time.IsZero() && when.Unix() >= since.Time.Unix()
 	}
 	return !since.Time.IsZero() && !when.Before(since.Time)
+}
+
+// journalMade returns the earliest that the journal can have started. One can be added to an old file system.
+func (v *Volume) journalMade() time.Time {
+	super := v.Disk.Super
+	if inode, err := v.Disk.Inode(super.JournalInode); err == nil && inode.Mtime().After(super.Created) {
+		return inode.Mtime()
+	}
+	return super.Created
 }

@@ -36,8 +36,10 @@ type Doubts struct {
 	Contested bool
 	// Blind: a block bitmap that would show reuse cannot be read.
 	Blind bool
-	// Pending: blocks are marked unwritten, yet hold data that may have been on its way.
+	// Pending: blocks that are marked unwritten may have been in the middle of a write.
 	Pending bool
+	// Unflushed: the file was written to just before its deletion, and that may never have reached the disk.
+	Unflushed bool
 	// Inferred: the inode or the map was pieced together, not read from where it belongs.
 	Inferred bool
 	// Corrupt: the inode fails its checksum, or counts other blocks than its map holds.

@@ -160,9 +160,12 @@ func (v *Volume) readTenure(r *linkReader, t tenure) {
 		from = min(r.dir.Versions[0].From, Stored)
 	}
 	v.states(t.block, from, t.to, func(s state) {
-		if first && s.copy == nil {
+		switch {
+		case s.copy == nil && t.to != Latest && (!first || !v.stillHolds(t.inode, t.block, t.to, s.data)):
+			// The block was freed later, so the disk's may be older, or another file's.
+		case s.copy == nil && first:
 			read(t.from, false, s.data) // it was never logged before, so it had not changed
-		} else {
+		default:
 			read(s.moment, first && s.moment > t.from, s.data)
 		}
 	})

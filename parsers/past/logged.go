@@ -1,6 +1,8 @@
 package past
 
 import (
+	"slices"
+
 	"extlab/parsers/ext"
 	"extlab/parsers/jbd2"
 )
@@ -42,13 +44,11 @@ func (t *tracer) takeLogged(block, logical uint64, diskSpoilt bool) bool {
 	if c == nil {
 		return false
 	}
-	// A later mount may have written the block without logging it. The disk then has the last word.
-	if at := momentOfCopy(c); at < t.ver.From && (t.ver.From == Stored || t.v.remounted(at, t.ver.From)) {
+	if t.writtenUnlogged(momentOfCopy(c)) {
 		if !diskSpoilt {
 			return false
 		}
-		then, err := t.ver.File.VersionAt(at).Inode()
-		t.Rewritten = t.Rewritten || err != nil || !then.Mtime().Equal(t.inode.Mtime())
+		t.Rewritten = true
 	}
 	if t.v.read(c) == nil {
 		t.Corrupt = true // the disk may or may not have had the block by then
@@ -60,4 +60,33 @@ func (t *tracer) takeLogged(block, logical uint64, diskSpoilt bool) bool {
 	t.logged[block] = c
 	t.Journalled++
 	return true
+}
+
+// writtenUnlogged reports whether, between a moment and this version, a later
+// mount wrote to the file without logging its data. The disk then has the last word.
+func (t *tracer) writtenUnlogged(since Moment) bool {
+	first := t.ver.File.VersionAt(since)
+	if first == t.ver || t.ver.From != Stored && !t.v.remounted(since, t.ver.From) {
+		return false
+	}
+	if known, ok := t.unlogged[first]; ok {
+		return known
+	}
+	if t.unlogged == nil {
+		t.unlogged = map[*Version]bool{}
+	}
+	for ver := first.Next(); ver != t.ver.Next() && !t.unlogged[first]; ver = ver.Next() {
+		before, err := ver.Previous().Inode()
+		after, err2 := ver.Inode()
+		written := err != nil || err2 != nil || !after.Mtime().Equal(before.Mtime()) || after.Size() != before.Size()
+		t.unlogged[first] = written && (err2 != nil || !t.loggedData(ver, after))
+	}
+	return t.unlogged[first]
+}
+
+// loggedData reports whether the commit that made a version logged any of the file's data.
+func (t *tracer) loggedData(ver *Version, inode *ext.Inode) bool {
+	return slices.ContainsFunc(ver.Map(inode).Extents, func(e ext.Extent) bool {
+		return slices.ContainsFunc(t.v.copies(e.Physical, e.Length), func(c *jbd2.Copy) bool { return momentOfCopy(c) == ver.From })
+	})
 }

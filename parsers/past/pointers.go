@@ -108,6 +108,9 @@ func (forest pointerForest) takeNext(tops *[]*pointerBlock, after uint64) *point
 // inferDirect takes the twelve blocks before the first that an indirect block
 // points at, provided that this commit freed them too.
 func (s *sweep) inferDirect(root *[ext.DirectBlocks + 3]uint64, single *pointerBlock, forest pointerForest) {
+	if slices.Contains(single.pointers, 0) {
+		return // a file with holes may have some among its first blocks too
+	}
 	after := s.v.fsAt(s.moment)
 	var direct [ext.DirectBlocks]uint64
 	block := single.pointers[0]

@@ -6,7 +6,6 @@ import (
 
 	"extlab/internal/checksum"
 	"extlab/parsers/ext"
-	"extlab/parsers/internal/blockio"
 )
 
 // Content returns the version's bytes, with all that is known of what became of them.
@@ -118,10 +117,12 @@ func freedBy(m Moment) Moment {
 // tracer follows a version's blocks from its own time to the present.
 type tracer struct {
 	*Content
-	ver    *Version
-	inode  *ext.Inode
-	moment Moment
-	maps   map[*Version]*ext.Map
+	ver      *Version
+	inode    *ext.Inode
+	moment   Moment
+	maps     map[*Version]*ext.Map
+	cuts     []int64 // the sizes to which the file later shrank
+	unlogged map[*Version]bool
 }
 
 func (t *tracer) checkMap() {
@@ -150,7 +151,7 @@ func (t *tracer) checkMap() {
 func (t *tracer) follow() {
 	held := t.written()
 	t.final = !t.inode.Encrypted()
-	t.checkPending()
+	t.Pending = t.pending()
 	if t.ver.freed {
 		t.settle(held, t.ver.released(t.inode), false)
 		t.checkRivals(held)
@@ -165,26 +166,30 @@ func (t *tracer) follow() {
 		}
 		t.settle(dropped, later.From, rewritten)
 		if held = kept; len(held) == 0 {
-			return
+			break
 		}
-		// A nameless file that shrinks is being truncated. Any other new mtime may be a write in place.
-		shrank := inode.Size() < before.Size()
-		rewritten = rewritten || !inode.Mtime().Equal(before.Mtime()) && (later.linked || !shrank)
+		// A nameless file that shrinks is being truncated. Any other change may come with a write in place.
+		changed := !inode.Mtime().Equal(before.Mtime()) || inode.Size() != before.Size() || len(dropped) > 0
+		rewritten = rewritten || changed && (later.linked || inode.Size() >= before.Size() && len(dropped) == 0)
 		t.final = t.final && inode.Size() <= t.Size()
 		if inode.Size() < shortest {
 			shortest = inode.Size()
-			t.noteTruncation(shortest)
+			t.cuts = append(t.cuts, shortest)
 		}
 		before = inode
 	}
 	t.settle(held, t.ver.File.gone, rewritten)
+	t.noteCuts()
+	t.Unflushed = t.Journalled == 0 && t.unflushed()
 }
 
-// noteTruncation marks the rest of the block in which the file was later cut, which Linux zeroes.
-func (t *tracer) noteTruncation(size int64) {
-	block, mapped := t.Map.Find(uint64(size / t.blockSize()))
-	if within := size % t.blockSize(); within > 0 && mapped && t.loggedCopy(block, uint64(size/t.blockSize())) == nil {
-		t.spoil(size, t.blockSize()-within, causeTruncated)
+// noteCuts marks the rest of each block in which the file was later cut, which Linux zeroes on the disk.
+func (t *tracer) noteCuts() {
+	for _, size := range t.cuts {
+		block, mapped := t.Map.Find(uint64(size / t.blockSize()))
+		if within := size % t.blockSize(); within > 0 && mapped && t.logged[block] == nil {
+			t.spoil(size, t.blockSize()-within, causeTruncated)
+		}
 	}
 }
 
@@ -225,7 +230,7 @@ func (t *tracer) settle(extents []ext.Extent, until Moment, rewritten bool) {
 		from := e.Logical
 		for _, c := range t.v.copies(e.Physical, e.Length) {
 			logical := e.Logical + c.Target - e.Physical
-			if logical >= from && t.takeLogged(c.Target, logical, rewritten || t.v.usedSince(c.Target, until)) {
+			if logical >= from && t.takeLogged(c.Target, logical, rewritten || len(t.cuts) > 0 || t.v.usedSince(c.Target, until)) {
 				fromDisk(e.Slice(from, logical))
 				from = logical + 1
 			}
@@ -269,19 +274,4 @@ func (t *tracer) checkRivals(extents []ext.Extent) {
 		})
 	}
 	t.recount()
-}
-
-// checkPending looks for data under unwritten extents. Linux logs a file's new
-// blocks as unwritten, writes them, and marks them written a commit later.
-func (t *tracer) checkPending() {
-	until := t.ver.Until()
-	if until == Latest || until > t.v.nextCommit(t.ver.From) {
-		return
-	}
-	for _, e := range t.Map.Extents {
-		if e.Unwritten && int64(e.Logical)*t.blockSize() < t.Size() {
-			data, err := t.v.Disk.Source().Block(e.Physical)
-			t.Pending = t.Pending || err != nil || !blockio.IsZero(data)
-		}
-	}
 }

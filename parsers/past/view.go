@@ -143,8 +143,10 @@ func (v *Volume) stateAt(block uint64, m Moment) (state, error) {
 		return s, nil
 	}
 	data, err := v.Disk.Source().Block(block)
-	if m >= Stored && upTo(copies, m) == stale && v.checkpointed(data, copies[stale:]) {
-		if s, ok := v.newest(copies[:stale]); ok {
+	if m > Stored && m != Latest && upTo(copies, m) == stale {
+		// The disk may have moved on since, or never had the block if it was freed in time.
+		s, ok := v.newest(copies[:stale])
+		if ok && !v.revoked(s.copy, m) && (!v.Gap(s.moment, Stored) || v.checkpointed(data, copies[stale:])) {
 			return s, nil
 		}
 	}
