@@ -66,10 +66,12 @@ func init() {
 	k.field("path", "string", "Its last path. Below a folder whose name is lost, that starts `/_unlinked/inode-N/`.", func(_ call, f *file) lua.LValue { return lua.LString(f.path().Text) })
 	k.field("path_certain", "boolean", pathCertainDoc, func(_ call, f *file) lua.LValue { return lua.LBool(f.path().Certain) })
 	k.field("paths", "list", "Every path that it is known to have had.", func(c call, f *file) lua.LValue { return words(c, f.Paths()) })
+	k.field("other_paths", "list", "The last path of each of its other names: hard links, and names from before a rename.",
+		func(c call, f *file) lua.LValue { return words(c, f.OtherPaths()) })
 	k.field("live", "boolean", "Whether it still has a name.", func(_ call, f *file) lua.LValue { return lua.LBool(!f.Deleted()) })
 	k.field("deleted", "time", "When it lost its last name, by its own inode; nil if that was used again at once.", func(c call, f *file) lua.LValue { return c.Time(f.DeletedAt()) })
 	k.field("deleted_sequence", "integer", "The transaction that deleted it, if the journal still has that.", func(_ call, f *file) lua.LValue { return f.mount.sequence(f.death()) })
-	k.field("deleted_by", "time", "When that transaction was committed: the deletion was no later.", func(c call, f *file) lua.LValue { return c.Time(f.mount.Time(f.death())) })
+	k.field("deleted_by", "time", "When that transaction was committed, which is within seconds of the deletion.", func(c call, f *file) lua.LValue { return c.Time(f.mount.Time(f.death())) })
 	k.method("versions() iterator of inode", "Each distinct state of its inode that survives, oldest first.", `fs:deleted()():versions()`,
 		func(c call, f *file) lua.LValue { return each(c, versionsOf(f.File), f.mount.wrapVersion) })
 	k.method("path_at(sequence|time) string", "Its path at a moment.", `fs:deleted()():path_at(fs.journal.last_sequence)`,

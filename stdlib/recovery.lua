@@ -9,8 +9,8 @@ local ALL_FOLDERS = {
   intact = "files", partial = "doubtful", unverified = "doubtful", overwritten = "overwritten", zeroed = "zeroed",
 }
 local KEYS = {
-  "inode", "generation", "path", "path_certain", "type", "size", "state", "verdict", "reason", "damaged",
-  "source", "sequence", "deleted", "deleted_by", "deleted_sequence", "uid", "gid", "mode",
+  "inode", "generation", "path", "path_certain", "other_paths", "type", "size", "state", "verdict", "reason",
+  "damaged", "source", "sequence", "deleted", "deleted_by", "deleted_sequence", "uid", "gid", "mode",
   "atime", "mtime", "ctime", "crtime", "target", "encrypted", "sha256", "output",
 }
 

@@ -12,7 +12,7 @@ local DOUBTS = {
   rewritten = "the file was written to afterwards, perhaps in these blocks",
   gap = "the journal has a gap, so a later change or reuse would not show",
   blind = "a block bitmap that would show reuse cannot be read",
-  contested = "a file whose blocks are unknown came and went afterwards",
+  contested = "a file whose blocks are unknown came and went afterwards, and may have used these",
   pending = "it may have been logged in the middle of a write: blocks marked unwritten are given as zeros",
   unflushed = "it was written to just before its deletion, and that may never have reached the disk",
 }

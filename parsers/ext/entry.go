@@ -135,6 +135,14 @@ func Dots(block []byte) (self, parent uint32, ok bool) {
 
 // HasEntryTail reports whether a block ends as a checksummed block of entries does.
 func HasEntryTail(block []byte) bool {
+	// A leaf that became part of the hash index may keep the bytes of its old tail.
+	first := 0
+	if _, _, dots := Dots(block); dots {
+		first = 12
+	}
+	if length, _ := entryLengths(block, first); first+length == len(block) {
+		return false
+	}
 	tail := block[len(block)-entryTailSize:]
 	return le.Uint32(tail) == 0 && le.Uint16(tail[4:]) == entryTailSize && tail[6] == 0 && tail[7] == entryTailType
 }

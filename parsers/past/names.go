@@ -206,7 +206,9 @@ func (f *File) Links() []*Link {
 func (f *File) knownLinks() (links []*Link) {
 	all, start, end := f.v.names.links[f.Inode], f.start(), f.End()
 	for _, link := range all {
-		if !link.Leftover && max(link.From, start) < min(link.To, end) {
+		// Fast commits may show a new file in an inode before the full commit shows the old one's name gone.
+		predecessors := link.From < start && link.To <= freedBy(start)
+		if !link.Leftover && !predecessors && max(link.From, start) < min(link.To, end) {
 			links = append(links, link)
 		}
 	}

@@ -124,6 +124,20 @@ func (f *File) Paths() (paths []string) {
 	return paths
 }
 
+// OtherPaths returns the last path of each of the file's names but the one that Path gives.
+func (f *File) OtherPaths() (paths []string) {
+	links := f.Links()
+	if len(links) < 2 {
+		return nil
+	}
+	for _, link := range links {
+		paths = append(paths, link.PathAt(justBefore(min(link.To, f.End()))).Text)
+	}
+	last := f.Path().Text
+	slices.Sort(paths)
+	return slices.DeleteFunc(slices.Compact(paths), func(path string) bool { return path == last })
+}
+
 // Named returns the files of AllFiles that have had one of some paths, in the order of their ends.
 func (v *Volume) Named(paths ...string) (files []*File) {
 	v.nameIndex()

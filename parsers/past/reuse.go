@@ -17,8 +17,8 @@ type groupUse struct {
 	runs []useRun
 	// blind is the last moment for which the bitmap cannot be read.
 	blind Moment
-	// idle is the last commit that logged the bitmap unchanged: it took blocks and
-	// freed them again, and no bitmap shows which.
+	// idle is the last commit that may have taken blocks and freed them again, which
+	// no bitmap shows: it logged the bitmap unchanged, or a file came and went in it.
 	idle Moment
 }
 
@@ -77,6 +77,9 @@ func (v *Volume) readUse(group uint32) *groupUse {
 		if bytes.Equal(s.data, later.data) && s.moment < later.moment {
 			use.idle = max(use.idle, later.moment)
 		}
+		if v.fleeting()[s.moment] {
+			use.idle = max(use.idle, s.moment)
+		}
 		mark(s.moment, s.data)
 		later = s
 	}
@@ -87,6 +90,22 @@ func (v *Volume) readUse(group uint32) *groupUse {
 		}
 	}
 	return use
+}
+
+// fleeting returns the commits that both created and deleted a file which may have had
+// blocks. Such a file dies in memory unless it is synced, and only with fast commits
+// does a sync not end the transaction.
+func (v *Volume) fleeting() map[Moment]bool {
+	index := v.index()
+	if index.fleeting == nil && v.super().Has(ext.HasFastCommit) {
+		index.fleeting = map[Moment]bool{}
+		for _, f := range index.files {
+			if first := f.Versions[0]; f.Type == ext.Regular && first.freed && !first.filled && f.Born() {
+				index.fleeting[first.From] = true
+			}
+		}
+	}
+	return index.fleeting
 }
 
 func (v *Volume) markStored(use *groupUse, group uint32, live []*jbd2.Copy, mark func(Moment, []byte)) {
