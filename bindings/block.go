@@ -2,6 +2,7 @@ package bindings
 
 import (
 	"fmt"
+	"strconv"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -25,13 +26,18 @@ func (b *block) data(c call) []byte {
 // spanDetail says which part of the fixed metadata a block is.
 func spanDetail(super *ext.Superblock, span ext.Span, block uint64) string {
 	if span.Role == ext.RoleInodeTable {
-		first, last := super.InodesIn(span, block)
-		return fmt.Sprintf("inodes %d-%d", first, last)
+		return inodeRange(super.InodesIn(span, block))
 	}
 	if span.Group == 0 && span.Role != ext.RoleBlockBitmap && span.Role != ext.RoleInodeBitmap {
 		return ""
 	}
-	return fmt.Sprint("group ", span.Group)
+	return "group " + strconv.Itoa(int(span.Group))
+}
+
+// inodeRange avoids fmt, since a listing of the journal calls it for most rows.
+func inodeRange(first, last uint32) string {
+	spelled := strconv.AppendUint(append(make([]byte, 0, 32), "inodes "...), uint64(first), 10)
+	return string(strconv.AppendUint(append(spelled, '-'), uint64(last), 10))
 }
 
 func init() {
@@ -54,6 +60,16 @@ func init() {
 			return word(spanDetail(b.fs.view().Super, span, b.number))
 		}
 		return lua.LNil
+	})
+	k.field("exact", "boolean", "False if the journal has no copy from the moment asked for, so that a later state may stand in.", func(_ call, b *block) lua.LValue {
+		view := b.fs.view()
+		if _, fixed := view.SpanOf(b.number); fixed || view.Moment == past.Latest || b.fs.Journal == nil {
+			return lua.LBool(view.Exact(b.number))
+		}
+		// File content changes without being logged, so only a copy proves anything.
+		copies := b.fs.Journal.Copies(b.number, 1)
+		logged := len(copies) > 0 && past.MomentOf(copies[0].Transaction()) <= view.Moment
+		return lua.LBool(logged && view.Exact(b.number) && b.fs.Journal.RevokedBy(b.number, copies[0].Transaction().Order) == nil)
 	})
 	k.field("raw", "bytes", "Its bytes.", func(c call, b *block) lua.LValue { return lua.LString(b.data(c)) })
 	k.method("owners() iterator of owner", "The files that are known to have had it, oldest first. This reads every inode.", `fs:block(1):owners()`,

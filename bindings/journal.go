@@ -7,6 +7,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"extlab/internal/geometry"
 	"extlab/internal/text"
 	"extlab/parsers/ext"
 	"extlab/parsers/jbd2"
@@ -17,6 +18,7 @@ type journal struct {
 	*jbd2.Journal
 	mount *mount // nil if it was opened alone
 
+	known  *geometry.Geometry
 	fast   []ext.FastCommit
 	logged *past.Logged // of the transaction last asked about
 	about  *jbd2.Transaction
@@ -60,7 +62,7 @@ func (j *journal) edgeTime(last bool) time.Time {
 }
 
 func (j *journal) wrapBlock(c call, b jbd2.Block) lua.LValue {
-	return journalBlockClass.wrap(c, &journalBlock{b, j})
+	return journalBlockClass.wrap(c, &journalBlock{Block: b, journal: j})
 }
 
 func (j *journal) wrapTransaction(c call, t *jbd2.Transaction) lua.LValue {

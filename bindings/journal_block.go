@@ -2,6 +2,7 @@ package bindings
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,6 +18,10 @@ import (
 type journalBlock struct {
 	jbd2.Block
 	journal *journal
+
+	identified bool
+	what       ext.Role
+	which      string
 }
 
 var journalBlockClass = newClass[*journalBlock]("journal_block", `fs.journal:copies(fs:inode("/").table_block)()`, "One block of a journal.")
@@ -44,29 +49,41 @@ func (b *journalBlock) fastCommit() *fastCommit {
 }
 
 // role says what a logged block was, and which one.
-func (b *journalBlock) role() (role ext.Role, detail func() string) {
-	j, none := b.journal, func() string { return "" }
-	if b.Copy == nil {
-		return "", none
+func (b *journalBlock) role() (role ext.Role, detail string) {
+	if b.Copy != nil && !b.identified {
+		b.what, b.which = b.identify()
+		b.identified = true
+	}
+	return b.what, b.which
+}
+
+func (b *journalBlock) identify() (role ext.Role, detail string) {
+	j, known, target := b.journal, b.journal.geometry(), b.Copy.Target
+	if span, fixed := known.SpanOf(target); fixed {
+		if detail = spanDetail(known.FS.Super, span, target); b.Copy.Inferred {
+			detail += byChecksums
+		}
+		return span.Role, detail
 	}
 	if j.mount != nil {
-		now := j.mount.Now()
-		if span, fixed := now.SpanOf(b.Copy.Target); fixed {
-			return span.Role, func() string { return spanDetail(now.Super, span, b.Copy.Target) }
-		}
 		if j.about != b.Transaction {
 			j.logged, j.about = j.mount.LoggedBy(b.Transaction), b.Transaction
 		}
-		if holding, ok := j.logged.Holding(b.Copy.Target); ok {
-			return holding.Role, func() string { return "inode " + strconv.Itoa(int(holding.Inode)) }
+		if holding, ok := j.logged.Holding(target); ok {
+			return holding.Role, "inode " + strconv.Itoa(int(holding.Inode))
 		}
 	}
 	data, err := b.Bytes()
 	if err != nil {
-		return "", none
+		return "", ""
 	}
-	return past.RoleOf(data), none
+	if table, ok := known.Table(target, data); ok {
+		return ext.RoleInodeTable, inodeRange(table.First, table.First+uint32(len(data)/table.InodeSize)-1) + byChecksums
+	}
+	return past.RoleOf(data), ""
 }
+
+const byChecksums = ", by their checksums"
 
 func (b *journalBlock) detail() string {
 	switch b.Type {
@@ -78,7 +95,7 @@ func (b *journalBlock) detail() string {
 		return b.fastTags()
 	}
 	_, detail := b.role()
-	return detail()
+	return detail
 }
 
 func (b *journalBlock) fastTags() string {
@@ -165,6 +182,20 @@ func init() {
 				return c.table(pair{"fs_block", number(tag.Target)}, pair{"flags", number(tag.Flags)}, pair{"offset", number(tag.Offset)})
 			})
 		})
+	k.method("entries() iterator of entry", "The names in a logged block of a directory, with the leftovers in its slack; none for any other block.",
+		`fs.journal:block(1):entries()`, func(c call, b *journalBlock) lua.LValue { return each(c, b.entries(c), entryClass.wrap) })
+	k.method("fast_commit() fast_commit", "The fast commit that it is part of, or nil.", `fs.journal:block(1):fast_commit()`, func(c call, b *journalBlock) lua.LValue {
+		if commit := b.fastCommit(); commit != nil {
+			return fastCommitClass.wrap(c, commit)
+		}
+		return lua.LNil
+	})
+	k.method("transaction() transaction", "The transaction that it is part of, or nil.", `fs.journal:block(1):transaction()`, func(c call, b *journalBlock) lua.LValue {
+		if b.Transaction == nil {
+			return lua.LNil
+		}
+		return b.journal.wrapTransaction(c, b.Transaction)
+	})
 	k.method("inode(number) inode", "An inode as this copy of its table block has it.", `fs.journal:copies(fs:inode(2).table_block)():inode(2)`, (call).loggedInode)
 }
 
@@ -172,6 +203,21 @@ func (b *journalBlock) data(c call) []byte {
 	data, err := b.Bytes()
 	c.check(err)
 	return data
+}
+
+func (b *journalBlock) entries(c call) (entries []ext.Entry) {
+	if role, _ := b.role(); role != past.RoleDirectory {
+		return nil
+	}
+	format := ext.EntryFormat{MaxInode: math.MaxUint32, HasTypes: true}
+	if known := b.journal.geometry(); known.Basis != "" {
+		format.MaxInode, format.HasTypes = known.FS.Super.InodeCount, slices.Contains(known.FS.Super.Features(), "filetype")
+	}
+	format.Parse(b.data(c), func(e ext.Entry) {
+		e.Block = b.Copy.Target
+		entries = append(entries, e)
+	})
+	return entries
 }
 
 func (c call) revoked(b *journalBlock) lua.LValue {

@@ -1,6 +1,7 @@
 package bindings
 
 import (
+	"encoding/binary"
 	"fmt"
 
 	lua "github.com/yuin/gopher-lua"
@@ -39,6 +40,16 @@ func init() {
 	k.field("journal_inode", "integer", "The inode of an internal journal.", func(_ call, s *ext.Superblock) lua.LValue { return numberIf(s.JournalInode, s.JournalInode != 0) })
 	cold(k, "journal_uuid", "string", "The UUID of an external journal.")
 	cold(k, "mount_count", "integer", "Mounts since the last check.")
+	k.field("revision", "integer", "0 for the original format, 1 for the one with features.", func(_ call, s *ext.Superblock) lua.LValue {
+		return number(binary.LittleEndian.Uint32(s.Raw[0x4C:]))
+	})
+	k.field("lifetime_writes", "integer", "Bytes written to it since it was made; nil if they were not counted.", func(_ call, s *ext.Superblock) lua.LValue {
+		kibibytes := binary.LittleEndian.Uint64(s.Raw[0x178:])
+		return numberIf(kibibytes<<10, kibibytes > 0 && kibibytes < 1<<53)
+	})
+	k.field("error_count", "integer", "Errors that Linux has met in it since the last check.", func(_ call, s *ext.Superblock) lua.LValue {
+		return number(binary.LittleEndian.Uint32(s.Raw[0x194:]))
+	})
 	cold(k, "created", "time", "When it was made.")
 	cold(k, "mounted", "time", "When it was last mounted.")
 	cold(k, "written", "time", "When the superblock was last written.")

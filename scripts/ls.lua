@@ -1,0 +1,156 @@
+local args = recipe {
+  summary = "List files: as they are, as they were, or the deleted ones",
+  description = [[
+A deleted file is shown as the last copy of its inode with a name has it. A leftover is a name in
+the unused space of a folder that no deleted file accounts for, such as the old name of a renamed one.]],
+  example = [[
+extlab ls demo:ext4 /etc
+extlab ls demo:ext4 -r --deleted
+extlab ls demo:ext4 -r --all --format body]],
+  arguments = {
+    { name = "files", type = "file", positional = true, many = true, default = "/", help = "folders or files to list" },
+    { name = "recursive", short = "r", type = "boolean", help = "also all that lies further down" },
+    { name = "deleted", type = "boolean", help = "the deleted files and leftover names instead" },
+    { name = "all", type = "boolean", help = "the deleted files and leftover names as well" },
+  },
+}
+
+local inspect = require("inspect")
+local text = require("text")
+
+local with_deleted, with_live = args.deleted or args.all, args.all or not args.deleted
+local counts = { inexact = 0, deleted = 0, leftover = 0 }
+
+local LIVE = { state = "live", path_certain = true }
+
+local function below(top)
+  return args.recursive and fs:walk(top.inode) or top:children()
+end
+
+local function list_live(top)
+  if top.type ~= "directory" then
+    counts.inexact = counts.inexact + (top.exact and 0 or 1)
+    return emit(top.links > 0 and LIVE or { state = "deleted" }, top)
+  elseif not fs.sequence then
+    for inode in below(top) do emit(LIVE, inode) end
+    return
+  elseif not top.exact then
+    warn(("the journal has no copy of %s from then, so its later names stand in"):format(text.escape(top.path)))
+  end
+  for inode in below(top) do
+    counts.inexact = counts.inexact + (inode.exact and 0 or 1)
+    emit(LIVE, inode)
+  end
+end
+
+local function within(path, folder)
+  local prefix = folder == "/" and "/" or folder .. "/"
+  return path == folder or path:sub(1, #prefix) == prefix and (args.recursive or not path:find("/", #prefix + 1, true))
+end
+
+local function emit_deleted(file, path)
+  local record = { state = "deleted", path = path, deleted = file.deleted }
+  if settings.format == "body" then
+    record.deleted = record.deleted or true -- for its mark, even where the time is unknown
+  end
+  local linked, last = inspect.last_states(file)
+  if not linked and last and last.size == 0 then -- what deletion leaves alone
+    record.mode, record.atime, record.ctime, record.crtime = last.mode, last.atime, last.ctime, last.crtime
+    last = nil
+  end
+  counts.deleted = counts.deleted + 1
+  emit(record, file, linked or last)
+end
+
+-- Lists the files that were deleted from a folder, and gives every path that they have had.
+local function list_deleted(folder)
+  local found, known = {}, {}
+  for file in fs:deleted() do
+    local path = within(file.path, folder) and file.path
+    for _, other in ipairs(file.paths) do
+      known[other], path = true, path or within(other, folder) and other
+    end
+    if path then
+      found[#found + 1] = { path = path, file = file, order = #found }
+    end
+  end
+  table.sort(found, function(a, b) return a.path < b.path or a.path == b.path and a.order > b.order end)
+  for _, item in ipairs(found) do
+    emit_deleted(item.file, item.path)
+  end
+  return known
+end
+
+local function list_leftovers(folder, known)
+  local prefix, entries, standing = folder.path:gsub("/$", "") .. "/", folder:entries():list(), {}
+  for _, entry in ipairs(entries) do
+    standing[entry.name] = standing[entry.name] or not entry.slack and entry.inode
+  end
+  for _, entry in ipairs(entries) do
+    -- A folder that grows moves its entries, and leaves copies of names that still stand.
+    if entry.slack and not known[prefix .. entry.name]
+      and not (standing[entry.name] and (standing[entry.name] == entry.inode or not entry.inode)) then
+      known[prefix .. entry.name], counts.leftover = true, counts.leftover + 1
+      emit {
+        state = "leftover", path = prefix .. entry.name, path_certain = false, inode = entry.inode, type = entry.type,
+        deleted = settings.format == "body" or nil,
+      }
+    end
+  end
+end
+
+local function list_past(name, top)
+  local folder = top and top.path or ("/" .. text.unescape(name)):gsub("//+", "/"):gsub("(.)/$", "%1")
+  local known = list_deleted(folder)
+  if top and top.type == "directory" and top.links > 0 then
+    list_leftovers(top, known)
+    for inode in args.recursive and below(top) or function() end do
+      if inode.type == "directory" then
+        list_leftovers(inode, known)
+      end
+    end
+  end
+end
+
+local function find(name)
+  local top = fs:find(name)
+  local spelled = type(name) == "number" and "inode " .. name or text.escape(name)
+  if type(name) == "number" and not (top and top.type) then
+    fail(spelled .. (top and " was never used" or " does not exist") .. "; `extlab ls -r` lists what there is")
+  elseif not top and not with_deleted then
+    fail(("%s: no such file%s; if it was deleted, add --deleted"):format(spelled, fs.sequence and " then" or ""))
+  end
+  return top
+end
+
+local shown = { "inode", "type", "mode", "links", "uid", "gid", "size", "mtime", "path" }
+if with_deleted then
+  shown = { "state", "inode", "type", "mode", "uid", "size", "mtime", "deleted", "path" }
+elseif fs.sequence then
+  table.insert(shown, #shown, "exact")
+end
+columns {
+  "inode", "generation", "path", "path_certain", "state", "type", "mode", "links", "uid", "gid", "size",
+  "atime", "mtime", "ctime", "crtime", "deleted", "target", "exact",
+  shown = shown,
+}
+
+for _, name in ipairs(args.files) do
+  local top = find(name)
+  if top and with_live and (top.links > 0 or not with_deleted) then
+    list_live(top)
+  end
+  if with_deleted then
+    list_past(name, top)
+  end
+end
+
+if counts.inexact > 0 then
+  warn(("for %s the journal has no copy from then, so a later state stands in: see `exact`"):format(
+    text.count(counts.inexact, "inode")))
+end
+if with_deleted then
+  note(("Found %s and %s%s. %s"):format(
+    text.count(counts.deleted, "deleted file"), text.count(counts.leftover, "leftover name"),
+    args.recursive and "" or "; -r looks further down", require("reach").describe(fs)))
+end

@@ -1,0 +1,95 @@
+--- What the commands that inspect a volume share.
+local inspect = {}
+
+--- The argument of `columns` for a listing of journal blocks.
+---@type table
+inspect.JOURNAL_COLUMNS = {
+  "block", "offset", "type", "sequence", "state", "time", "checksum", "fs_block", "role", "detail",
+  "revoked", "escaped",
+  shown = { "block", "offset", "type", "sequence", "state", "time", "checksum", "fs_block", "role", "detail" },
+}
+
+--- Copies some fields of an object into a table, which can then be changed.
+---@param object table|userdata
+---@param keys string[]
+---@return table
+---@usage require("inspect").pick(fs.superblock, { "uuid", "label" })
+function inspect.pick(object, keys)
+  local record = {}
+  for _, key in ipairs(keys) do
+    record[key] = object[key]
+  end
+  return record
+end
+
+--- Joins lists of keys into one.
+---@param ... string[]
+---@return string[]
+---@usage require("inspect").join({ "inode" }, { "size", "path" })
+function inspect.join(...)
+  local keys = {}
+  for _, list in ipairs { ... } do
+    for _, key in ipairs(list) do
+      keys[#keys + 1] = key
+    end
+  end
+  return keys
+end
+
+--- A file's last state that had a name, and its last state of all. Either may be nil.
+---@param file file
+---@return inode? linked
+---@return inode? last
+---@usage require("inspect").last_states(fs:deleted()())
+function inspect.last_states(file)
+  local linked, last
+  for version in file:versions() do
+    linked, last = version.links > 0 and version or linked, version
+  end
+  return linked, last
+end
+
+--- The fields of a journal's superblock, as a record.
+---@param log journal
+---@return table
+---@usage require("inspect").journal_superblock(fs.journal)
+function inspect.journal_superblock(log)
+  return inspect.pick(log.superblock, {
+    "uuid", "users", "version", "features", "block_size", "block_count", "first", "sequence", "start", "head",
+    "fast_commit_blocks", "errno", "checksum",
+  })
+end
+
+--- The value of a record's key `hex`. It is nil in a table, where `dump` shows the bytes.
+---@param bytes string
+---@return string?
+---@usage require("inspect").hex("ab")
+function inspect.hex(bytes)
+  return settings.format ~= "table" and require("binary").hex(bytes) or nil
+end
+
+--- Prints a labelled hex dump below a card. Other formats carry the bytes in the record instead.
+---@param object inode|block|journal_block|string
+function inspect.dump(object)
+  if settings.format == "table" then
+    print()
+    print((require("hexdump")(object):gsub("\n$", "")))
+  end
+end
+
+--- Why a volume has no journal to read, and what to do about it.
+---@param volume fs
+---@return string
+---@usage require("inspect").no_journal(fs)
+function inspect.no_journal(volume)
+  local super = volume.superblock
+  if super.journal_uuid then
+    return ("the journal is a device of its own, with UUID %s; give it with --journal"):format(super.journal_uuid)
+  elseif super.journal_inode then
+    return "the journal is too damaged to open; if it was exported earlier, give that file with --journal"
+  end
+  return ("this %s file system has no journal; `extlab ls -r --deleted` shows what the disk itself still holds"):format(
+    volume.type)
+end
+
+return inspect
