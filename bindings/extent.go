@@ -10,8 +10,26 @@ import (
 
 var (
 	extentClass = newClass[ext.Extent]("extent", `fs:inode("/etc"):extents()()`, "A run of a file's blocks that lie side by side on the disk.")
-	nodeClass   = newClass[ext.Node]("node", ``, "A block of a file's map: an extent block or an indirect block.")
+	nodeClass   = newClass[*node]("node", ``, "A block of a file's map: an extent block or an indirect block.")
 )
+
+type node struct {
+	ext.Node
+	inode *inode
+}
+
+func (i *inode) wrapNode(c call, n ext.Node) lua.LValue { return nodeClass.wrap(c, &node{n, i}) }
+
+func (n *node) data(c call) (data []byte) {
+	var err error
+	if i := n.inode; i.version != nil {
+		data, err = i.version.Node(i.Inode, n.Node)
+	} else {
+		data, err = i.FS().Block(n.Block)
+	}
+	c.check(err)
+	return data
+}
 
 func init() {
 	k := extentClass
@@ -27,11 +45,15 @@ func init() {
 	k.field("length", "integer", "How many blocks it has.", func(_ call, e ext.Extent) lua.LValue { return number(e.Length) })
 	k.field("unwritten", "boolean", "Whether it is only reserved, and reads as zeros.", func(_ call, e ext.Extent) lua.LValue { return lua.LBool(e.Unwritten) })
 
-	n := nodeClass
-	n.shows(func(_ call, node ext.Node) string {
-		return fmt.Sprintf("map block %d at depth %d", node.Block, node.Depth)
+	addNode(nodeClass)
+}
+
+func addNode(k class[*node]) {
+	k.shows(func(_ call, n *node) string {
+		return fmt.Sprintf("map block %d at depth %d", n.Block, n.Depth)
 	}, "block", "depth", "checksum")
-	n.field("block", "integer", "Its number in the file system.", func(_ call, node ext.Node) lua.LValue { return number(node.Block) })
-	n.field("depth", "integer", "0 if it points at data, and one more for each level above.", func(_ call, node ext.Node) lua.LValue { return number(node.Depth) })
-	n.field("checksum", checksumType, "The check of its checksum; nil if it has none.", func(_ call, node ext.Node) lua.LValue { return status(node.Checksum) })
+	k.field("block", "integer", "Its number in the file system.", func(_ call, n *node) lua.LValue { return number(n.Block) })
+	k.field("depth", "integer", "0 if it points at data, and one more for each level above.", func(_ call, n *node) lua.LValue { return number(n.Depth) })
+	k.field("checksum", checksumType, "The check of its checksum; nil if it has none.", func(_ call, n *node) lua.LValue { return status(n.Checksum) })
+	k.field("raw", "bytes", "Its bytes, as they were when the inode was in this state.", func(c call, n *node) lua.LValue { return lua.LString(n.data(c)) })
 }

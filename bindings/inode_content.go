@@ -58,7 +58,7 @@ func addContents(k class[*inode]) {
 	k.method("extents() iterator of extent", "The runs of blocks that hold it, whether an extent tree or indirect blocks map them.", `fs:inode("/etc"):extents()`,
 		func(c call, i *inode) lua.LValue { return each(c, i.blockMap().Extents, extentClass.wrap) })
 	k.method("nodes() iterator of node", "The blocks of the map itself: extent blocks or indirect blocks.", `fs:inode("/etc"):nodes()`,
-		func(c call, i *inode) lua.LValue { return each(c, i.blockMap().Nodes, nodeClass.wrap) })
+		func(c call, i *inode) lua.LValue { return each(c, i.blockMap().Nodes, i.wrapNode) })
 	k.method("entries() iterator of entry", "A directory's entries as they lie on the disk, with `.` and `..` and the leftovers in its slack.", `fs:inode("/"):entries()`,
 		func(c call, i *inode) lua.LValue {
 			entries, err := i.Entries()

@@ -13,6 +13,8 @@ type Module struct {
 	Members   []Member
 
 	functions map[string]func(call) int
+	// call, if set, runs when the module itself is called.
+	call func(call) lua.LValue
 }
 
 var modules []*Module
@@ -47,6 +49,13 @@ func (m *Module) load(c call) int {
 	table := c.NewTable()
 	for _, member := range m.Members {
 		table.RawSetString(member.Name, c.NewFunction(c.function(m.functions[member.Name])))
+	}
+	if m.call != nil {
+		table.Metatable = c.table(pair{"__call", c.NewFunction(c.function(func(c call) int {
+			c.first = 2
+			c.Push(m.call(c))
+			return 1
+		}))})
 	}
 	c.Push(table)
 	return 1
