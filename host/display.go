@@ -45,18 +45,38 @@ func (s *session) display(state *lua.LState, value lua.LValue) {
 
 // displayItem shows one of a series of values.
 func (s *session) displayItem(state *lua.LState, item lua.LValue) {
-	table, isTable := item.(*lua.LTable)
-	isRecord := s.keysOf(item, true) != nil && (!isTable || table.Len() == 0)
-	switch {
-	case isRecord:
+	switch shown := shownOf(item); {
+	case shown != nil && s.options.Format == "table":
+		if sh := s.records.shape; sh == nil || !slices.Equal(sh.columns, shown) {
+			halt(state, s.reshape(&shape{columns: shown, declared: true}))
+		}
 		s.emit(state, item)
-	case s.options.Format != "table" || isTable:
+	case s.isRecord(item):
+		s.emit(state, item)
+	case s.options.Format != "table" || item.Type() == lua.LTTable:
 		wrapped := state.NewTable()
 		wrapped.RawSetString("value", item)
 		s.emit(state, wrapped)
 	default:
 		halt(state, s.say(s.forStdout(vm.ToString(state, item))+"\n"))
 	}
+}
+
+func (s *session) isRecord(item lua.LValue) bool {
+	table, isTable := item.(*lua.LTable)
+	return len(s.keysOf(item, true)) > 0 && (!isTable || table.Len() == 0)
+}
+
+// shownOf returns the columns that its recipe chose for a record in a table, or nil.
+func shownOf(item lua.LValue) (columns []string) {
+	if table, ok := item.(*lua.LTable); ok {
+		if meta, ok := table.Metatable.(*lua.LTable); ok {
+			if shown, ok := meta.RawGetString(shownKey).(*lua.LTable); ok {
+				shown.ForEach(func(_, key lua.LValue) { columns = append(columns, key.String()) })
+			}
+		}
+	}
+	return columns
 }
 
 func (s *session) emitCard(state *lua.LState, sh *shape) {
@@ -95,6 +115,7 @@ func (s *session) card(state *lua.LState, lines []line, depth int) string {
 	if depth >= maxNesting {
 		state.RaiseError("a record is nested over %d deep; does a table hold itself?", maxNesting)
 	}
+	halt(state, context.Cause(state.Context()))
 	width := 0
 	for _, l := range lines {
 		width = max(width, len(l.key))
@@ -123,7 +144,7 @@ func (s *session) layOut(state *lua.LState, value lua.LValue, depth int) (short,
 		}
 		return s.spell(state, value), ""
 	}
-	if len(items) > 0 && s.keysOf(items[0], true) != nil {
+	if len(items) > 0 && s.isRecord(items[0]) {
 		return "", s.table(state, items)
 	}
 	words := make([]string, len(items))
@@ -159,6 +180,9 @@ func (s *session) table(state *lua.LState, items []lua.LValue) string {
 				columns, at = slices.Insert(columns, at, key), at+1
 			}
 		}
+	}
+	if shown := shownOf(items[0]); shown != nil {
+		columns = slices.DeleteFunc(shown, func(key string) bool { return !slices.Contains(columns, key) })
 	}
 	var out strings.Builder
 	w, err := record.NewWriter(&out, "table", record.Options{Columns: columns, Zone: s.options.Zone, Color: s.stdout.color})

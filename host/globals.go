@@ -19,6 +19,19 @@ type global struct {
 	call func(*session, *lua.LState) int
 }
 
+// whenCalled returns what a global does instead within a recipe that was called as a function, if that differs.
+func whenCalled(name string) func(*session, *lua.LState) int {
+	switch name {
+	case "emit":
+		return (*session).collect
+	case "columns":
+		return (*session).collectColumns
+	case "print", "write", "note", "show", "hexdump", "help":
+		return func(*session, *lua.LState) int { return 0 }
+	}
+	return nil
+}
+
 func value(name, kind, doc string) global {
 	return global{Member: bindings.Member{Name: name, Type: kind, Doc: doc}}
 }
@@ -34,6 +47,15 @@ func globals() []global {
 		value("journal", "journal", "`fs.journal`, or the image itself if that is a journal; nil if there is none."),
 		value("out", "out", "The folder of `-o`; nil without it."),
 		value("settings", "table", "How extlab was started: `format`, `output`, `version` and `command`."),
+		{Member: bindings.Member{
+			Name: "recipes", Type: "table", Example: `recipes.history{ event = "delete" }`,
+			Doc: "Each recipe as a function, which takes a table of arguments, prints nothing but warnings, and returns a list of its records.",
+		}},
+		function("help", "(value|name?)", "Describes an object, a module or a function. A string is a name such as `inode.size`, or a word to search for.",
+			`help("fs:at")`, (*session).luaHelp),
+		function("show", "(value, ...)", "Shows values in full, as `eval` does. Lists and iterators become records.", `show(fs:groups())`, (*session).luaShow),
+		function("hexdump", "(object|bytes)", "Prints the bytes of an inode, a block or another structure, with each field labelled. `require(\"hexdump\")` returns the text instead.",
+			`hexdump(fs:inode("/"))`, (*session).luaHexdump),
 		function("recipe", "{summary=, arguments=, ...}", "Declares a recipe, and returns its arguments as the user gave them.", "", (*session).luaRecipe),
 		function("emit", "(record, ...)",
 			"Puts out a record, in the format of `--format`. A record is a table or an object; given several, each key comes from the first that has it.",
@@ -55,8 +77,13 @@ func globals() []global {
 func (s *session) defineGlobals() {
 	state := s.vm.L
 	for _, g := range globals() {
-		if g.call != nil {
-			state.SetGlobal(g.Name, state.NewFunction(func(state *lua.LState) int { return g.call(s, state) }))
+		if instead := whenCalled(g.Name); g.call != nil {
+			state.SetGlobal(g.Name, state.NewFunction(func(state *lua.LState) int {
+				if s.collector != nil && instead != nil {
+					return instead(s, state)
+				}
+				return g.call(s, state)
+			}))
 		} else {
 			state.SetGlobal(g.Name, lua.LFalse) // so that Strict knows the name
 		}
@@ -67,6 +94,12 @@ func (s *session) defineGlobals() {
 			state.G.Global.RawSetString(g.Name, lua.LNil)
 		}
 	}
+	state.SetGlobal("recipes", s.recipesObject())
+	state.G.Global.ForEach(func(name, value lua.LValue) {
+		if value.Type() == lua.LTFunction || name.String() == "recipes" {
+			s.builtIn[value] = name.String()
+		}
+	})
 	state.SetGlobal("settings", s.settings())
 	// The evidence is opened on first use, so that a script which needs only the image works on any.
 	meta := state.G.Global.Metatable.(*lua.LTable)

@@ -48,14 +48,14 @@ var (
 	argumentName = regexp.MustCompile(`^[a-z][a-z0-9_]*$`)
 )
 
-// ParseRecipe reads a recipe's declaration without running the recipe.
-func ParseRecipe(name string, source []byte) (*Recipe, error) {
+// parseRecipe reads a recipe's declaration without running the recipe.
+func parseRecipe(name, origin string, source []byte) (*Recipe, error) {
 	chunk, err := vm.Parse(name+".lua", source)
 	if err != nil {
 		return nil, err
 	}
-	r := &Recipe{Name: name, Source: source, Needs: "image", chunk: chunk}
-	expression := findDeclaration(chunk)
+	r := &Recipe{Name: name, Origin: origin, Source: source, Needs: "image", chunk: chunk}
+	expression := findDeclaration(chunk, "recipe")
 	if expression == nil {
 		return r, nil
 	}
@@ -69,8 +69,8 @@ func ParseRecipe(name string, source []byte) (*Recipe, error) {
 	return r, nil
 }
 
-// findDeclaration returns the table in a top-level call of recipe.
-func findDeclaration(chunk []ast.Stmt) ast.Expr {
+// findDeclaration returns the table in a top-level call of a function.
+func findDeclaration(chunk []ast.Stmt, function string) ast.Expr {
 	for _, statement := range chunk {
 		var values []ast.Expr
 		switch s := statement.(type) {
@@ -83,7 +83,7 @@ func findDeclaration(chunk []ast.Stmt) ast.Expr {
 		}
 		for _, value := range values {
 			if call, ok := value.(*ast.FuncCallExpr); ok && len(call.Args) == 1 {
-				if callee, ok := call.Func.(*ast.IdentExpr); ok && callee.Value == "recipe" {
+				if callee, ok := call.Func.(*ast.IdentExpr); ok && callee.Value == function {
 					return call.Args[0]
 				}
 			}
@@ -220,9 +220,14 @@ func declareArgument(declared lua.LValue, earlier []Argument) (Argument, error) 
 }
 
 func (s *session) luaRecipe(state *lua.LState) int {
-	if s.arguments == nil {
-		state.RaiseError("recipe { ... } belongs at the top of a file that `extlab run` runs")
+	arguments := s.arguments
+	if arguments == nil { // pasted at a prompt, where every argument has its default
+		var pasted Recipe
+		err := pasted.declare(state.CheckTable(1))
+		raise(state, err)
+		arguments, err = s.parseArguments(state, &pasted, nil)
+		raise(state, err)
 	}
-	state.Push(s.arguments)
+	state.Push(arguments)
 	return 1
 }

@@ -42,35 +42,37 @@ func Run(ctx context.Context, options Options, recipe *Recipe, given map[string]
 // Eval runs a piece of Lua, and shows its value if it has one.
 func Eval(ctx context.Context, options Options, code string) error {
 	const name = "eval"
-	chunk, err := parseStatement(name, code)
+	parsed, err := parseStatement(name, code, 1)
 	if err != nil {
 		return err
 	}
-	s, err := newSession(options)
-	if err != nil {
-		return err
-	}
-	ctx, stop := s.limit(ctx)
-	defer stop()
-	return s.finish(s.do(ctx, func(state *lua.LState) error {
-		if err := s.openEvidence(ctx); err != nil {
-			return err
-		}
-		if err := s.openFolder(ctx, s.account(state, name, []byte(code))); err != nil {
-			return err
-		}
-		results, err := s.execute(state, name, chunk)
-		s.displayAll(state, results)
-		return err
-	}))
+	return runStatements(ctx, options, name, []byte(code), []statement{parsed})
 }
 
-// parseStatement parses code as an expression if it is one, and otherwise as statements.
-func parseStatement(name, code string) ([]ast.Stmt, error) {
-	if chunk, err := vm.Parse(name, []byte("return "+code)); err == nil {
-		return chunk, nil
+// runStatements shows the value of each statement in full, and stops at the first that fails.
+func runStatements(ctx context.Context, options Options, name string, source []byte, statements []statement) error {
+	w, err := newWorkspace(options)
+	if err != nil {
+		return err
 	}
-	return vm.Parse(name, []byte(code))
+	ctx, stop := w.limit(ctx)
+	defer stop()
+	return w.finish(w.do(ctx, func(state *lua.LState) error {
+		if err := w.openEvidence(ctx); err != nil {
+			return err
+		}
+		if err := w.openFolder(ctx, w.account(state, name, source)); err != nil {
+			return err
+		}
+		for _, st := range statements {
+			results, err := w.evaluate(state, st)
+			if err != nil {
+				return err
+			}
+			w.show(state, results)
+		}
+		return nil
+	}))
 }
 
 func (s *session) execute(state *lua.LState, name string, chunk []ast.Stmt) ([]lua.LValue, error) {
@@ -96,4 +98,45 @@ func (s *session) displayAll(state *lua.LState, results []lua.LValue) {
 	for _, result := range results {
 		s.display(state, result)
 	}
+}
+
+// show displays values between a script's own records, whose declared columns stay in force.
+func (s *session) show(state *lua.LState, values []lua.LValue) {
+	if len(values) > 0 {
+		before := s.records.shape
+		s.displayAll(state, values)
+		s.records.shape = before
+		s.restartRecords(state)
+	}
+}
+
+// restartRecords forgets columns that were not declared, and gives a table a new header.
+func (s *session) restartRecords(state *lua.LState) {
+	sh := s.records.shape
+	if s.records.shape = nil; sh == nil || !sh.declared {
+		return
+	}
+	if s.options.Format == "table" {
+		halt(state, s.reshape(&shape{columns: sh.columns, shown: sh.shown, card: sh.card, declared: true}))
+		return
+	}
+	s.records.shape = sh
+	halt(state, s.inOrder(func() error {
+		err := s.records.flush()
+		s.records.writers = sh.writers
+		return err
+	}))
+}
+
+func (s *session) luaShow(state *lua.LState) int {
+	s.show(state, argumentsOf(state))
+	return 0
+}
+
+func argumentsOf(state *lua.LState) []lua.LValue {
+	values := make([]lua.LValue, state.GetTop())
+	for i := range values {
+		values[i] = state.Get(i + 1)
+	}
+	return values
 }

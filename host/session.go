@@ -34,6 +34,11 @@ type session struct {
 	misused   error       // the last fault that a recipe found in its arguments
 	folder    *folder     // nil without -o
 	budget    int64       // the bytes of content that may still be written
+	work      work
+	prompted  bool                   // a person is typing
+	collector *collector             // nil unless a recipe was called as a function
+	callable  map[lua.LValue]*Recipe // the functions that recipes.NAME gave
+	builtIn   map[lua.LValue]string  // the names of the globals that a script starts with
 }
 
 func newSession(options Options) (*session, error) {
@@ -41,7 +46,7 @@ func newSession(options Options) (*session, error) {
 	if !slices.Contains(record.Formats, options.Format) {
 		return nil, Usagef("there is no format %q; choose one of %s", options.Format, strings.Join(record.Formats, ", "))
 	}
-	s := &session{options: options, opened: map[string]lua.LValue{}}
+	s := &session{options: options, opened: map[string]lua.LValue{}, callable: map[lua.LValue]*Recipe{}, builtIn: map[lua.LValue]string{}}
 	s.console = console.New(options.Stderr, console.Options{
 		Terminal: console.IsTerminal(options.Stderr), Color: console.WantsColor(options.Stderr), Quiet: options.Quiet,
 	})
@@ -64,7 +69,9 @@ func (s *session) limit(ctx context.Context) (context.Context, context.CancelFun
 func (s *session) do(ctx context.Context, work func(*lua.LState) error) error {
 	var result error
 	_, err := s.vm.Call(ctx, s.vm.L.NewFunction(func(state *lua.LState) int {
-		s.env.Under(state.Context())
+		under, release := s.work.follow(state.Context())
+		defer release()
+		s.env.Under(under)
 		result = work(state)
 		return 0
 	}))
@@ -75,10 +82,16 @@ func (s *session) do(ctx context.Context, work func(*lua.LState) error) error {
 		return s.misused
 	}
 	if err != nil && ctx.Err() != nil {
-		return context.Cause(ctx)
+		return stopped{context.Cause(ctx), err}
 	}
 	return err
 }
+
+// stopped reads as the reason why a script was stopped, and wraps the error that says where.
+type stopped struct{ cause, where error }
+
+func (e stopped) Error() string   { return e.cause.Error() }
+func (e stopped) Unwrap() []error { return []error{e.cause, e.where} }
 
 // finish writes out what is pending and releases everything. It returns the
 // first thing that went wrong, starting with the run's own outcome.

@@ -75,11 +75,13 @@ func (c *cli) root(words []string) (*cobra.Command, error) {
 		Long: "extlab recovers deleted files and their history from the journal of an ext2, ext3 or ext4\n" +
 			"volume. It never writes to the evidence. IMAGE is a device, an image, or one of the small\n" +
 			"built-in demo:ext4, demo:ext3 and demo:external.",
-		Example:       "  extlab recover demo:ext4 -o recovered\n  extlab history demo:ext4",
+		Example:       "  extlab recover demo:ext4 -o recovered\n  extlab history demo:ext4\n  extlab demo:ext4\n  extlab learn",
 		Version:       c.options.Version,
 		SilenceErrors: true, SilenceUsage: true,
 	}
 	makeGroup(root)
+	c.openImages(root)
+	root.SetUsageFunc(printUsage)
 	root.SetIn(c.options.Stdin)
 	root.SetOut(c.options.Stdout)
 	root.SetErr(c.options.Stderr)
@@ -97,7 +99,7 @@ func (c *cli) root(words []string) (*cobra.Command, error) {
 	if err != nil {
 		return nil, err
 	}
-	root.AddCommand(c.evalCommand(), runner)
+	root.AddCommand(c.shellCommand(), c.evalCommand(), runner, c.recipesCommand(), c.learnCommand(), flagsTopic(root))
 	return root, nil
 }
 
@@ -133,7 +135,7 @@ func (c *cli) addRecipeCommands(root *cobra.Command, words []string) error {
 	chosen := func(command string) bool { return len(words) > 0 && strings.Fields(command)[0] == words[0] }
 	carve := &cobra.Command{Use: "carve", Short: "Recover without the journal or the superblock", GroupID: recovering}
 	makeGroup(carve)
-	narrow := slices.ContainsFunc([]string{"eval", "run", "shell"}, chosen)
+	narrow := slices.ContainsFunc([]string{"eval", "run", "shell", "recipes", "learn"}, chosen) || len(words) > 0 && looksLikeImage(words[0])
 	for _, entry := range recipeCommands {
 		narrow = narrow || chosen(entry.command)
 	}
@@ -186,13 +188,11 @@ func (c *cli) evalCommand() *cobra.Command {
 func (c *cli) runCommand(root *cobra.Command, words []string) (*cobra.Command, error) {
 	runner := &cobra.Command{
 		Use: "run RECIPE IMAGE [ARGUMENTS]", GroupID: scripting,
-		Short:   "Run a recipe: a file, or one found by its name",
-		Example: "  extlab run recover_deleted demo:ext4\n  extlab run ./mine.lua demo:ext4 --help",
-		Args:    cobra.ArbitraryArgs,
-		RunE:    func(*cobra.Command, []string) error { return host.Usagef("run takes a RECIPE first, then an IMAGE") },
-		ValidArgsFunction: func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
-			return host.RecipeNames(), cobra.ShellCompDirectiveDefault
-		},
+		Short:             "Run a recipe: a file, or one found by its name",
+		Example:           "  extlab run recover_deleted demo:ext4\n  extlab run ./mine.lua demo:ext4 --help",
+		Args:              cobra.ArbitraryArgs,
+		RunE:              func(*cobra.Command, []string) error { return host.Usagef("run takes a RECIPE first, then an IMAGE") },
+		ValidArgsFunction: oneOf(host.RecipeNames),
 	}
 	completing := len(words) > 0 && strings.HasPrefix(words[0], cobra.ShellCompRequestCmd)
 	if completing {

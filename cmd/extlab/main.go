@@ -24,6 +24,7 @@ const (
 func main() {
 	// A closed pipe must not kill a run that is still writing its folder.
 	signal.Ignore(syscall.SIGPIPE)
+	paceCollector()
 	os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 
@@ -45,9 +46,21 @@ func run(arguments []string, stdin io.Reader, stdout, stderr io.Writer) int {
 
 // interruptible returns a context that ends on Ctrl-C, so that a run can stop cleanly. A second one kills it.
 func interruptible() (context.Context, context.CancelFunc) {
+	return until(os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+}
+
+// promptable is interruptible for a command that may prompt, where Ctrl-C stops only a statement.
+func promptable(options host.Options) (context.Context, context.CancelFunc) {
+	if host.Interactive(options) {
+		return until(syscall.SIGTERM, syscall.SIGHUP)
+	}
+	return interruptible()
+}
+
+func until(wanted ...os.Signal) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	signal.Notify(signals, wanted...)
 	go func() {
 		select {
 		case <-signals:

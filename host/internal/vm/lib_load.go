@@ -20,6 +20,7 @@ type loader struct {
 func (v *VM) openLoaders(globals *lua.LTable) {
 	pkg := globals.RawGetString("package").(*lua.LTable)
 	l := &loader{v, pkg, pkg.RawGetString("loaded").(*lua.LTable), pkg.RawGetString("preload").(*lua.LTable), map[string]bool{}}
+	v.loader = l
 	l.loaded.RawSetString("package", pkg)
 	v.L.SetFuncs(globals, map[string]lua.LGFunction{"load": l.load, "loadstring": l.loadString, "require": l.require})
 	if v.options.Trusted {
@@ -28,6 +29,17 @@ func (v *VM) openLoaders(globals *lua.LTable) {
 		pkg.RawSetString("path", lua.LNil) // it comes from the environment
 	}
 }
+
+// Require is require, for Go code that Lua has called.
+func (v *VM) Require(L *lua.LState, name string) lua.LValue {
+	give(L, L.NewFunction(v.loader.require), lua.LString(name))
+	L.Call(1, 1)
+	defer L.Pop(1)
+	return L.Get(-1)
+}
+
+// Loaded returns a module, or LNil if nothing has required it.
+func (v *VM) Loaded(name string) lua.LValue { return v.loader.loaded.RawGetString(name) }
 
 func functionOrMessage(L *lua.LState, fn *lua.LFunction, err error) int {
 	if err != nil {

@@ -42,7 +42,7 @@ func (v *VM) suggest(name string, defined map[string]bool) string {
 		return hint
 	}
 	hint, best := "", min(len(name), 2+len(name)/4, 4)
-	for _, known := range slices.Sorted(maps.Keys(defined)) {
+	for _, known := range append(slices.Sorted(maps.Keys(v.inScope)), slices.Sorted(maps.Keys(defined))...) {
 		if len(known) > longestName {
 			continue
 		}

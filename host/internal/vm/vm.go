@@ -30,6 +30,9 @@ type VM struct {
 	busy    int           // workers in use
 	unseen  int           // bytes reserved since the heap was last measured
 
+	loader  *loader
+	inScope map[string]lua.LValue // the locals of a Scope that lacks a name, for Strict to suggest
+
 	operators map[string]*lua.LFunction // what cured code calls, by the constant that stands for each
 	patterns  map[patternKey]*pattern
 }

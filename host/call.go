@@ -1,0 +1,225 @@
+package host
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"extlab/bindings"
+	"extlab/host/internal/complete"
+	"extlab/host/internal/prose"
+	"extlab/host/internal/record"
+)
+
+// shownKey is where the metatable of a collected record lists the columns for a table.
+const shownKey = "__shown"
+
+// collector takes the records of a recipe that was called as a function.
+type collector struct {
+	records  *lua.LTable
+	columns  []string // nil until they are declared
+	meta     lua.LValue
+	manifest record.Writer // nil unless the records account for files in the output folder
+}
+
+// recipesObject returns the global recipes, whose fields are found as `extlab run` finds a name.
+func (s *session) recipesObject() lua.LValue {
+	object := s.vm.L.NewTable()
+	object.Metatable = s.vm.L.SetFuncs(s.vm.L.NewTable(), map[string]lua.LGFunction{"__index": func(state *lua.LState) int {
+		name := state.CheckString(2)
+		if names := RecipeNames(); !slices.Contains(names, name) {
+			state.RaiseError("there is no recipe %q; %s", name, suggest(name, names))
+		}
+		recipe, err := recipeKind.named(name)
+		raise(state, err)
+		function := state.NewFunction(func(state *lua.LState) int { return s.callRecipe(state, recipe) })
+		s.callable[function] = recipe
+		state.Push(function)
+		return 1
+	}})
+	return object
+}
+
+func (s *session) callRecipe(state *lua.LState, recipe *Recipe) int {
+	if state.Get(1) != lua.LNil && state.Get(1).Type() != lua.LTTable {
+		state.RaiseError("a recipe takes a table, as in recipes.%s{ name = value }", recipe.Name)
+	}
+	arguments, err := s.convertArguments(state, recipe, state.OptTable(1, state.NewTable()))
+	raise(state, err)
+	compiled, err := s.vm.Compile(recipe.Name+extension, recipe.chunk)
+	raise(state, err)
+	// The globals that it sets are its own.
+	compiled.Env = state.NewTable()
+	compiled.Env.Metatable = state.NewTable()
+	state.SetField(compiled.Env.Metatable, "__index", state.G.Global)
+
+	defer func(arguments *lua.LTable, outer *collector) { s.arguments, s.collector = arguments, outer }(s.arguments, s.collector)
+	s.arguments, s.collector = arguments, &collector{records: state.NewTable(), meta: lua.LNil}
+	state.Push(compiled)
+	state.Call(0, 0)
+	state.Push(s.collector.records)
+	return 1
+}
+
+// convertArguments checks a table as the command line would be checked.
+func (s *session) convertArguments(state *lua.LState, recipe *Recipe, table *lua.LTable) (*lua.LTable, error) {
+	values, err := sortArguments(recipe, table)
+	if err != nil {
+		return nil, err
+	}
+	given := map[string][]string{}
+	for _, a := range recipe.Arguments {
+		for _, value := range values[a.Name] {
+			word, err := s.spellArgument(a, value)
+			if err != nil {
+				return nil, fmt.Errorf("argument %s %w", a.Name, err)
+			}
+			given[a.Name] = append(given[a.Name], word)
+		}
+	}
+	arguments, err := s.parseArguments(state, recipe, given)
+	for _, a := range recipe.Arguments {
+		if err != nil || a.Type != "image" {
+			continue
+		}
+		for i, image := range values[a.Name] {
+			if list, isList := arguments.RawGetString(a.Name).(*lua.LTable); isList {
+				list.RawSetInt(i+1, image)
+			} else {
+				arguments.RawSetString(a.Name, image)
+			}
+		}
+	}
+	return arguments, err
+}
+
+// sortArguments returns the values in a table by argument: those with a name, then the list, for the positional ones.
+func sortArguments(recipe *Recipe, table *lua.LTable) (values map[string][]lua.LValue, err error) {
+	values = map[string][]lua.LValue{}
+	var names []string
+	rest := listItems(table)
+	for _, a := range recipe.Arguments {
+		names = append(names, a.Name)
+		if list, isList := table.RawGetString(a.Name).(*lua.LTable); isList {
+			values[a.Name] = listItems(list)
+		} else if value := table.RawGetString(a.Name); value != lua.LNil {
+			values[a.Name] = []lua.LValue{value}
+		} else if a.Positional && a.Many {
+			values[a.Name], rest = rest, nil
+		} else if a.Positional && len(rest) > 0 {
+			values[a.Name], rest = rest[:1], rest[1:]
+		}
+	}
+	if len(rest) > 0 {
+		err = fmt.Errorf("%s has no place for %s; see help(recipes.%[1]s)", recipe.Name, rest[0])
+	}
+	table.ForEach(func(key, _ lua.LValue) {
+		if key.Type() == lua.LTString && names == nil {
+			err = fmt.Errorf("%s takes no arguments", recipe.Name)
+		} else if key.Type() == lua.LTString && !slices.Contains(names, key.String()) {
+			err = fmt.Errorf("%s has no argument %q; %s", recipe.Name, key, suggest(key.String(), names))
+		}
+	})
+	return values, err
+}
+
+func listItems(list *lua.LTable) (items []lua.LValue) {
+	for i := range list.Len() {
+		items = append(items, list.RawGetInt(i+1))
+	}
+	return items
+}
+
+func (s *session) spellArgument(a Argument, value lua.LValue) (string, error) {
+	if a.Type == "image" {
+		// A path would let a script open what the user did not name.
+		if class := s.env.ClassOf(value); class == nil || class.Name != "image" {
+			return "", errors.New("must be an image object: only the command line can name evidence")
+		}
+		return "image", nil
+	}
+	if t, ok := bindings.TimeOf(value); ok {
+		return t.Format(time.RFC3339Nano), nil
+	}
+	switch value := value.(type) {
+	case lua.LNumber:
+		if a.Type == "time" {
+			return "@" + strconv.FormatFloat(float64(value), 'f', -1, 64), nil
+		}
+		return strconv.FormatFloat(float64(value), 'f', -1, 64), nil
+	case lua.LString, lua.LBool:
+		return value.String(), nil
+	}
+	return "", errors.New("must be a string, a number, a boolean or a time")
+}
+
+func (s *session) collectColumns(state *lua.LState) int {
+	c, given := s.collector, state.CheckTable(1)
+	c.columns, c.meta, c.manifest = stringList(state, given), state.NewTable(), nil
+	state.SetField(c.meta, shownKey, given.RawGetString("shown"))
+	if s.folder != nil && slices.Contains(c.columns, "output") {
+		var err error
+		c.manifest, err = record.NewWriter(s.folder.manifest, "jsonl", record.Options{Columns: c.columns, Zone: s.options.Zone})
+		halt(state, err)
+	}
+	return 0
+}
+
+// collect is emit into a table.
+func (s *session) collect(state *lua.LState) int {
+	c, made := s.collector, state.NewTable()
+	sh := &shape{columns: c.columns, getters: map[*bindings.Class][]bindings.Getter{}}
+	for i := 1; i <= state.GetTop() && c.columns == nil; i++ {
+		sh.columns = append(sh.columns, s.keysOf(state.Get(i), false)...)
+	}
+	for i := 1; i <= state.GetTop(); i++ {
+		if state.Get(i) != lua.LNil {
+			sh.sources = append(sh.sources, s.sourceOf(state, sh, state.Get(i)))
+		}
+	}
+	var row []record.Value
+	for i, key := range sh.columns {
+		value := sh.field(state, i)
+		if made.RawSetString(key, value); c.manifest != nil {
+			row = append(row, s.toValue(state, value, 0))
+		}
+	}
+	made.Metatable = c.meta
+	c.records.Append(made)
+	if manifest := c.manifest; manifest != nil {
+		halt(state, s.inOrder(func() error { return errors.Join(manifest.Write(row), manifest.Flush()) }))
+	}
+	return 0
+}
+
+func (s *session) explainRecipes(page prose.Page) string {
+	var rows [][2]string
+	for _, recipe := range recipeKind.all(s.console.Warn) {
+		rows = append(rows, [2]string{recipe.Name, recipe.Summary})
+	}
+	return api().Explain(page, "recipes") + "\n" + page.List(rows)
+}
+
+func explainRecipe(page prose.Page, recipe *Recipe) string {
+	name := "recipes." + recipe.Name
+	if !complete.IsName(recipe.Name) {
+		name = fmt.Sprintf("recipes[%q]", recipe.Name)
+	}
+	var rows [][2]string
+	for _, a := range recipe.Arguments {
+		kind := a.Type
+		if a.Choices != nil {
+			kind = strings.Join(a.Choices, ", ")
+		}
+		if a.Many {
+			kind += ", or a list"
+		}
+		rows = append(rows, [2]string{a.Name, a.Help + " (" + kind + ")"})
+	}
+	return page.Bold(name+"{ ... }") + " -> list of records\n" + page.Paragraph(recipe.Summary, "  ") + "\n" + page.List(rows)
+}

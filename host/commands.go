@@ -1,0 +1,165 @@
+package host
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	lua "github.com/yuin/gopher-lua"
+	"github.com/yuin/gopher-lua/ast"
+
+	"extlab/host/internal/complete"
+	"extlab/host/internal/vm"
+	"extlab/internal/text"
+)
+
+// commands are for the person at the prompt. They are not Lua, so no recipe can give them.
+var commands = [][2]string{
+	{".save NAME", "Writes the statements that worked as a new recipe: in your own folder, or at a path that ends in .lua."},
+	{".clear", "Starts afresh what .save would write. Variables stay."},
+	{".help", "Shows this."},
+	{".quit", "Leaves, as does Ctrl-D."},
+}
+
+var keys = [][2]string{
+	{"Tab", "Completes a name, a field, a method, or a path in quotes."},
+	{"Up, Ctrl-R", "Recall and search what was typed before."},
+	{"Ctrl-C", "Stops the statement; variables stay."},
+	{"_", "The last value shown."},
+}
+
+var commandForm = regexp.MustCompile(`^\s*\.[a-z]`)
+
+func commandNames() (names []string) {
+	for _, command := range commands {
+		names = append(names, strings.Fields(command[0])[0])
+	}
+	return names
+}
+
+func (t *terminal) isCommand(code string) bool {
+	_, defined := t.scope.Lookup(code)
+	return commandForm.MatchString(code) || !defined && (code == "exit" || code == "quit")
+}
+
+func (t *terminal) command(line string) error {
+	switch name, argument, _ := strings.Cut(line, " "); name {
+	case ".quit", ".exit", "quit", "exit":
+		return io.EOF
+	case ".help":
+		t.tell(t.page.List(slices.Concat(keys, commands)))
+	case ".clear":
+		t.kept = nil
+	case ".save":
+		t.complain(t.save(strings.Trim(argument, ` "'`)))
+	default:
+		t.complain(fmt.Errorf("there is no command %s; %s", name, suggest(name, commandNames())))
+	}
+	return nil
+}
+
+// kept is a statement that worked.
+type kept struct {
+	statement
+	shown    bool // it had a value
+	iterator bool // which showing would use up
+	sets     bool // that became _
+	needed   bool // and a later statement read that
+}
+
+var helpCall = regexp.MustCompile(`^help\b`)
+
+func (t *terminal) keep(state *lua.LState, st statement, results []lua.LValue, sets bool) {
+	if st.expression && helpCall.MatchString(st.code) {
+		return
+	}
+	for i := len(t.kept) - 1; i >= 0 && t.borrowed["_"]; i-- {
+		if t.kept[i].sets {
+			t.kept[i].needed = true
+			break
+		}
+	}
+	shown := len(results) > 0
+	t.kept = append(t.kept, kept{statement: st, shown: shown, iterator: shown && t.env.Next(state, results[0]) != nil, sets: sets})
+}
+
+// lua returns the statement as a recipe has it.
+func (k kept) lua(last bool) string {
+	code := strings.TrimRight(strings.TrimSpace(k.code), ";")
+	closer := ")"
+	if strings.Contains(code, "--") {
+		closer = "\n)"
+	}
+	switch {
+	case !k.expression && slices.ContainsFunc(k.chunk, isReturn):
+		return "show((function()\n" + code + "\nend)())"
+	case !k.expression || !k.shown && !strings.HasPrefix(code, "("):
+		return code
+	case k.needed && k.iterator:
+		return "_ = " + code
+	case k.needed:
+		return "_ = " + code + "\nshow(_)"
+	case k.iterator && !last && complete.IsName(code):
+		return "-- " + code
+	}
+	return "show(" + code + closer
+}
+
+func isReturn(s ast.Stmt) bool {
+	_, is := s.(*ast.ReturnStmt)
+	return is
+}
+
+func (t *terminal) save(name string) error {
+	if name == "" {
+		return errors.New(".save needs a name, as in .save mine")
+	}
+	if len(t.kept) == 0 {
+		return errors.New("there is nothing to save yet")
+	}
+	path, runAs, err := newRecipePath(name)
+	if err != nil {
+		return err
+	}
+	if t.onEvidence(path) {
+		return fmt.Errorf("%s would be stored on the evidence; give a path on another disk", path)
+	}
+	if err := createRecipe(path, t.transcribe(runAs)); err != nil {
+		return err
+	}
+	t.tell(fmt.Sprintf("Saved %s to %s. Run it with: %s\n",
+		text.Count(int64(len(t.kept)), "statement"), text.Message(path), t.page.Code(text.Message("extlab run "+runAs+" IMAGE"))))
+	return nil
+}
+
+// transcribe returns the recipe that does what was typed.
+func (t *terminal) transcribe(runAs string) string {
+	var head, body strings.Builder
+	for i, k := range t.kept {
+		body.WriteString(k.lua(i == len(t.kept)-1) + "\n")
+	}
+	if chunk, _ := vm.Parse("", []byte(body.String())); findDeclaration(chunk, "recipe") == nil { // running it reports any fault
+		needs := ""
+		if t.opened["fs"] == nil {
+			needs = "  needs = \"image\",\n"
+		}
+		fmt.Fprintf(&head, "recipe {\n  summary = \"Saved from the shell\",\n  example = %q,\n%s}\n\n", "extlab run "+runAs+" IMAGE", needs)
+	}
+	declared := head.Len()
+	for _, name := range slices.Sorted(maps.Keys(t.borrowed)) {
+		if name != "_" {
+			fmt.Fprintf(&head, "local %s = require(%q)\n", name, name)
+		}
+	}
+	if slices.ContainsFunc(t.kept, func(k kept) bool { return k.needed }) {
+		head.WriteString("local _\n")
+	}
+	if head.Len() > declared {
+		head.WriteString("\n")
+	}
+	return head.String() + body.String()
+}

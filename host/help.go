@@ -1,0 +1,176 @@
+package host
+
+import (
+	"fmt"
+	"io/fs"
+	"slices"
+	"strings"
+	"sync"
+
+	lua "github.com/yuin/gopher-lua"
+	"golang.org/x/term"
+
+	"extlab/bindings"
+	"extlab/host/internal/manual"
+	"extlab/host/internal/prose"
+	"extlab/host/internal/vm"
+	"extlab/internal/text"
+	"extlab/stdlib"
+)
+
+var (
+	manualOnce sync.Once
+	theManual  manual.Manual
+)
+
+// api returns the help on everything that Lua can reach, gathered from beside the code.
+func api() manual.Manual {
+	manualOnce.Do(func() { theManual = slices.Concat(manual.Manual{globalsTopic()}, objectTopics(), moduleTopics()) })
+	return theManual
+}
+
+func globalsTopic() *manual.Topic {
+	topic := &manual.Topic{Kind: manual.Globals, Doc: "Every script has these, and Lua's `string`, `table`, `math`, `coroutine` and the clock and dates of `os`. " +
+		"A recipe loads a module with `require`; in the shell and in `eval` its name is enough."}
+	for _, g := range globals() {
+		topic.Members = append(topic.Members, g.Member)
+	}
+	return topic
+}
+
+func byName(a, b *manual.Topic) int { return strings.Compare(a.Name, b.Name) }
+
+func objectTopics() manual.Manual {
+	topics := manual.Manual{{Kind: manual.Object, Name: "out", Doc: "The folder of `-o`: the only place where a script can write.", Members: outMembers}}
+	for _, k := range bindings.Classes() {
+		topics = append(topics, &manual.Topic{Kind: manual.Object, Name: k.Name, Doc: k.Doc, Example: k.Example, Members: k.Members})
+	}
+	slices.SortFunc(topics, byName)
+	return topics
+}
+
+func moduleTopics() (topics manual.Manual) {
+	for _, m := range bindings.Modules() {
+		topics = append(topics, &manual.Topic{Kind: manual.Module, Name: m.Name, Doc: m.Doc, Members: m.Members})
+	}
+	for _, name := range (shelf{files: stdlib.Files}).names() {
+		source, _ := fs.ReadFile(stdlib.Files, name+extension) // it is embedded, and was just listed
+		topics = append(topics, manual.FromComments(name, string(source)))
+	}
+	slices.SortFunc(topics, byName)
+	return topics
+}
+
+func isModule(name string) bool {
+	_, err := fs.Stat(stdlib.Files, name+extension)
+	return err == nil || slices.ContainsFunc(bindings.Modules(), func(m *bindings.Module) bool { return m.Name == name })
+}
+
+// page describes standard output, for prose.
+func (s *session) page() prose.Page {
+	const usual, widest = 80, 100
+	page := prose.Page{Width: usual, Color: s.stdout.color}
+	if file, ok := s.options.Stdout.(interface{ Fd() uintptr }); ok {
+		if width, _, err := term.GetSize(int(file.Fd())); err == nil && width > 0 {
+			page.Width = min(width-1, widest)
+		}
+	}
+	return page
+}
+
+func (s *session) luaHelp(state *lua.LState) int {
+	page, shown := s.page(), ""
+	switch word, isWord := state.Get(1).(lua.LString); {
+	case state.GetTop() == 0:
+		if shown = api().Overview(page); s.prompted {
+			shown += "\n" + page.Bold("At the prompt") + "\n" + page.List(slices.Concat(keys, commands))
+		}
+	case isWord:
+		shown = api().Explain(page, string(word))
+	default:
+		shown = s.explain(state, state.Get(1))
+	}
+	halt(state, s.say(shown))
+	return 0
+}
+
+// explain returns the help on a value.
+func (s *session) explain(state *lua.LState, value lua.LValue) string {
+	page, name := s.page(), s.documentedAs(state, value)
+	library, _, _ := strings.Cut(name, ".")
+	switch kind := manual.Module; {
+	case name == "":
+		return page.Paragraph(fmt.Sprintf("That is a plain Lua %s value. For a field, give its name, as in `help(\"inode.size\")`.", value.Type()), "")
+	case name == "recipes":
+		return s.explainRecipes(page)
+	case name == "help":
+		return api().Overview(page)
+	case library == "recipes":
+		return explainRecipe(page, s.callable[value])
+	case s.env.ClassOf(value) != nil || name == "out":
+		kind = manual.Object
+		fallthrough
+	case isModule(name) && s.builtIn[value] == "":
+		return api().Topic(kind, name).Page(page)
+	}
+	if _, isOurs := api().Topic(manual.Globals, "").Member(library); isOurs || isModule(library) || strings.Contains(name, ":") {
+		return api().Explain(page, name)
+	}
+	return page.Paragraph("`"+name+"` is part of Lua 5.1: see https://www.lua.org/manual/5.1/manual.html#5", "")
+}
+
+// documentedAs returns the name under which help knows a value, or "".
+func (s *session) documentedAs(state *lua.LState, value lua.LValue) string {
+	if class := s.env.ClassOf(value); class != nil {
+		return class.Name
+	}
+	if recipe := s.callable[value]; recipe != nil {
+		return "recipes." + recipe.Name
+	}
+	if function, ok := value.(*lua.LFunction); ok && s.env.MethodName(state, function) != "" {
+		return s.env.MethodName(state, function)
+	}
+	if value.Type() != lua.LTTable && value.Type() != lua.LTFunction {
+		return ""
+	}
+	if name := s.builtIn[value]; name != "" {
+		return name
+	}
+	if s.folder != nil {
+		if name := nameWithin(state.G.Global.RawGetString("out"), "out", value); name != "" {
+			return name
+		}
+	}
+	for _, module := range append(api().Names(manual.Module), "string", "table", "math", "coroutine", "os") {
+		if name := nameWithin(s.vm.Loaded(module), module, value); name != "" {
+			return name
+		}
+	}
+	return ""
+}
+
+// nameWithin names a value that is a module, or one of its functions.
+func nameWithin(module lua.LValue, name string, value lua.LValue) (found string) {
+	if module == value {
+		return name
+	}
+	if table, ok := module.(*lua.LTable); ok && value.Type() == lua.LTFunction {
+		table.ForEach(func(key, member lua.LValue) {
+			if member == value {
+				found = name + "." + text.Terminal(key.String())
+			}
+		})
+	}
+	return found
+}
+
+func (s *session) luaHexdump(state *lua.LState) int {
+	arguments := argumentsOf(state)
+	state.Push(s.vm.Require(state, "hexdump"))
+	for _, argument := range arguments {
+		state.Push(argument)
+	}
+	state.Call(len(arguments), 1)
+	halt(state, s.say(text.Message(strings.TrimSuffix(vm.ToString(state, state.Get(-1)), "\n"))+"\n"))
+	return 0
+}
