@@ -12,12 +12,18 @@ import (
 type change struct {
 	past.Change
 	mount *mount
+	known past.Path
 }
 
 var changeClass = newClass[*change]("change", `fs:changes()()`,
 	"A moment at which a file's inode or names changed, or were first seen. `extlab history` turns these into events.")
 
-func (x *change) path() past.Path { return x.File.PathAt(x.Moment) }
+func (x *change) path() past.Path {
+	if x.known.Text == "" {
+		x.known = x.File.PathAt(x.Moment)
+	}
+	return x.known
+}
 
 func pathList(c call, paths []past.Path) lua.LValue {
 	return list(c, paths, func(p past.Path) lua.LValue { return lua.LString(p.Text) })

@@ -59,7 +59,7 @@ func addPast(k class[*fileSystem]) {
 				if found.Moment > f.moment() {
 					return lua.LNil
 				}
-				return changeClass.wrap(c, &change{found, f.mount})
+				return changeClass.wrap(c, &change{Change: found, mount: f.mount})
 			})
 		})
 }

@@ -134,22 +134,17 @@ end
 ---@return table[] events
 ---@usage require("events").of(fs:changes()())
 function events.of(change)
-  local found, began, ended = {}, change.began, change.ended
-  if began then
+  local began, deletion = change.began, change.ended and { event = "delete", inode_time = change:file().deleted }
+  if began and deletion then
+    return { { event = "create", inode_time = change.after.crtime }, deletion }
+  elseif began then
     local inode = change.after
-    found[1] = { event = "create", inode_time = inode.crtime or not ended and inode.ctime or nil }
-    if not ended then
-      found[1].field, found[1].to = "size", inode.size
-    end
-  end
-  if ended then
-    found[#found + 1] = { event = "delete", inode_time = change:file().deleted }
-  end
-  if began or ended then
-    return found
+    return { { event = "create", field = "size", to = inode.size, inode_time = inode.crtime or inode.ctime } }
+  elseif deletion then
+    return { deletion }
   end
 
-  local before, after = change.before, change.after
+  local found, before, after = {}, change.before, change.after
   if not after then
     return found
   elseif not before then

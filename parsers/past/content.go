@@ -62,7 +62,6 @@ type Content struct {
 	logged  map[uint64]*jbd2.Copy // by disk block
 	final   bool                  // nothing was appended afterwards
 	reading *Reading
-	data    []byte // all of it, if it is small and has been read
 }
 
 func (v *Volume) newContent(m *ext.Map, size int64) *Content {
@@ -72,7 +71,7 @@ func (v *Volume) newContent(m *ext.Map, size int64) *Content {
 }
 
 func (c *Content) prepare(size int64) {
-	c.setSize(size)
+	c.reader = c.readerOf(size)
 	for _, gap := range c.Map.Gaps {
 		c.spoilBlocks(gap.From, gap.To, causeUnmapped)
 	}
@@ -81,8 +80,8 @@ func (c *Content) prepare(size int64) {
 	}
 }
 
-func (c *Content) setSize(size int64) {
-	c.reader = ext.NewContent((*loggedReader)(c), c.v.super().BlockSize, c.Map, size, func(offset int64, size int, err error) {
+func (c *Content) readerOf(size int64) *ext.Content {
+	return ext.NewContent((*loggedReader)(c), c.v.super().BlockSize, c.Map, size, func(offset int64, size int, err error) {
 		c.v.warnf("part of a file reads as zeros: %v", err)
 		c.spoil(offset, int64(size), causeUnreadable)
 	})
@@ -101,7 +100,7 @@ func (v *Volume) inferredContent(m *ext.Map, size int64, freed Moment) *Content 
 // Cut returns the content's first bytes.
 func (c *Content) Cut(size int64) *Content {
 	cut := *c
-	cut.damage, cut.reading, cut.data, cut.final = slices.Clone(c.damage), nil, nil, false
+	cut.damage, cut.reading, cut.final = slices.Clone(c.damage), nil, false
 	if c.Map == nil {
 		cut.reader = ext.InlineContent(c.reader.Prefix(size))
 	} else {
@@ -130,8 +129,8 @@ func (c *Content) NextData(offset int64) (start, end int64) { return c.reader.Ne
 
 // ReadAt implements io.ReaderAt. Damaged ranges read as whatever is there now.
 func (c *Content) ReadAt(p []byte, offset int64) (int, error) {
-	if c.data != nil {
-		return bytes.NewReader(c.data).ReadAt(p, offset)
+	if c.v.kept == c {
+		return bytes.NewReader(c.v.buffer[:c.Size()]).ReadAt(p, offset)
 	}
 	return c.reader.ReadAt(p, offset)
 }

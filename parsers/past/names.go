@@ -205,10 +205,16 @@ func (f *File) Links() []*Link {
 
 func (f *File) knownLinks() (links []*Link) {
 	all, start, end := f.v.names.links[f.Inode], f.start(), f.End()
-	for _, link := range all {
+	own := func(link *Link) bool {
 		// Fast commits may show a new file in an inode before the full commit shows the old one's name gone.
 		predecessors := link.From < start && link.To <= freedBy(start)
-		if !link.Leftover && !predecessors && max(link.From, start) < min(link.To, end) {
+		return !link.Leftover && !predecessors && max(link.From, start) < min(link.To, end)
+	}
+	if len(all) == 1 && own(all[0]) {
+		return all[:1:1]
+	}
+	for _, link := range all {
+		if own(link) {
 			links = append(links, link)
 		}
 	}

@@ -1,16 +1,14 @@
 package past
 
 import (
+	"math"
 	"slices"
 
 	"extlab/parsers/internal/blockio"
 )
 
-const (
-	// keptBytes is the size up to which content is read only once.
-	keptBytes = 256 << 10
-	readBytes = 1 << 20
-)
+// readBytes is how much is read at once. Content that fits is read only once.
+const readBytes = 1 << 20
 
 // Reading is what shows only when content is read.
 type Reading struct {
@@ -30,34 +28,36 @@ func (c *Content) Read() *Reading {
 		return c.reading
 	}
 	r := &Reading{}
-	size, blockSize := c.Size(), c.blockSize()
 	if c.Map == nil {
-		r.Used = size
-	} else if padded := (size + blockSize - 1) / blockSize * blockSize; size <= keptBytes {
-		data := make([]byte, padded)
-		c.scan(r, data, padded)
-		c.data = data[:size]
+		r.Used = c.Size()
 	} else {
-		c.scan(r, make([]byte, readBytes), padded)
+		c.scan(r)
 	}
 	c.reading = r
 	return r
 }
 
-// scan reads the mapped blocks to the end of the last. A buffer that can hold them all is left holding them.
-func (c *Content) scan(r *Reading, buffer []byte, padded int64) {
-	size, blockSize := c.Size(), c.blockSize()
-	c.setSize(padded)
-	defer c.setSize(size)
-	run := int64(0)
-	for start, end := c.NextData(0); start < end; start, end = c.NextData(start) {
-		chunk := buffer[:min(int64(len(buffer)), end-start)]
-		if padded == int64(len(buffer)) {
-			chunk = buffer[start:end]
+// scan reads the mapped blocks, to the end of the last.
+func (c *Content) scan(r *Reading) {
+	size, blockSize, v := c.Size(), c.blockSize(), c.v
+	padded := min(size, math.MaxInt64-blockSize) + blockSize - 1
+	padded -= padded % blockSize
+	if v.kept = nil; v.buffer == nil {
+		v.buffer = make([]byte, readBytes)
+	}
+	fits := padded <= readBytes
+	if fits && int64(c.Blocks)*blockSize < padded {
+		clear(v.buffer[:padded])
+	}
+	whole, run := c.readerOf(padded), int64(0)
+	for start, end := whole.NextData(0); start < end; start, end = whole.NextData(start) {
+		chunk := v.buffer[:min(readBytes, end-start)]
+		if fits {
+			chunk = v.buffer[start:end]
 		} else {
-			c.v.options.Progress("checking a large file", start, padded)
+			v.options.Progress("checking a large file", start, padded)
 		}
-		_, _ = c.reader.ReadAt(chunk, start) // what fails is noted as damage
+		_, _ = whole.ReadAt(chunk, start) // what fails is noted as damage
 		for ; len(chunk) > 0; chunk, start = chunk[blockSize:], start+blockSize {
 			own := chunk[:min(blockSize, size-start)]
 			r.DirtySlack = c.final && !blockio.IsZero(chunk[len(own):blockSize])
@@ -72,6 +72,9 @@ func (c *Content) scan(r *Reading, buffer []byte, padded int64) {
 			}
 			r.Used, run = start+int64(used), 0
 		}
+	}
+	if fits {
+		v.kept = c
 	}
 }
 

@@ -32,7 +32,12 @@ func (v *Volume) fsAt(m Moment) *ext.FS {
 	if v.Journal == nil {
 		return v.Disk
 	}
-	return v.withFastCommits(v.base().Through(&journalSource{v: v, moment: m}), m)
+	// Files are mostly taken in the order of their commits, so the same few moments come up in turn.
+	recent := &v.views[uint64(m.order())%uint64(len(v.views))]
+	if recent.FS == nil || recent.Moment != m {
+		*recent = View{FS: v.withFastCommits(v.base().Through(&journalSource{v: v, moment: m}), m), Moment: m}
+	}
+	return recent.FS
 }
 
 func (v *Volume) withFastCommits(fs *ext.FS, m Moment) *ext.FS {

@@ -55,13 +55,17 @@ type Volume struct {
 
 	replayed *ext.FS
 	now      *View
+	views    [16]View
 	line     *timeline
 	files    *fileIndex
 	names    *nameIndex
 	deleted  []*File
 	uses     map[uint32]*groupUse
 	claims   *claims
-	freed    *freedBlocks
+	// buffer holds all of the content kept, the last small one that was read, for whoever writes it next.
+	buffer []byte
+	kept   *Content
+	freed  *freedBlocks
 }
 
 // Open opens the file system on a device, and its journal. A journal that is

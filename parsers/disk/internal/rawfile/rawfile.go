@@ -15,7 +15,9 @@ type File struct {
 	file *os.File
 	name string
 	size int64
-	last atomic.Pointer[seek] // containers ask about every cluster, and a seek can be slow
+	// A seek costs as much as its span is long, and readers ask about one span, and the hole after it, again and again.
+	recent [4]atomic.Pointer[seek]
+	oldest atomic.Uint32
 }
 
 // seek records that the first data after from runs from start to end.
@@ -87,14 +89,21 @@ func (f *File) ReadAt(p []byte, offset int64) (int, error) {
 }
 
 func (f *File) Span(offset int64) (int64, bool) {
-	s := f.last.Load()
-	if s == nil || offset < s.from || offset >= s.end {
-		start, end := seekData(f.file, offset, f.size)
-		s = &seek{offset, min(start, f.size), min(end, f.size)}
-		f.last.Store(s)
-	}
+	s := f.seek(offset)
 	if offset < s.start {
 		return s.start - offset, true
 	}
 	return s.end - offset, false
+}
+
+func (f *File) seek(offset int64) *seek {
+	for i := range f.recent {
+		if s := f.recent[i].Load(); s != nil && offset >= s.from && offset < s.end {
+			return s
+		}
+	}
+	start, end := seekData(f.file, offset, f.size)
+	s := &seek{offset, min(start, f.size), min(end, f.size)}
+	f.recent[f.oldest.Add(1)%uint32(len(f.recent))].Store(s)
+	return s
 }
