@@ -37,13 +37,13 @@ func init() {
 	k.field("files", "list", "Every file that was opened to read it.", func(c call, i *image) lua.LValue { return words(c, i.Files) })
 	k.method("volumes() iterator of volume", "Its partitions and logical volumes. Without a partition table it is one volume.", `image:volumes()`,
 		func(c call, i *image) lua.LValue {
-			return each(c, i.Volumes(), func(c call, v *disk.Volume) lua.LValue { return volumeClass.wrap(c, &volume{v, i}) })
+			return each(c, i.Volumes(), func(c call, v *disk.Volume) lua.LValue { return volumeClass.wrap(c, &volume{Volume: v, image: i}) })
 		})
 	k.method("volume() volume", "The volume that `--volume` or `--offset` chose, or else the only one that can be meant.", `image:volume()`,
 		func(c call, i *image) lua.LValue {
 			chosen, err := evidence.Select(i.Image, i.choice)
 			c.checkEvidence(err)
-			return volumeClass.wrap(c, &volume{chosen, i})
+			return volumeClass.wrap(c, &volume{Volume: chosen, image: i})
 		})
 	k.method("read(offset, length) string", "Bytes of the media.", `image:read(1024, 16)`,
 		func(c call, i *image) lua.LValue { return c.read(i, i.Size) })

@@ -8,6 +8,7 @@ import (
 
 	"extlab/internal/evidence"
 	"extlab/internal/text"
+	"extlab/parsers/carve"
 	"extlab/parsers/disk"
 	"extlab/parsers/ext"
 )
@@ -15,32 +16,44 @@ import (
 type volume struct {
 	*disk.Volume
 	image *image
+	// sighted is set if a scan found it. Volume then runs to the end of the image.
+	sighted *carve.Volume
 }
 
 var volumeClass = newClass[*volume]("volume", `image:volume()`, "A partition, a logical volume, or a whole image without a partition table.")
 
-// super returns the volume's primary ext superblock, or a blank one.
+// super returns the ext superblock that a scan found, or the primary, or a blank one.
 func (v *volume) super() *ext.Superblock {
+	if v.sighted != nil {
+		return cmp.Or(v.sighted.Super, &ext.Superblock{UUID: v.sighted.UUID})
+	}
 	super, _ := ext.ReadSuperblock(v, 1024) // a volume of another kind has no label or UUID to show
 	return cmp.Or(super, &ext.Superblock{})
 }
 
 func (v *volume) kind() string {
-	if super := v.super(); super.Raw != nil && v.Content == "ext" {
+	if super := v.super(); super.Raw != nil && (v.Content == "ext" || v.sighted != nil) {
 		return super.Kind()
 	}
 	return v.Content
 }
 
+func (v *volume) size() int64 {
+	if v.sighted != nil {
+		return v.sighted.Size
+	}
+	return v.Size
+}
+
 func init() {
 	k := volumeClass
 	k.shows(func(_ call, v *volume) string {
-		return fmt.Sprintf("volume %d (%s, %s)", v.Number, cmp.Or(v.kind(), "unknown"), text.Bytes(v.Size))
+		return fmt.Sprintf("volume %d (%s, %s)", v.Number, cmp.Or(v.kind(), "unknown"), text.Bytes(v.size()))
 	}, "number", "type", "offset", "size", "label", "layers")
 	k.field("number", "integer", "What `--volume` takes; nil for one found by its offset.", func(_ call, v *volume) lua.LValue { return numberIf(v.Number, v.Number > 0) })
 	k.field("type", "string", "`ext2`, `ext3`, `ext4`, `journal`, or what else it holds; nil if that is unknown.", func(_ call, v *volume) lua.LValue { return word(v.kind()) })
 	k.field("offset", "integer", "Its first byte in the image; nil if it lies in several pieces.", func(_ call, v *volume) lua.LValue { return numberIf(v.Offset, v.Offset >= 0) })
-	k.field("size", "integer", "Its length in bytes.", func(_ call, v *volume) lua.LValue { return number(v.Size) })
+	k.field("size", "integer", "Its length in bytes.", func(_ call, v *volume) lua.LValue { return number(v.size()) })
 	k.field("name", "string", "Its GPT name, or its LVM group and volume.", func(_ call, v *volume) lua.LValue { return word(v.Name) })
 	k.field("label", "string", "The label of its ext file system or journal device.", func(_ call, v *volume) lua.LValue { return word(v.super().Label) })
 	k.field("uuid", "string", "The UUID of its ext file system or journal device.", func(_ call, v *volume) lua.LValue { return word(v.super().UUID) })

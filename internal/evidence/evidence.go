@@ -106,24 +106,24 @@ func Open(image *disk.Image, volume *disk.Volume, choice Choice) (*past.Volume, 
 	default:
 		return nil, fmt.Errorf("%s is %s, not ext2, ext3 or ext4: %s", name, volume.Content, cmp.Or(volume.Advice, "extlab cannot read it"))
 	}
-	quiet, device := choice.Options, Device(volume)
-	quiet.Warn = nil
-	first, err := past.Open(device, quiet)
+	device, super, err := usable(image, volume, choice)
 	if err != nil {
-		return nil, fmt.Errorf("%s holds no readable ext file system (%w); try `extlab volumes --scan` or `extlab carve inodes`", name, err)
+		return nil, err
 	}
-	super := first.Disk.Super
 	if choice.Options.Journal, err = findJournal(image, super, choice); err != nil {
 		return nil, err
 	}
 	opened, err := past.Open(device, choice.Options)
-	if errors.Is(err, past.ErrWrongJournal) || errors.Is(err, jbd2.ErrNotJournal) {
+	if choice.Journal != nil && (errors.Is(err, past.ErrWrongJournal) || errors.Is(err, jbd2.ErrNotJournal)) {
 		return nil, fmt.Errorf("%s: %w; give this volume's own journal, or leave out --journal", choice.Journal.Path, err)
 	}
-	if err == nil && opened.Journal == nil && External(super) && choice.Options.Warn != nil {
+	if err != nil {
+		return nil, unreadable(name, err)
+	}
+	if opened.Journal == nil && External(super) && choice.Options.Warn != nil {
 		choice.Options.Warn(fmt.Sprintf("the journal is on another device, with UUID %s; give it with --journal, or the past stays unknown", super.JournalUUID))
 	}
-	return opened, err
+	return opened, nil
 }
 
 // External reports whether a file system's journal is a device of its own.

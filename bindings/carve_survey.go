@@ -1,0 +1,82 @@
+package bindings
+
+import (
+	"fmt"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"extlab/internal/evidence"
+	"extlab/internal/text"
+	"extlab/parsers/carve/inodes"
+)
+
+const systemExample = `image:volume():survey { current = true }.systems[1]`
+
+var systemClass = newClass[*inodes.System]("carved_system", systemExample, "A file system as far as the inodes that a survey found show it.")
+
+var surveyParameters = []inodes.Parameter{
+	inodes.Size, inodes.BlockSize, inodes.InodeSize, inodes.ChecksumSeed, inodes.BlocksPerGroup, inodes.InodeRatio, inodes.InodesPerGroup,
+	inodes.GroupsPerFlex, inodes.DescriptorSize, inodes.SparseSuper, inodes.ReservedDescriptorBlocks,
+}
+
+func init() {
+	volumeClass.method("survey{current=, content_only=, block_size=, ...} table",
+		"Scans on all cores for inodes, by their pattern alone. The result has `systems`, a list of the file systems that wrote them, the largest first; "+
+			"`present`, whether the volume has a valid file system now; and `left_out`, the count of that one's inodes, unless `current` includes them. "+
+			"`content_only` does not work out the inode tables. Any parameter of `carve inodes` may be given, as a number.",
+		`image:volume():survey { current = true }`, (call).survey)
+
+	k := systemClass
+	k.shows(func(_ call, y *inodes.System) string {
+		return "carved file system of " + text.Count(int64(len(y.Files())), "inode")
+	}, "inodes", "uuid", "label", "numbering")
+	k.field("inodes", "integer", "How many files it has an inode of.", func(_ call, y *inodes.System) lua.LValue { return number(len(y.Files())) })
+	k.field("current", "boolean", "Whether its inodes lie in space that the present file system has written.", func(_ call, y *inodes.System) lua.LValue { return lua.LBool(y.Current) })
+	k.field("uuid", "string", "Its UUID, if a copy of its superblock is left.", func(_ call, y *inodes.System) lua.LValue {
+		if y.Super == nil {
+			return lua.LNil
+		}
+		return word(y.Super.UUID)
+	})
+	k.field("label", "string", "Its label, if a copy of its superblock is left.", func(_ call, y *inodes.System) lua.LValue {
+		if y.Super == nil {
+			return lua.LNil
+		}
+		return word(y.Super.Label)
+	})
+	k.field("numbering", "string", "How its inodes' numbers were worked out; nil if they were not.", func(_ call, y *inodes.System) lua.LValue { return word(y.Numbering) })
+	k.field("parameters", "list", "The parameters that were used, each with its `name`, `value` and `reason`.", func(c call, y *inodes.System) lua.LValue {
+		return list(c, y.Findings, func(f inodes.Finding) lua.LValue {
+			return c.table(pair{"name", word(f.Parameter)}, pair{"value", number(f.Value)}, pair{"reason", word(f.Reason)})
+		})
+	})
+	k.method("files() iterator of carved_file", "The files of which an inode was found, by number.", systemExample+`:files()`,
+		func(c call, y *inodes.System) lua.LValue { return each(c, y.Files(), carvedFileClass.wrap) })
+	k.method("names() iterator of carved_file", "The files of which a directory entry is left, but no inode.", systemExample+`:names()`,
+		func(c call, y *inodes.System) lua.LValue { return each(c, y.NamesOnly(), carvedFileClass.wrap) })
+}
+
+func (c call) survey(v *volume) lua.LValue {
+	keys := []string{"current", "content_only"}
+	for _, name := range surveyParameters {
+		keys = append(keys, string(name))
+	}
+	given := c.named(1, keys...)
+	options := inodes.Options{Options: c.PastOptions(), Given: inodes.Values{}, Current: given.flag("current"), ContentOnly: given.flag("content_only")}
+	for _, name := range surveyParameters {
+		if value, ok := given.whole(string(name), 1<<53); ok {
+			c.check(inodes.Check(name, value))
+			options.Given[name] = value
+		}
+	}
+	// A file system that only a backup or a journal still describes has overwritten nothing: its inodes are what is sought.
+	if evidence.Intact(v.Volume) {
+		var err error
+		if options.Present, err = evidence.Open(v.image.Image, v.Volume, v.image.choice); err != nil {
+			c.options.Warn(fmt.Sprintf("going on as if there were no file system: %v", err))
+		}
+	}
+	found := inodes.Survey(evidence.Device(v.Volume), options)
+	return c.table(pair{"systems", list(c, found.Systems, func(y *inodes.System) lua.LValue { return systemClass.wrap(c, y) })},
+		pair{"present", lua.LBool(options.Present != nil)}, pair{"left_out", number(found.LeftOut)})
+}

@@ -1,0 +1,180 @@
+package evidence
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"extlab/internal/checksum"
+	"extlab/internal/text"
+	"extlab/parsers/carve"
+	"extlab/parsers/disk"
+	"extlab/parsers/ext"
+	"extlab/parsers/past"
+)
+
+const superblockOffset = 1024
+
+// Reporting fills in the callbacks that the scanners need.
+func Reporting(options past.Options) past.Options {
+	if options.Warn == nil {
+		options.Warn = func(string) {}
+	}
+	if options.Progress == nil {
+		options.Progress = func(string, int64, int64) {}
+	}
+	return options
+}
+
+// Intact reports whether a volume starts with a sound superblock of a file system.
+func Intact(volume *disk.Volume) bool {
+	super, err := ext.ReadSuperblock(volume, superblockOffset)
+	return err == nil && super.Checksum != checksum.Bad && !super.Has(ext.JournalDevice)
+}
+
+// usable returns a volume's bytes, mended from its journal if its start is damaged, and its superblock.
+func usable(image *disk.Image, volume *disk.Volume, choice Choice) (past.Device, *ext.Superblock, error) {
+	device, options := Device(volume), Reporting(choice.Options)
+	fs, err := ext.Open(volume, volume.Size, nil)
+	if err == nil && hasDescriptors(fs) {
+		return device, fs.Super, nil
+	}
+	var super *ext.Superblock
+	if err == nil {
+		super = fs.Super
+	} else if super, err = searchSuperblock(image, volume, options, err); err != nil {
+		return device, nil, err
+	}
+	options.Journal, _ = findJournal(image, super, choice) // Open reports a wrong journal
+	p := &patched{Volume: volume, blockSize: int64(super.BlockSize), blocks: past.StandIns(device, super, options)}
+	if home := uint64(superblockOffset / super.BlockSize); fs != nil {
+		delete(p.blocks, home)
+	} else if p.blocks[home] == nil {
+		p.blocks[home] = make([]byte, super.BlockSize)
+		copy(p.blocks[home][superblockOffset%super.BlockSize:], super.Raw)
+	}
+	if p.order = slices.Sorted(maps.Keys(p.blocks)); len(p.order) == 0 {
+		return device, super, nil
+	}
+	if used := p.describe(super); used != "" {
+		options.Warn("the start of the volume is damaged; using the journal's last copies of " + used)
+	}
+	return past.Device{ReaderAt: p, Size: volume.Size}, super, nil
+}
+
+// hasDescriptors reports whether the primary superblock and first descriptor are both in use.
+func hasDescriptors(fs *ext.FS) bool {
+	g, err := fs.Group(0)
+	return err == nil && fs.Super.Offset == superblockOffset && uint64(g.Offset)/uint64(fs.Super.BlockSize) == fs.Super.DescriptorBlock(0)
+}
+
+// searchSuperblock looks for a journal's copy of the volume's superblock. Failing that, it says what else it saw.
+func searchSuperblock(image *disk.Image, volume *disk.Volume, options past.Options, cause error) (*ext.Superblock, error) {
+	var elsewhere []*carve.Volume
+	// Whoever gives an offset has found a volume there, and it may be far smaller than the rest of the image.
+	for _, short := range []bool{true, false} {
+		if !short && (volume.Number > 0 || len(elsewhere) > 0) {
+			break
+		}
+		for _, found := range carve.Volumes(Device(volume), short, options) {
+			switch {
+			case found.Super == nil || found.Super.Has(ext.JournalDevice) || found.Replaced:
+			case found.Offset == 0:
+				return found.Super, nil
+			default:
+				elsewhere = append(elsewhere, found)
+			}
+		}
+	}
+	name := describe(image, volume)
+	switch {
+	case len(elsewhere) == 1 && volume.Offset >= 0:
+		found := elsewhere[0]
+		return nil, fmt.Errorf("%s does not start with a file system, but there is an %s of %s further in; give --offset %d, or list all with `extlab volumes --scan`",
+			name, found.Super.Kind(), text.Bytes(found.Size), volume.Offset+found.Offset)
+	case len(elsewhere) > 0:
+		return nil, fmt.Errorf("%s does not start with a file system, but there are some further in; `extlab volumes --scan` says which --offset to give", name)
+	}
+	return nil, unreadable(name, cause)
+}
+
+func unreadable(name string, cause error) error {
+	return fmt.Errorf("%s holds no readable ext file system (%w); try `extlab volumes --scan` or `extlab carve inodes`", name, cause)
+}
+
+// patched is a volume with some of its blocks replaced. A nil block cannot be read.
+type patched struct {
+	*disk.Volume
+	blockSize int64
+	blocks    map[uint64][]byte
+	order     []uint64
+}
+
+// next returns the start of the first replaced block that ends after a byte, or the volume's size.
+func (p *patched) next(offset int64) int64 {
+	if at, _ := slices.BinarySearch(p.order, uint64(offset/p.blockSize)); at < len(p.order) {
+		return int64(p.order[at]) * p.blockSize
+	}
+	return p.Size
+}
+
+func (p *patched) ReadAt(buffer []byte, offset int64) (done int, err error) {
+	for done < len(buffer) {
+		at, rest := offset+int64(done), buffer[done:]
+		start := p.next(at)
+		if at < 0 || at >= p.Size || start > at {
+			if start > at && start < p.Size {
+				rest = rest[:min(int64(len(rest)), start-at)]
+			}
+			n, err := p.Volume.ReadAt(rest, at)
+			if done += n; err != nil {
+				return done, err
+			}
+			continue
+		}
+		data := p.blocks[uint64(at/p.blockSize)]
+		if data == nil {
+			return done, fmt.Errorf("block %d was wiped, and the journal has no copy of it", at/p.blockSize)
+		}
+		done += copy(rest, data[at-start:])
+	}
+	return done, nil
+}
+
+// NextData counts the replaced blocks as data, though the image may have a hole there.
+func (p *patched) NextData(offset int64) (start, end int64) {
+	start, end = p.Volume.NextData(offset)
+	if patch := p.next(offset); patch < start {
+		return max(patch, offset), patch + p.blockSize
+	}
+	return start, end
+}
+
+// describe names the replaced blocks.
+func (p *patched) describe(super *ext.Superblock) string {
+	var parts []string
+	var descriptors, others int64
+	for _, block := range p.order {
+		switch {
+		case p.blocks[block] == nil:
+		case block < super.DescriptorBlock(0):
+			parts = append(parts, "the superblock")
+		case block < super.DescriptorBlock(0)+uint64(super.DescriptorBlocks()):
+			descriptors++
+		default:
+			others++
+		}
+	}
+	if descriptors > 0 {
+		parts = append(parts, text.Count(descriptors, "block")+" of group descriptors")
+	}
+	if others > 0 {
+		parts = append(parts, text.Count(others, "blank block"))
+	}
+	if last := len(parts) - 1; last > 0 {
+		return strings.Join(parts[:last], ", ") + " and " + parts[last]
+	}
+	return cmp.Or(parts...)
+}

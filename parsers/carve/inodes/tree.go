@@ -1,0 +1,212 @@
+package inodes
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"extlab/parsers/ext"
+	"extlab/parsers/past"
+)
+
+const (
+	maxNames = 1024 // of one file
+	maxDepth = 512
+)
+
+// name is a directory entry that is taken to be a file's.
+type name struct {
+	parent   *File
+	text     string
+	standing standing
+	sequence uint32
+	certain  bool
+}
+
+// tree gives the files of one system their names.
+type tree struct {
+	*System
+	byNumber map[uint32][]*File // oldest first
+	missing  map[uint32]*File
+	lives    map[*File]life
+	names    int
+}
+
+type life struct {
+	from, to uint32
+	logged   bool
+}
+
+// buildTree reads all directories, once.
+func (y *System) buildTree() {
+	if y.named {
+		return
+	}
+	t := &tree{System: y, byNumber: map[uint32][]*File{}, missing: map[uint32]*File{}, lives: map[*File]life{}}
+	for _, f := range y.files {
+		if f.names = nil; f.Number != 0 {
+			t.byNumber[f.Number] = append(t.byNumber[f.Number], f)
+		}
+	}
+	r := &reader{System: y, seen: map[int64]bool{}, visit: t.enter}
+	// A block that two directories point at is the later one's.
+	for _, deleted := range []bool{false, true} {
+		for _, f := range y.files {
+			if f.Type == ext.Directory && f.Deleted() == deleted {
+				r.directory(f)
+			}
+		}
+	}
+	if y.inherits() {
+		r.orphans(t.orphan)
+	}
+	y.nameOnly = nil
+	for _, f := range t.missing {
+		if f.Number != ext.RootInode {
+			y.nameOnly = append(y.nameOnly, f)
+		}
+	}
+	slices.SortFunc(y.nameOnly, func(a, b *File) int { return cmp.Compare(a.Number, b.Number) })
+	y.named = true
+	y.survey.options.Progress(labelSorting, 1, 1)
+}
+
+// inherits reports whether this is the largest system that a directory block without an inode could be of.
+func (y *System) inherits() bool {
+	at := slices.IndexFunc(y.survey.systems, func(other *System) bool {
+		return other.blockSize == y.blockSize && other.checksums == y.checksums && other.Current == y.Current
+	})
+	return y.Numbering != "" && y.survey.systems[at] == y
+}
+
+// orphan returns the stand-in for a directory whose inode is gone, or nil if it is not.
+func (t *tree) orphan(number uint32) *File {
+	for _, f := range t.byNumber[number] {
+		if f.Type == ext.Directory && slices.ContainsFunc(f.Copies, func(c *Copy) bool { return c.Mapped }) {
+			return nil
+		} else if f.Type == ext.Directory {
+			return f
+		}
+	}
+	return t.standIn(number, ext.Directory)
+}
+
+func (t *tree) standIn(number uint32, kind ext.Type) *File {
+	if t.missing[number] == nil {
+		t.missing[number] = &File{Number: number, system: t.System}
+	}
+	f := t.missing[number]
+	if f.Type != ext.Directory && kind != ext.UnknownType && kind != f.Type {
+		f.Type, f.names = kind, nil
+	}
+	return f
+}
+
+// enter gives an entry to the file that it most likely names.
+func (t *tree) enter(parent *File, e ext.Entry, from listing) {
+	if e.IsDot() || e.Inode < firstOrdinary || t.names > maxTraces {
+		return
+	}
+	if e.Slack {
+		from.standing = leftover
+	}
+	n := name{parent: parent, standing: from.standing, sequence: from.sequence}
+	f, certain := t.owner(e, from)
+	if f == nil {
+		if f = t.standIn(e.Inode, e.Type); f.Type != e.Type && e.Type != ext.UnknownType {
+			return
+		}
+		certain = from.standing >= logged
+	}
+	n.certain = certain
+	if len(f.names) > 0 {
+		best := f.names[0]
+		switch better := cmp.Or(first(best.certain, n.certain), int(n.standing)-int(best.standing), order(n.sequence, best.sequence)); {
+		case n.standing == inUse && best.standing == inUse && len(f.names) < maxNames: // a hard link
+		case better > 0:
+			t.names, f.names = t.names-len(f.names), f.names[:0]
+		default:
+			return
+		}
+	}
+	n.text = string(e.Name)
+	t.names, f.names = t.names+1, append(f.names, n)
+}
+
+// owner chooses among the files that have had an entry's inode. An entry has no generation, so its date must decide.
+func (t *tree) owner(e ext.Entry, from listing) (owner *File, certain bool) {
+	const maxTried = 256
+	files := t.byNumber[e.Inode]
+	for i, f := range slices.Backward(files) {
+		if len(files)-i > maxTried {
+			break
+		}
+		if e.Type != ext.UnknownType && e.Type != f.Type {
+			continue
+		}
+		l := t.life(f)
+		switch {
+		case from.standing == inUse:
+			return f, !f.Deleted()
+		case from.standing == logged && l.logged && order(from.sequence, l.from) >= 0:
+			return f, !f.Deleted() || order(from.sequence, l.to) <= 0
+		case from.standing == logged && l.logged:
+			// Making a file logs its inode, so this name is older than the file.
+		case owner == nil || f.Deleted() && !owner.Deleted():
+			owner = f
+		}
+	}
+	return owner, false
+}
+
+func (t *tree) life(f *File) life {
+	l, known := t.lives[f]
+	if !known {
+		l.from, l.to, l.logged = f.lifetime()
+		t.lives[f] = l
+	}
+	return l
+}
+
+// NamesOnly returns the files of which a directory entry is left, but no inode.
+func (y *System) NamesOnly() []*File {
+	y.buildTree()
+	return y.nameOnly
+}
+
+// Paths returns the file's paths: one for each hard link, or else a stand-in.
+func (f *File) Paths() (paths []past.Path) {
+	if f.system.buildTree(); f.Number == ext.RootInode {
+		return []past.Path{{Text: "/", Certain: true}}
+	}
+	for _, n := range f.names {
+		paths = append(paths, n.path(f))
+	}
+	if len(paths) == 0 {
+		paths = append(paths, past.Path{Text: f.unlinked()})
+	}
+	return paths
+}
+
+func (f *File) unlinked() string {
+	if f.Number == 0 {
+		return fmt.Sprint("/_unlinked/offset-", f.Copies[len(f.Copies)-1].Offset)
+	}
+	return past.Unlinked(f.Number)
+}
+
+// path climbs from a name to the root, or to a directory whose own name is lost.
+func (n name) path(of *File) past.Path {
+	steps, climbed, certain := []string{n.text}, []*File{of}, n.certain
+	for dir := n.parent; dir.Number != ext.RootInode; dir = n.parent {
+		if len(dir.names) == 0 || len(climbed) == maxDepth || slices.Contains(climbed, dir) {
+			steps, certain = append(steps, dir.unlinked()[1:]), false
+			break
+		}
+		n = dir.names[0]
+		steps, climbed, certain = append(steps, n.text), append(climbed, dir), certain && n.certain
+	}
+	slices.Reverse(steps)
+	return past.Path{Text: "/" + strings.Join(steps, "/"), Certain: certain}
+}

@@ -1,0 +1,75 @@
+local args = recipe {
+  summary = "List the volumes of an image, or find them by their signatures",
+  description = [[
+It lists what the partition table and LVM declare. With --scan it reads the whole image instead, and finds
+ext file systems and journals by their superblocks, their backups, or the copies in their journals.]],
+  example = [[
+extlab volumes demo:ext4
+extlab volumes demo:ext4 --scan]],
+  needs = "image",
+  arguments = {
+    { name = "scan", type = "boolean", help = "search for volumes, whatever the partition table says" },
+  },
+}
+
+local text = require("text")
+
+local KEYS = { "number", "type", "offset", "size", "name", "label", "uuid", "layers", "found_by", "advice" }
+
+local function readable(volume)
+  return volume.type == "ext2" or volume.type == "ext3" or volume.type == "ext4"
+end
+
+local function list()
+  columns { shown = { "number", "type", "offset", "size", "label", "uuid", "layers", "advice" }, unpack(KEYS) }
+  local usable, unknown = 0, 0
+  for volume in image:volumes() do
+    usable, unknown = usable + (readable(volume) and 1 or 0), unknown + (volume.type and 0 or 1)
+    emit({ advice = not volume.type and "no known signature at its start; try --scan" or nil }, volume)
+  end
+  if usable > 1 then
+    note("Choose one for other commands with --volume NUMBER.")
+  elseif usable == 0 and unknown == 0 and not image:volumes()():journal() then
+    note("None is ext2, ext3 or ext4. If one was there before, --scan may find what is left of it.")
+  end
+end
+
+-- The next step for a volume that a scan found. `around` is an earlier one that it lies within.
+local function advise(volume, around)
+  local offset = ("--offset %d"):format(volume.offset)
+  if volume.replaced then
+    return "formatted over since; try `extlab carve inodes " .. offset .. "`"
+  elseif volume.type == "journal" then
+    return "list it with `extlab journal " .. offset .. "`"
+  elseif around then
+    return ("give %s; it lies within the one at %d, as a file or from before it"):format(offset, around.offset)
+  elseif volume.offset + volume.size > image.size then
+    return "give " .. offset .. "; the image ends before it does"
+  end
+  return "give " .. offset
+end
+
+local function scan()
+  columns { shown = { "type", "offset", "size", "label", "uuid", "found_by", "advice" }, unpack(KEYS) }
+  local numbers, count, outer = {}, 0, nil
+  for volume in image:volumes() do
+    numbers[tostring(volume.offset)] = volume.number
+  end
+  for volume in image:scan() do
+    local around = outer and volume.offset > outer.offset and volume.offset < outer.offset + outer.size and outer
+    local number = not volume.replaced and numbers[tostring(volume.offset)] or nil
+    emit({ number = number, advice = advise(volume, around) }, volume)
+    count, outer = count + 1, around or volume
+  end
+  if count == 0 then
+    note("No superblock or journal is left. `extlab carve inodes` and `extlab carve free` need neither.")
+  else
+    note(("Found %s in %s."):format(text.count(count, "volume"), text.bytes(image.size)))
+  end
+end
+
+if args.scan then
+  scan()
+else
+  list()
+end
