@@ -5,7 +5,9 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/adler32"
+	"slices"
 	"sort"
+	"sync"
 	"sync/atomic"
 
 	"extlab/parsers/disk/internal/media"
@@ -83,9 +85,15 @@ func (c *chunks) unpack(chunk int64, p []byte) error {
 	return nil
 }
 
+var packedBuffers = sync.Pool{New: func() any { return new([]byte) }}
+
 func (c *chunks) decode(s stored, p []byte) error {
-	b, err := media.ReadUpTo(s.file, s.start, min(s.length, packedLimit(c.chunkSize)))
-	if err != nil {
+	buffer := packedBuffers.Get().(*[]byte)
+	defer packedBuffers.Put(buffer)
+	length := int(max(1, min(s.length, packedLimit(c.chunkSize), s.file.Size()-s.start)))
+	*buffer = slices.Grow((*buffer)[:0], length)
+	b := (*buffer)[:length]
+	if _, err := media.Fill(s.file, b, s.start); err != nil {
 		return err
 	}
 	if !s.compressed {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"runtime"
 	"sync"
+	"sync/atomic"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 )
@@ -32,6 +33,8 @@ type chunk struct {
 	once sync.Once
 	data []byte
 	err  error
+	// holds counts the cache and each user. When none is left, data is used again.
+	holds atomic.Int32
 	// resume, if not 0, is where to go on reading ahead once a reader gets here.
 	resume int64
 }
@@ -50,29 +53,32 @@ func (c *Cache) Close() error {
 	return nil
 }
 
-// entry finds or makes an entry, loaded or not. The caller holds the mutex.
+// entry finds or makes an entry, loaded or not, and holds it. The caller has the mutex.
 func (c *Cache) entry(key chunkKey) (e *chunk, found bool) {
 	if e, found = c.entries.Get(key); found {
+		e.holds.Add(1)
 		return e, true
 	}
 	e = new(chunk)
+	e.holds.Store(2)
 	c.entries.Add(key, e)
 	c.bytes += key.owner.chunkSize + entryOverhead
 	for c.bytes > cacheBytes && c.entries.Len() > minEntries {
-		old, _, _ := c.entries.RemoveOldest()
+		old, evicted, _ := c.entries.RemoveOldest()
+		old.owner.release(evicted)
 		c.bytes -= old.owner.chunkSize + entryOverhead
 	}
 	return e, false
 }
 
-// Chunks makes media out of a function that decodes one chunk into p, which is
-// shorter for the last. Ascending reads are decoded ahead on other cores.
+// Chunks makes media out of a function that fills p with one chunk; the last may
+// be short. Ascending reads are decoded ahead on other cores.
 func (c *Cache) Chunks(size, chunkSize int64, decode func(index int64, p []byte) error) Media {
 	window := max(1, readAheadBytes/chunkSize)
 	if chunkSize > cacheBytes/8 { // It would push out what is being read.
 		window = 0
 	}
-	return &chunked{c, size, chunkSize, window, decode}
+	return &chunked{cache: c, size: size, chunkSize: chunkSize, window: window, decode: decode}
 }
 
 type chunked struct {
@@ -80,6 +86,7 @@ type chunked struct {
 	size, chunkSize int64
 	window          int64 // chunks to read ahead at a time
 	decode          func(index int64, p []byte) error
+	spare           sync.Pool // of *chunk; fresh buffers would keep the collector busy
 }
 
 func (m *chunked) Size() int64                     { return m.size }
@@ -87,15 +94,23 @@ func (m *chunked) Span(offset int64) (int64, bool) { return m.size - offset, fal
 
 func (m *chunked) ReadAt(p []byte, offset int64) (int, error) {
 	return readPieces(p, offset, m.size, func(rest []byte, at int64) (int, error) {
-		data, err := m.get(at / m.chunkSize)
-		if err != nil {
-			return 0, err
+		e := m.get(at / m.chunkSize)
+		defer m.release(e)
+		if e.err != nil {
+			return 0, e.err
 		}
-		return copy(rest, data[at%m.chunkSize:]), nil
+		return copy(rest, e.data[at%m.chunkSize:]), nil
 	})
 }
 
-func (m *chunked) get(index int64) ([]byte, error) {
+func (m *chunked) release(e *chunk) {
+	if e.holds.Add(-1) == 0 && int64(len(e.data)) == m.chunkSize {
+		m.spare.Put(e)
+	}
+}
+
+// get gives a loaded chunk, held for the caller.
+func (m *chunked) get(index int64) *chunk {
 	c := m.cache
 	c.mutex.Lock()
 	e, found := c.entry(chunkKey{m, index})
@@ -110,12 +125,17 @@ func (m *chunked) get(index int64) ([]byte, error) {
 	}
 	c.mutex.Unlock()
 	m.load(e, index)
-	return e.data, e.err
+	return e
 }
 
 func (m *chunked) load(e *chunk, index int64) {
 	e.once.Do(func() {
-		e.data = make([]byte, min(m.chunkSize, m.size-index*m.chunkSize))
+		length := min(m.chunkSize, m.size-index*m.chunkSize)
+		if old, ok := m.spare.Get().(*chunk); ok {
+			e.data = old.data[:length]
+		} else {
+			e.data = make([]byte, length)
+		}
 		e.err = m.decode(index, e.data)
 	})
 }
@@ -140,6 +160,7 @@ func (m *chunked) readAhead(from int64) {
 		// Backwards: a reader that catches up then shares the work instead of waiting.
 		for i := count - 1; i >= 0; i-- {
 			m.load(window[i], from+i)
+			m.release(window[i])
 		}
 		<-m.cache.workers
 	}()
@@ -151,7 +172,7 @@ type Paged struct{ pages *chunked }
 // Paged gives a cached view of m.
 func (c *Cache) Paged(m Media) Paged {
 	const pageSize = 4096
-	return Paged{&chunked{c, m.Size(), pageSize, 0, func(index int64, p []byte) error {
+	return Paged{&chunked{cache: c, size: m.Size(), chunkSize: pageSize, decode: func(index int64, p []byte) error {
 		_, err := Fill(m, p, index*pageSize)
 		return err
 	}}}
@@ -163,9 +184,9 @@ func (p Paged) Peek(offset, length int64) ([]byte, error) {
 	if offset < 0 || length <= 0 || length > m.size-offset || offset%m.chunkSize+length > m.chunkSize {
 		return Read(m, offset, length)
 	}
-	page, err := m.get(offset / m.chunkSize)
-	if err != nil {
-		return nil, err
+	page := m.get(offset / m.chunkSize) // Never released, since the caller may keep it.
+	if page.err != nil {
+		return nil, page.err
 	}
-	return page[offset%m.chunkSize:][:length], nil
+	return page.data[offset%m.chunkSize:][:length], nil
 }

@@ -1,6 +1,8 @@
 package media
 
 import (
+	"math/rand/v2"
+	"sync"
 	"sync/atomic"
 	"testing"
 )
@@ -31,4 +33,27 @@ func TestNextDataGivesUpOnEndlessHoles(t *testing.T) {
 	if start, end := NextData(m, 0); start == 0 || end <= start {
 		t.Errorf("got %d, %d", start, end)
 	}
+}
+
+func TestReusedBuffersAreNeverSeenByReaders(t *testing.T) {
+	const chunkSize, count = cacheBytes / 8, 24
+	cache := NewCache()
+	defer cache.Close()
+	m := cache.Chunks(count*chunkSize, chunkSize, func(index int64, p []byte) error {
+		p[0] = byte(index)
+		return nil
+	})
+	var readers sync.WaitGroup
+	for seed := range uint64(8) {
+		readers.Go(func() {
+			random, p := rand.New(rand.NewPCG(seed, 0)), make([]byte, 1)
+			for range 100 {
+				index := random.Int64N(count)
+				if _, err := m.ReadAt(p, index*chunkSize); err != nil || p[0] != byte(index) {
+					t.Errorf("chunk %d reads as %d (%v)", index, p[0], err)
+				}
+			}
+		})
+	}
+	readers.Wait()
 }

@@ -165,6 +165,7 @@ func (s *sparse) unpack(index int64, p []byte) error {
 func (s *sparse) unpackGrain(offset int64, p []byte) error {
 	stored, _, err := s.find(offset)
 	if err != nil || stored == 0 {
+		clear(p)
 		return err
 	}
 	marker, err := media.Read(s.file, stored, markerSize)
