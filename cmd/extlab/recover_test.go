@@ -15,16 +15,16 @@ import (
 )
 
 type recovered struct {
-	Inode, Generation                            uint32
-	Path, Type, State, Verdict, Reason, Source   string
-	PathCertain                                  bool `json:"path_certain"`
-	Size                                         int64
-	Damaged                                      []struct{ Offset, Length int64 }
-	Deleted, Mtime                               time.Time
-	UID, GID                                     uint32
-	Mode, Target, SHA256, Output                 string
-	Encrypted                                    bool
-	Explanation                                  []string
+	Inode, Generation                          uint32
+	Path, Type, State, Verdict, Reason, Source string
+	PathCertain                                bool `json:"path_certain"`
+	Size                                       int64
+	Damaged                                    []struct{ Offset, Length int64 }
+	Deleted, Mtime                             time.Time
+	UID, GID                                   uint32
+	Mode, Target, SHA256, Output               string
+	Encrypted                                  bool
+	Explanation                                []string
 }
 
 // recoverInto runs recover with -o, and returns the records and the folder.
@@ -76,7 +76,9 @@ func TestRecoverAgreesWithTheLedgers(t *testing.T) {
 				case file.State != "deleted":
 				case found:
 					checkRecovered(t, file, r, paths[[2]uint32{file.Inode, file.Generation}], folder)
-				case file.InodeSurvives && !slices.ContainsFunc(files, func(other fixture.File) bool { return other.State == "live" && other.Inode == file.Inode && other.Generation == file.Generation }):
+				case file.InodeSurvives && !slices.ContainsFunc(files, func(other fixture.File) bool {
+					return other.State == "live" && other.Inode == file.Inode && other.Generation == file.Generation
+				}):
 					t.Errorf("%s is missing", file.Path)
 				}
 			}

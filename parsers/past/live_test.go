@@ -1,0 +1,141 @@
+package past_test
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"extlab/internal/checksum"
+	"extlab/internal/fixture"
+	"extlab/parsers/ext"
+	"extlab/parsers/past"
+)
+
+func device(data []byte) past.Device {
+	return past.Device{ReaderAt: bytes.NewReader(data), Size: int64(len(data))}
+}
+
+// open opens a sound image, on which any warning is a fault.
+func open(t *testing.T, name string) *past.Volume {
+	t.Helper()
+	options := past.Options{Warn: func(message string) { t.Errorf("warning: %s", message) }}
+	if path := fixture.JournalPath(t, name); path != "" {
+		data, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		options.Journal = new(device(data))
+	}
+	volume, err := past.Open(device(fixture.Bytes(t, name)), options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return volume
+}
+
+func TestNowIsWhatTheKernelShowed(t *testing.T) {
+	for _, name := range fixture.Names() {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			now := open(t, name).Now()
+			found := map[string]*ext.Inode{}
+			now.Walk("/", ext.RootInode, past.WalkOptions{Recursive: true}, func(item past.Item) bool {
+				found[item.Path] = item.Inode
+				return true
+			})
+			for _, file := range fixture.Ledger(t, name).Files {
+				if file.State != "live" || strings.HasPrefix(file.Path, "/vault/") {
+					continue
+				}
+				if inode := found[file.Path]; inode == nil {
+					t.Errorf("%q is missing", file.Path)
+				} else {
+					checkInode(t, file, inode)
+				}
+				delete(found, file.Path)
+			}
+			for path := range found {
+				if path != "/lost+found" && !strings.HasPrefix(path, "/vault/"+ext.EncryptedPrefix) {
+					t.Errorf("%q is not in the ledger", path)
+				}
+			}
+		})
+	}
+}
+
+func checkInode(t *testing.T, file fixture.File, inode *ext.Inode) {
+	if inode.Number != file.Inode || inode.Type().String() != file.Type || inode.Mode() != uint32(file.Mode) ||
+		inode.UID() != file.UID || inode.GID() != file.GID || inode.Checksum() == checksum.Bad {
+		t.Errorf("%q is inode %d, a %s of mode %o", file.Path, inode.Number, inode.Type(), inode.Mode())
+	}
+	// A fast commit logs names, but not their directory's inode.
+	if file.Type != "directory" && (inode.Size() != file.Size || !inode.Mtime().Equal(file.Mtime) || int(inode.Links()) != file.Links) {
+		t.Errorf("%q has %d bytes and %d links, from %v", file.Path, inode.Size(), inode.Links(), inode.Mtime())
+	}
+	switch file.Type {
+	case "symlink":
+		if inode.Target() != file.Target {
+			t.Errorf("%q points to %q", file.Path, inode.Target())
+		}
+	case "file":
+		hash := sha256.New()
+		if _, err := io.Copy(hash, io.NewSectionReader(inode.Content(), 0, file.Size)); err != nil || hex.EncodeToString(hash.Sum(nil)) != file.SHA256 {
+			t.Errorf("%q has other content (%v)", file.Path, err)
+		}
+		if surplus := inode.Unaccounted(inode.Map()); surplus != 0 {
+			t.Errorf("%q counts %d sectors more than its map", file.Path, surplus)
+		}
+	}
+	checkAttributes(t, file, inode)
+}
+
+func checkAttributes(t *testing.T, file fixture.File, inode *ext.Inode) {
+	attributes, err := inode.Attributes()
+	attributes = slices.DeleteFunc(attributes, func(a ext.Attribute) bool { return strings.HasPrefix(a.Name, "encryption.") })
+	if err != nil || len(attributes) != len(file.Xattrs) || inode.AttributeChecksum() == checksum.Bad {
+		t.Errorf("%q has %d attributes, want %d (%v)", file.Path, len(attributes), len(file.Xattrs), err)
+	}
+	for _, a := range attributes {
+		// getxattr gives an ACL as a header of 4 bytes and 8 for each entry.
+		want := file.Xattrs[a.Name]
+		if acl := a.ACL(); acl != nil && 4+8*len(acl) != len(want) || acl == nil && !bytes.Equal(a.Value, want) {
+			t.Errorf("%q has another value for %s", file.Path, a.Name)
+		}
+	}
+}
+
+func TestAnOpenDeletedFileIsAnOrphan(t *testing.T) {
+	files := fixture.Ledger(t, "power-cut").Files
+	held := files[slices.IndexFunc(files, func(f fixture.File) bool { return f.Path == "/open.dat" })]
+	if got := open(t, "power-cut").Now().Orphans(); !slices.Equal(got, []uint32{held.Inode}) {
+		t.Errorf("the orphans are %v, want inode %d", got, held.Inode)
+	}
+}
+
+func TestEachDeletedFileIsWholeJustBeforeItsEnd(t *testing.T) {
+	volume, checked := open(t, "ext4"), 0
+	for _, file := range fixture.Ledger(t, "ext4").Files {
+		for _, f := range volume.FilesOf(file.Inode) {
+			if file.State != "deleted" || file.Survives == "none" || file.Survives == "some" || f.Generation != file.Generation || !f.Deleted() {
+				continue
+			}
+			checked++
+			if inode, _, err := volume.At(f.End()-1).Lookup(file.Path, false); err != nil {
+				t.Error(err)
+			} else {
+				checkInode(t, file, inode)
+			}
+			if inode, _, err := volume.At(f.End()).Lookup(file.Path, false); err == nil && inode.Generation() == file.Generation {
+				t.Errorf("%q is still there after its deletion", file.Path)
+			}
+		}
+	}
+	if checked < 50 {
+		t.Errorf("only %d files were checked", checked)
+	}
+}
