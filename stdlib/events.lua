@@ -145,7 +145,7 @@ function events.of(change)
   end
 
   local found, before, after = {}, change.before, change.after
-  if not after then
+  if not (after and after.ctime) or before and not before.ctime then
     return found
   elseif not before then
     add(found, "seen", "size", nil, after.links > 0 and after.size or nil, after.ctime)

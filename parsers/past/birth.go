@@ -24,6 +24,9 @@ func (f *File) Born() bool {
 }
 
 func (f *File) wasBorn() bool {
+	if f.Inode == ext.RootInode {
+		return false
+	}
 	if f.previous {
 		return true
 	}
@@ -104,14 +107,16 @@ func (v *Volume) firstEver(t *jbd2.Transaction) bool {
 func (v *Volume) recent(first *Version, field func(ext.Record) time.Time) bool {
 	inode, err := first.Inode()
 	since := v.unbrokenSince(first.From)
-	if err != nil || since == nil || field(inode.Record).IsZero() {
+	if err != nil || since == nil {
 		return false
 	}
+	// mke2fs and debugfs, which go round the journal, write whole seconds even where there is room for more.
 	when := field(inode.Record)
+	if when.IsZero() || when.Nanosecond() == 0 && !inode.Crtime().IsZero() {
+		return false
+	}
 	if v.firstEver(since) {
-		// mke2fs and debugfs, which go round the journal, write whole seconds.
-		byKernel := when.Nanosecond() != 0 || inode.Crtime().IsZero()
-		return byKernel && !when.Before(v.journalMade())
+		return !when.Before(v.journalMade())
 	}
 	if MomentOf(since) == first.From {
 		// The commit's start is not recorded, unless it is the first of the last mount.

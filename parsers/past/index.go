@@ -99,10 +99,18 @@ func (v *Volume) filesIn(block uint64, fast map[uint32][]Moment) (files []*File)
 	for i := range slots {
 		slots[i] = slot{number: first + uint32(i), fast: fast[first+uint32(i)]}
 	}
+	record := func(s state, i int) ext.Record { return s.data[i*super.InodeSize:][:super.InodeSize] }
+	copies := v.copies(block, 1)
 	v.states(block, Dawn, Latest, func(s state) {
+		var live state
+		if s.copy == nil && len(copies) > 0 && momentOfCopy(copies[0]) > Stored {
+			live, _ = v.newest(copies[:1])
+		}
 		for i := range slots {
 			v.applyFast(&slots[i], s.moment)
-			v.observe(&slots[i], s, s.data[i*super.InodeSize:][:super.InodeSize])
+			if live.data == nil || precedes(record(s, i), record(live, i)) {
+				v.observe(&slots[i], s, record(s, i))
+			}
 		}
 	})
 	for i := range slots {
@@ -110,6 +118,13 @@ func (v *Volume) filesIn(block uint64, fast map[uint32][]Moment) (files []*File)
 		files = append(files, slots[i].files...)
 	}
 	return files
+}
+
+// precedes reports whether the disk's record is from before a live copy's. An
+// image of a mounted volume may catch the disk later than the journal.
+func precedes(stored, live ext.Record) bool {
+	order := stored.Ctime().Compare(live.Ctime())
+	return order < 0 || order == 0 && stored.Generation() == live.Generation()
 }
 
 func (v *Volume) applyFast(sl *slot, before Moment) {
@@ -140,7 +155,6 @@ func (v *Volume) observe(sl *slot, s state, record ext.Record) {
 	}
 	if current == nil {
 		current = &File{Inode: sl.number, Generation: record.Generation(), Type: record.Type(), v: v, gone: Latest, previous: before != nil}
-		current.attribute = record.HoldsAttribute()
 		sl.files = append(sl.files, current)
 	}
 	current.add(s, record)
@@ -155,6 +169,7 @@ func (f *File) continues(before, record ext.Record) bool {
 
 func (f *File) add(s state, record ext.Record) {
 	ver := Version{File: f, From: s.moment, Seen: s.moment, Copy: s.copy, index: int32(len(f.Versions))}
+	f.attribute = f.attribute || record.HoldsAttribute()
 	ver.linked, ver.filled = record.Links() > 0, record.Size() > 0
 	if !ver.linked && !s.moment.Fast() {
 		ver.freed = !f.v.base().Adopt(f.Inode, record).Dtime().IsZero()

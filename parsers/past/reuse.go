@@ -63,7 +63,7 @@ func (v *Volume) readUse(group uint32) *groupUse {
 	stale := upTo(copies, Stored)
 	var later state
 	for i := len(copies); i >= 0; i-- {
-		if i == stale {
+		if i == stale && !straddles(copies) {
 			v.markStored(use, group, copies[stale:], mark)
 		}
 		if i == 0 {

@@ -100,7 +100,7 @@ func (v *Volume) states(block uint64, from, to Moment, visit func(state)) {
 		}
 	}
 	visitCopies(copies[:stale])
-	if from <= Stored && Stored < to {
+	if from <= Stored && Stored < to && !straddles(copies) {
 		if data, err := v.Disk.Source().Block(block); err != nil {
 			v.options.Warn(err.Error())
 		} else if !v.checkpointed(data, copies[stale:]) {
@@ -108,6 +108,13 @@ func (v *Volume) states(block uint64, from, to Moment, visit func(state)) {
 		}
 	}
 	visitCopies(copies[stale:])
+}
+
+// straddles reports whether a block has both stale and live copies. The disk then
+// has no place among them: a block that is logged again is not written home for the earlier commit.
+func straddles(copies []*jbd2.Copy) bool {
+	stale := upTo(copies, Stored)
+	return stale > 0 && stale < len(copies)
 }
 
 // checkpointed reports whether the disk already holds one of a block's live
@@ -151,7 +158,7 @@ func (v *Volume) stateAt(block uint64, m Moment) (state, error) {
 	if m > Stored && m != Latest && upTo(copies, m) == stale {
 		// The disk may have moved on since, or never had the block if it was freed in time.
 		s, ok := v.newest(copies[:stale])
-		if ok && !v.revoked(s.copy, m) && (!v.Gap(s.moment, Stored) || v.checkpointed(data, copies[stale:])) {
+		if ok && !v.revoked(s.copy, m) && (!v.Gap(s.moment, Stored) || straddles(copies)) {
 			return s, nil
 		}
 	}
