@@ -14,7 +14,7 @@ func TestErrorsAreOneLineWithAPosition(t *testing.T) {
 	v.L.Register("crash", func(*lua.LState) int { panic("bug") })
 	for source, want := range map[string]string{
 		"\nerror('two\\nlines')": "t:2: two lines",
-		"\nerror('bare', 0)":     "t:2: bare",
+		"\nerror('bare', 0)":     "bare",
 		"\nreturn refuse()":      "t:2: no such inode",
 		"\ncrash()":              "t:2: internal error: bug",
 		`error("\27[2J\255é")`:   `t:1: \x1b[2J\xffé`,

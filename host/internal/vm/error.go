@@ -108,7 +108,7 @@ func (v *VM) report(f *failure) *Error {
 	cause := v.stopped()
 	if cause != nil {
 		message = f.where + cause.Error()
-	} else if !hasPosition(message) {
+	} else if f.value.Type() != lua.LTString && !hasPosition(message) { // a string without one was raised at level 0
 		message = f.where + message
 	}
 	return &Error{Message: oneLine(message), Traceback: strings.TrimSuffix(f.traceback, "\n"), cause: cause}
