@@ -1,0 +1,96 @@
+#!/usr/bin/env python3
+"""Times extlab against the tools that do the same jobs, and prints a Markdown table.
+
+Each job runs extlab and its reference in turn, once to warm the cache and then
+RUNS times, with all output on tmpfs. docs/performance.md describes the images.
+"""
+
+import argparse
+import os
+import shlex
+import shutil
+import statistics
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+RDUMP = ("debugfs rdump", "debugfs -R 'rdump /kept {out}' {image}")
+CAT = ("cat", "cat {image}")
+
+
+class Job(NamedTuple):
+    name: str
+    image: str
+    extlab: str
+    reference: tuple[str, str]  # its name and its command
+    others: dict[str, str] = {}  # slow peers, run only with --others
+
+
+JOBS = [
+    Job("recover", "files-100k/disk.img", "recover {image} -o {out}", RDUMP,
+        {"ext4magic": "ext4magic {image} -a 1 -r -d {out}"}),
+    Job("recover-10k", "files-10k/disk.img", "recover {image} -o {out}", RDUMP),
+    Job("history", "files-100k/disk.img", "history {image} --format jsonl", RDUMP),
+    Job("ls", "files-100k/disk.img", "ls -r {image} --format body", ("fsextinfo", "fsextinfo -B {out}/body -H {image}"),
+        {"fls": "fls -r -m / {image}"}),
+    Job("journal-internal", "journal-internal/disk.img", "journal {image}", ("jls", "jls {image}")),
+    Job("journal-external", "journal-external/journal.img", "journal {image}", CAT),
+    Job("carve-free", "free-space/disk.img", "carve free {image} -o {out}", CAT,
+        {"foremost": "foremost -q -t pdf,png,zip -o {out} -i {image}"}),
+    Job("carve-inodes", "free-space/disk.img", "carve inodes {image} -o {out}", CAT),
+]
+
+
+def measure(command: str, image: Path, scratch: Path) -> tuple[float, float]:
+    """Returns the seconds and the peak MiB of one run."""
+    out = scratch / "out"
+    out.mkdir()
+    words = [word.format(image=image, out=out) for word in shlex.split(command)]
+    # cat stands for the cost of reading, so its output goes nowhere.
+    with open(os.devnull if words[0] == "cat" else scratch / "stdout", "wb") as stdout:
+        started = time.perf_counter()
+        child = subprocess.Popen(words, stdout=stdout, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - started
+    shutil.rmtree(out)
+    if status:
+        raise SystemExit(f"{shlex.join(words)} failed")
+    return seconds, usage.ru_maxrss / 1024
+
+
+def compare(job: Job, args: argparse.Namespace, scratch: Path) -> list[str]:
+    image = args.images / job.image
+    name, reference = job.reference
+    ours = f"{shlex.quote(args.extlab)} {job.extlab}"
+    pairs = [(measure(ours, image, scratch), measure(reference, image, scratch)) for _ in range(args.runs + 1)][1:]
+    others = [f"{peer} {measure(command, image, scratch)[0]:.1f} s" for peer, command in job.others.items() if args.others]
+    return [
+        job.name,
+        f"{statistics.median(mine[0] for mine, _ in pairs):.2f} s",
+        f"{max(mine[1] for mine, _ in pairs):.0f} MiB",
+        f"{name} {statistics.median(theirs[0] for _, theirs in pairs):.2f} s",
+        f"{statistics.median(mine[0] / theirs[0] for mine, theirs in pairs):.2f}",
+        ", ".join(others),
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("extlab", help="the built program")
+    parser.add_argument("images", type=Path, help="the folder of large images")
+    parser.add_argument("jobs", nargs="*", help="some of: " + " ".join(job.name for job in JOBS))
+    parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument("--others", action="store_true", help="also run the slow peers, once each")
+    parser.add_argument("--scratch", default="/dev/shm", help="a folder on tmpfs")
+    args = parser.parse_intermixed_args()
+    print("| Job | extlab | Peak memory | Reference | Ratio | Others |\n|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory(dir=args.scratch) as scratch:
+        for job in JOBS:
+            if not args.jobs or job.name in args.jobs:
+                print("| " + " | ".join(compare(job, args, Path(scratch))) + " |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
