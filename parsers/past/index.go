@@ -208,11 +208,12 @@ func (v *Volume) FilesOf(inode uint32) []*File {
 
 func (index *fileIndex) of(inode uint32) []*File {
 	from := sort.Search(len(index.files), func(i int) bool { return index.files[i].Inode >= inode })
-	to := from
-	for to < len(index.files) && index.files[to].Inode == inode {
-		to++
+	rest := index.files[from:]
+	if len(rest) > 1 && rest[1].Inode != inode {
+		rest = rest[:1] // as nearly always
 	}
-	return index.files[from:to:to]
+	count := sort.Search(len(rest), func(i int) bool { return rest[i].Inode != inode })
+	return rest[:count:count]
 }
 
 // FileAt returns the file that had an inode at a moment, or nil if none is known.

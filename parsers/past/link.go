@@ -113,7 +113,7 @@ func (v *Volume) readLinks(dir *File) []*Link {
 // tenures returns when each block was the directory's. Entries that lie in the
 // inode itself are read on the way.
 func (v *Volume) tenures(r *linkReader) (tenures []tenure) {
-	held := map[uint64]int{}
+	held, size := map[uint64]bool{}, int64(0)
 	for i := range r.dir.Versions {
 		ver := &r.dir.Versions[i]
 		inode, err := ver.Inode()
@@ -132,10 +132,14 @@ func (v *Volume) tenures(r *linkReader) (tenures []tenure) {
 			r.advance(ver.From, from == Dawn, inode.InlineEntries)
 			continue
 		}
-		r.end(ver.From)
+		// A directory only ever gains blocks, and its size with them.
+		if r.end(ver.From); inode.Size() == size {
+			continue
+		}
+		size = inode.Size()
 		inode.DirectoryBlocks(v.fsAt(ver.From).Adopt(inode.Number, inode.Record).Map(), func(block uint64) {
-			if _, ok := held[block]; !ok {
-				held[block] = len(tenures)
+			if !held[block] {
+				held[block] = true
 				tenures = append(tenures, tenure{block, from, r.dir.End(), inode})
 			}
 		})

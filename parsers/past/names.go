@@ -13,6 +13,7 @@ import (
 type nameIndex struct {
 	v       *Volume
 	links   map[uint32][]*Link
+	crowded map[uint32]map[*File][]*Link // of inodes with many links, shared out among their files
 	read    map[*File]bool
 	walked  bool
 	folders map[*File]folderPath
@@ -22,7 +23,10 @@ func (v *Volume) nameIndex() *nameIndex {
 	if v.names != nil {
 		return v.names
 	}
-	n := &nameIndex{v: v, links: map[uint32][]*Link{}, read: map[*File]bool{}, folders: map[*File]folderPath{}}
+	n := &nameIndex{
+		v: v, links: map[uint32][]*Link{}, read: map[*File]bool{}, folders: map[*File]folderPath{},
+		crowded: map[uint32]map[*File][]*Link{},
+	}
 	files := v.Files()
 	for i, f := range files {
 		if f.Type == ext.Directory {
@@ -45,7 +49,10 @@ func (v *Volume) nameIndex() *nameIndex {
 	return n
 }
 
-func (n *nameIndex) add(link *Link) { n.links[link.Inode] = append(n.links[link.Inode], link) }
+func (n *nameIndex) add(link *Link) {
+	n.links[link.Inode] = append(n.links[link.Inode], link)
+	delete(n.crowded, link.Inode)
+}
 
 // readDirectory adds a directory's links. It keeps none
 // to a file with no past, as a volume may have millions.
@@ -185,46 +192,4 @@ func (n *nameIndex) strays() (files []*File) {
 		}
 	}
 	return files
-}
-
-// Links returns the names that the file is known to have had, oldest first.
-func (f *File) Links() []*Link {
-	n := f.v.nameIndex()
-	links := f.knownLinks()
-	if len(links) == 0 && f.Type == ext.Directory && f.Inode != ext.RootInode {
-		n.readParent(f, justBefore(f.End()))
-		links = f.knownLinks()
-	}
-	// A name that was removed within the journal's reach was in a logged directory, so a walk cannot find it.
-	if len(links) == 0 && !n.walked && f.Inode > ext.RootInode && !f.Internal() && (f.End() == Latest || f.End() == Stored || !f.DiedInSight()) {
-		n.walk()
-		links = f.knownLinks()
-	}
-	return links
-}
-
-func (f *File) knownLinks() (links []*Link) {
-	all, start, end := f.v.names.links[f.Inode], f.start(), f.End()
-	own := func(link *Link) bool {
-		// Fast commits may show a new file in an inode before the full commit shows the old one's name gone.
-		predecessors := link.From < start && link.To <= freedBy(start)
-		return !link.Leftover && !predecessors && max(link.From, start) < min(link.To, end)
-	}
-	if len(all) == 1 && own(all[0]) {
-		return all[:1:1]
-	}
-	for _, link := range all {
-		if own(link) {
-			links = append(links, link)
-		}
-	}
-	if len(links) == 0 && f.Deleted() && f.gone == Latest {
-		for _, link := range all {
-			if link.Leftover && (link.Type == f.Type || link.Type == ext.UnknownType) {
-				links = append(links, link)
-			}
-		}
-	}
-	slices.SortStableFunc(links, func(a, b *Link) int { return cmp.Compare(a.From, b.From) })
-	return links
 }

@@ -84,8 +84,12 @@ func (w *walker) tooEarly(e ext.Entry) bool {
 
 // FileOf returns the file that an inode of this view is a version of, or nil.
 func (view *View) FileOf(inode *ext.Inode) *File {
-	for _, f := range slices.Backward(view.v.FilesOf(inode.Number)) {
-		if f.Generation == inode.Generation() && (f.start() <= view.Moment || f == view.v.FilesOf(inode.Number)[0]) {
+	if f := view.v.FileAt(inode.Number, view.Moment); f != nil && f.Generation == inode.Generation() {
+		return f
+	}
+	// The record is a stand-in from another moment, or the disk's without replay.
+	for _, f := range view.v.FilesOf(inode.Number) {
+		if f.Generation == inode.Generation() {
 			return f
 		}
 	}
