@@ -1,0 +1,93 @@
+// Unpacks what pack.lua packed. A table is an array for each key, with null for what is unknown.
+
+const packed = JSON.parse(byId("data").textContent);
+// Names come escaped for showing; encoding them as JSON doubled each backslash once more.
+const words = packed.words.map((word) => word.replaceAll("\\\\", "\\"));
+
+const DECODERS = {
+  number: (cell) => cell - 1,
+  flag: (cell) => cell === 2,
+  word: (cell) => words[cell - 1],
+  json: (cell) => words[cell - 1],
+  time: (cell) => packed.seconds[cell - 1][0],
+};
+
+function unpack({ count, kinds, columns }) {
+  const table = { count };
+  for (const [key, cells] of Object.entries(columns)) {
+    const decode = DECODERS[kinds[key] ?? "number"], column = (table[key] = []);
+    let value = null;
+    for (const cell of cells) {
+      if (cell >= 0) value = cell === 0 ? null : decode(cell);
+      for (let times = Math.max(1, -cell); times > 0; times--) column.push(value);
+    }
+  }
+  return table;
+}
+
+const { about, files, events, transactions, blocks, findings } =
+  Object.fromEntries(Object.entries(packed.tables).map(([name, table]) => [name, unpack(table)]));
+const fact = (key) => about[key][0];
+const rowsOf = (table) => Array.from({ length: table.count }, (_, row) => row);
+
+const offsets = packed.seconds
+  .map(([seconds, zone]) => [seconds, (zone[0] === "-" ? -60 : 60) * (60 * zone.slice(1, 3) + Number(zone.slice(3)))])
+  .sort((a, b) => a[0] - b[0])
+  .filter(([, offset], i, all) => i === 0 || offset !== all[i - 1][1]);
+
+/** The offset from UTC: exact for any time in the data, and that of the last one before for any other. */
+const offsetAt = (seconds) => (offsets.findLast(([from]) => from <= seconds) ?? offsets[0])[1];
+
+/** A row's time as one number, or NaN. */
+const timeOf = (table, key, row) => (table[key][row] ?? NaN) + table[`${key}_nanoseconds`][row] / 1e9;
+
+/** The least and the greatest of the times that are known, or null. */
+function extent(times) {
+  let from = Infinity, to = -Infinity;
+  for (const time of times) {
+    if (time < from) from = time;
+    if (time > to) to = time;
+  }
+  return from <= to ? { from, to } : null;
+}
+
+/** Counts values, in the order of known and then of first sight. */
+function tally(values, known = []) {
+  const counts = new Map(known.map((value) => [value, 0]));
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return new Map([...counts].filter(([, count]) => count > 0));
+}
+
+/** Finds the rows with a value in a column, by an index that is made on first use. */
+function indexOn(column) {
+  let index;
+  return (value) => (index ??= Map.groupBy(column.keys(), (row) => column[row])).get(value) ?? [];
+}
+
+const eventsOfInode = indexOn(events.inode), eventsOfSequence = indexOn(events.sequence), blocksOfSequence = indexOn(blocks.sequence);
+const filesOfInode = indexOn(files.inode), transactionsOfSequence = indexOn(transactions.sequence);
+
+/** When each event was committed, or else what its inode says. */
+const eventTimes = Float64Array.from(events.time, (time, row) => timeOf(events, time == null ? "inode_time" : "time", row));
+const eventCounts = tally(events.event, Object.keys(KINDS));
+
+const isOrdinary = (row) => (files.type[row] ?? "file") === "file";
+const verdictCounts = tally(rowsOf(files).filter(isOrdinary).map((row) => files.verdict[row]), Object.keys(VERDICTS));
+
+const commits = rowsOf(transactions).filter((row) => transactions.trusted[row]);
+const commitTime = (row) => timeOf(transactions, "time", row);
+const reach = extent(commits.map(commitTime));
+const gaps = commits.flatMap((row, i) => (i > 0 && !transactions.continuous[row] ? [{ after: commits[i - 1], before: row }] : []));
+
+/** The range of time that is selected, which every section heeds. */
+const selection = {
+  range: null,
+  listeners: [],
+  holds(time) {
+    return this.range === null || (time >= this.range.from && time < this.range.to);
+  },
+  set(range) {
+    this.range = range;
+    for (const listener of this.listeners) listener();
+  },
+};
