@@ -49,6 +49,10 @@ func Open(ctx context.Context, path string, o Options) (*Image, error) {
 	if err != nil {
 		return nil, err
 	}
+	if file.Refresh() && o.Warn != nil {
+		o.Warn(fmt.Sprintf("%s is mounted for writing, so deleted data is being overwritten and what is read may be out of date; "+
+			"unmount it, or run `mount -o remount,ro` on it, and try again", path))
+	}
 	im := &Image{Path: path, Files: []string{path}, options: o, closers: []io.Closer{file}}
 	home, err := folderOf(path, o.AllowOutside)
 	if err != nil {
