@@ -23,15 +23,16 @@ type records struct {
 
 // shape is a set of columns, and how to fill them from objects.
 type shape struct {
-	columns  []string
-	shown    []string
-	card     bool
-	cards    int // shown so far
-	declared bool
-	getters  map[*bindings.Class][]bindings.Getter
-	writers  []record.Writer
-	row      []record.Value
-	sources  []source
+	columns   []string
+	shown     []string
+	fallbacks map[string]string // for a column of the table, the one to show where it is null
+	card      bool
+	cards     int // shown so far
+	declared  bool
+	getters   map[*bindings.Class][]bindings.Getter
+	writers   []record.Writer
+	row       []record.Value
+	sources   []source
 }
 
 // source is one argument of emit.
@@ -63,6 +64,9 @@ func (s *session) reshape(next *shape) error {
 		w, err := record.NewWriter(s.stdout, s.options.Format, options)
 		if err != nil {
 			return err
+		}
+		if s.options.Format == "table" {
+			w = withFallbacks(w, options.Columns, next.fallbacks)
 		}
 		next.writers = append(next.writers, w)
 	}
@@ -102,6 +106,10 @@ func (s *session) luaColumns(state *lua.LState) int {
 	next := &shape{columns: stringList(state, given), card: lua.LVAsBool(given.RawGetString("card")), declared: true}
 	if shown, ok := given.RawGetString("shown").(*lua.LTable); ok {
 		next.shown = stringList(state, shown)
+	}
+	if fallbacks, ok := given.RawGetString("fallback").(*lua.LTable); ok {
+		next.fallbacks = map[string]string{}
+		fallbacks.ForEach(func(column, other lua.LValue) { next.fallbacks[column.String()] = other.String() })
 	}
 	halt(state, s.reshape(next))
 	return 0

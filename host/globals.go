@@ -60,8 +60,9 @@ func globals() []global {
 		function("emit", "(record, ...)",
 			"Puts out a record, in the format of `--format`. A record is a table or an object; given several, each key comes from the first that has it.",
 			`emit({ note = "the root" }, fs:inode("/"))`, (*session).luaEmit),
-		function("columns", "{key, ..., shown=, card=}",
-			"Fixes the keys of the records that follow, and their order. `shown` lists those for a table; `card = true` shows a record as a line for each key.",
+		function("columns", "{key, ..., shown=, fallback=, card=}",
+			"Fixes the keys of the records that follow, and their order. `shown` lists those for a table; `fallback = { a = \"b\" }` shows b there where a is nil; "+
+				"`card = true` shows a record as a line for each key.",
 			`columns { "inode", "size", "path", shown = { "size", "path" } }`, (*session).luaColumns),
 		function("print", "(value, ...)", "Prints a line, with control characters and stray bytes escaped.", `print(fs:inode("/"))`, (*session).luaPrint),
 		function("write", "(bytes|content, ...)", "Writes bytes to standard output as they are, unless it is a terminal.",
@@ -160,10 +161,12 @@ func (s *session) say(safe string) error {
 }
 
 func (s *session) luaPrint(state *lua.LState) int {
-	parts := make([]string, state.GetTop())
+	parts, size := make([]string, state.GetTop()), 0
 	for i := range parts {
 		parts[i] = vm.ToString(state, state.Get(i+1))
+		size += len(parts[i])
 	}
+	s.vm.Reserve(state, size)
 	halt(state, s.say(text.Message(strings.Join(parts, "\t"))+"\n"))
 	return 0
 }

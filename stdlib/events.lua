@@ -152,7 +152,7 @@ function events.of(change)
     if change.lost[1] then
       name_events(found, change, after, after)
     end
-  elseif after.links > 0 or not change:file().deleted or not after.dtime and after.size > before.size then
+  elseif after.links > 0 or change:file().live or not after.dtime and after.size > before.size then
     differences(found, change, before, after)
   end
   return found

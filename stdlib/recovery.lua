@@ -21,7 +21,7 @@ local folders, counts, others, bytes
 --- zeroed; `shown` is the table's columns; `extra` is further keys
 function recovery.begin(options)
   folders, counts, others, bytes = options.all and ALL_FOLDERS or FOLDERS, {}, 0, 0
-  local keys = { shown = options.shown, unpack(KEYS) }
+  local keys = { shown = options.shown, fallback = { deleted = "deleted_by" }, unpack(KEYS) }
   for _, key in ipairs(options.extra or {}) do
     keys[#keys + 1] = key
   end
