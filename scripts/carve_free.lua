@@ -41,7 +41,7 @@ if args.blocks then
   end
 end
 
--- The bitmaps say which blocks are free. An inode or a moment can only be looked up in a file system, so those need one.
+-- The bitmaps say which blocks are free. Only --inode cannot do without a file system.
 local opened, problem = pcall(function() return fs end)
 if opened or args.inode then
   options.fs = fs

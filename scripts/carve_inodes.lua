@@ -189,10 +189,11 @@ if passed_over > 0 then
   note(("The filters left out %s."):format(text.count(passed_over, "file")))
 end
 if survey.left_out > 0 then
-  note("The present file system's own inodes are left out: --current includes them, and `extlab recover` knows them better.")
+  note("The present file system's own inodes are left out: try `extlab recover` for those, or --current.")
 end
 if #survey.systems == 0 then
-  note(("No inode of %s file system is left. `extlab carve free` needs none."):format(survey.present and "an earlier" or "any"))
+  local whose = survey.present and not args.current and "an earlier" or "any"
+  note(("No inode of %s file system is left. `extlab carve free` needs none."):format(whose))
 elseif counts.lost > 0 then
   note("The content of lost files may still be there: try `extlab carve free`.")
 end

@@ -27,7 +27,8 @@ function parameters.given(args)
     local name, least, most, doubling = unpack(limit)
     local value = rawget(args, name)
     if value and (value < least or value > most or doubling and math.frexp(value) ~= 0.5) then
-      misuse(("--%s must be %sfrom %d to %d"):format(name:gsub("_", "-"), doubling and "a power of two " or "", least, most))
+      local kind = doubling and "a power of two " or ""
+      misuse(("--%s must be %sfrom %d to %d"):format(name:gsub("_", "-"), kind, least, most))
     end
     given[name] = value
   end

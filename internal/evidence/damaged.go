@@ -136,7 +136,7 @@ func (p *patched) ReadAt(buffer []byte, offset int64) (done int, err error) {
 		}
 		data := p.blocks[uint64(at/p.blockSize)]
 		if data == nil {
-			return done, fmt.Errorf("block %d was wiped, and the journal has no copy of it", at/p.blockSize)
+			return done, fmt.Errorf("block %d was wiped, and no journal has a copy of it", at/p.blockSize)
 		}
 		done += copy(rest, data[at-start:])
 	}

@@ -3,7 +3,6 @@ package carve
 import (
 	"io"
 	"iter"
-	"slices"
 
 	"extlab/parsers/carve/internal/sweep"
 	"extlab/parsers/ext"
@@ -11,7 +10,7 @@ import (
 )
 
 // maxPieces bounds the extents of a guess.
-const maxPieces = 1 << 12
+const maxPieces = 1 << 16
 
 // layout is a guess at where the blocks after a file's first lie. It runs on past the file's end.
 type layout struct {
@@ -57,14 +56,9 @@ func (l layout) ranges(size int64) []sweep.Range { return rangesOf(l.extents(siz
 // layouts yields the ways in which a file that starts at a byte may lie, the best founded first.
 func (s *Search) layouts(volume io.ReaderAt, start int64) iter.Seq[layout] {
 	return func(yield func(layout) bool) {
-		var chains []*chain
-		for _, size := range s.blockSizes {
-			if start%size == 0 {
-				chains = append(chains, &chain{volume: volume, free: s.free, blockSize: size, first: uint64(start / size), end: uint64(s.device.Size / size)})
-			}
-		}
+		chains := s.chains(volume, start)
 		for _, c := range chains {
-			if guess, ok := c.follow(); ok && !yield(guess) {
+			if guess, ok := c.follow(c.first + ext.DirectBlocks); ok && !yield(guess) {
 				return
 			}
 		}
@@ -101,6 +95,17 @@ type chain struct {
 	blockSize  int64
 	first, end uint64 // the file's first block, and the volume's end
 	nodes      int
+	index      *pointerIndex // nil if only nearby blocks are tried
+}
+
+// chains returns one for each block size that a file at a byte may have.
+func (s *Search) chains(volume io.ReaderAt, start int64) (chains []*chain) {
+	for _, size := range s.blockSizes {
+		if start%size == 0 {
+			chains = append(chains, &chain{volume: volume, free: s.free, blockSize: size, first: uint64(start / size), end: uint64(s.device.Size / size)})
+		}
+	}
+	return chains
 }
 
 func (c *chain) fan() uint64 { return uint64(c.blockSize / 4) }
@@ -113,28 +118,11 @@ func (c *chain) read(block uint64) []byte {
 	return data
 }
 
-// pointers returns those of an indirect block, or nil for any other. A document has no holes.
-func (c *chain) pointers(block uint64) []uint64 {
-	data := c.read(block)
-	if data == nil || blockio.IsZero(data[:4]) {
-		return nil
-	}
-	pointers := ext.Pointers(data)
-	if slices.ContainsFunc(pointers, func(p uint64) bool { return p == 0 || p == block || p >= c.end }) {
-		return nil
-	}
-	if len(slices.Compact(slices.Sorted(slices.Values(pointers)))) < len(pointers) {
-		return nil
-	}
-	return pointers
-}
-
-// follow takes the block after the first twelve for an indirect block, and follows
-// it. A double and a triple one are looked for where the data before them ends.
-func (c *chain) follow() (layout, bool) {
+// follow takes the first twelve blocks as they lie, and the rest from an indirect
+// block. A double and a triple one are looked for where the data before them ends.
+func (c *chain) follow(top uint64) (layout, bool) {
 	guess := newLayout("pointers", c.blockSize)
-	top := c.first + ext.DirectBlocks
-	guess.add(c.first, top)
+	guess.add(c.first, c.first+ext.DirectBlocks)
 	full := c.descend(guess, top, 1)
 	if guess.blocks() == ext.DirectBlocks {
 		return guess, false
@@ -142,7 +130,11 @@ func (c *chain) follow() (layout, bool) {
 	for levels := 2; levels <= 3 && full; levels++ {
 		last, before := guess.Extents[len(guess.Extents)-1], guess.blocks()
 		next := last.Physical + last.Length
-		for _, top = range []uint64{next, c.nextFree(next), top + 1} {
+		tops := []uint64{next, c.nextFree(next), top + 1}
+		if c.index != nil {
+			tops = c.index.above(next, levels, top)
+		}
+		for _, top = range tops {
 			if full = c.descend(guess, top, levels); guess.blocks() > before {
 				break
 			}
@@ -156,10 +148,14 @@ func (c *chain) follow() (layout, bool) {
 
 // descend adds the data under an indirect block, and reports whether all its slots were used.
 func (c *chain) descend(guess layout, block uint64, levels int) (full bool) {
-	if c.nodes++; len(guess.Extents) > maxPieces*16 || c.nodes > maxPieces*16 {
+	if c.nodes++; max(len(guess.Extents), c.nodes) > maxPieces {
 		return false
 	}
-	pointers := c.pointers(block)
+	data := c.read(block)
+	if data == nil {
+		return false
+	}
+	pointers := indirect(data, block, c.end)
 	for _, pointer := range pointers {
 		if levels == 1 {
 			guess.add(pointer, pointer+1)
@@ -185,7 +181,7 @@ func (c *chain) step() (layout, bool) {
 		return guess, false
 	}
 	guess.add(c.first, at)
-	for piece := uint64(0); piece <= min(c.fan(), maxPieces) && at < c.end; piece++ {
+	for piece := uint64(0); piece <= c.fan() && at < c.end; piece++ {
 		if at++; piece == 1 {
 			at++ // the double indirect block
 		}

@@ -3,6 +3,7 @@ package carve
 import (
 	"errors"
 	"io"
+	"iter"
 	"slices"
 
 	"extlab/parsers/carve/internal/filetype"
@@ -85,8 +86,8 @@ func (s *strict) ReadAt(p []byte, offset int64) (int, error) {
 }
 
 // check tries each layout against the format's own structure.
-func (l *Lead) check(volume io.ReaderAt) *fit {
-	return l.firstFit(volume, func(guess layout) (filetype.Found, bool) {
+func (l *Lead) check(volume io.ReaderAt, layouts iter.Seq[layout]) *fit {
+	return l.firstFit(layouts, func(guess layout) (filetype.Found, bool) {
 		r := &strict{}
 		r.Content = ext.NewContent(volume, int(guess.blockSize), guess.Map, guess.size(), func(_ int64, _ int, err error) { r.failure = err })
 		return l.format.Measure(r, guess.size())
@@ -94,9 +95,9 @@ func (l *Lead) check(volume io.ReaderAt) *fit {
 }
 
 // firstFit returns the first layout that holds a whole file in free blocks, or else the first that holds one at all.
-func (l *Lead) firstFit(volume io.ReaderAt, measure func(layout) (filetype.Found, bool)) (best *fit) {
+func (l *Lead) firstFit(layouts iter.Seq[layout], measure func(layout) (filetype.Found, bool)) (best *fit) {
 	free := l.search.free
-	for guess := range l.search.layouts(volume, l.Offset) {
+	for guess := range layouts {
 		found, ok := measure(guess)
 		if !ok {
 			continue
@@ -112,17 +113,32 @@ func (l *Lead) firstFit(volume io.ReaderAt, measure func(layout) (filetype.Found
 	return best
 }
 
+func (l *Lead) allLayouts(volume io.ReaderAt) iter.Seq[layout] {
+	return func(yield func(layout) bool) {
+		for guess := range l.search.layouts(volume, l.Offset) {
+			if !yield(guess) {
+				return
+			}
+		}
+		l.search.farLayouts(volume, l.Offset)(yield)
+	}
+}
+
 // BuiltIn reports whether Carve knows the lead's format.
 func (l *Lead) BuiltIn() bool { return l.format != nil }
 
 // Carve returns the file that starts here, or nil if no whole one does.
 func (l *Lead) Carve() *File {
 	s := l.search
-	if !l.checked && l.format != nil {
+	if l.fit == nil && l.format != nil {
 		allowed := max(wasteFloor+wasteFactor*s.device.Size-s.wasted, lastBudget)
 		budget := &metered{ReaderAt: s.device.ReaderAt, left: allowed}
 		budget.tick = func() { s.options.Progress("checking a large file", allowed-budget.left, 0) }
-		if l.fit, l.checked = l.check(budget), true; budget.left <= 0 {
+		layouts := l.allLayouts(budget)
+		if l.checked {
+			layouts = s.farLayouts(budget, l.Offset)
+		}
+		if l.fit, l.checked = l.check(budget, layouts), true; budget.left <= 0 {
 			l.fit = nil // a file that was cut off by the budget may pass for a shorter one
 			s.options.Warn("there are too many false starts to follow each to its end; search the rest in pieces, with --blocks")
 		}
@@ -137,8 +153,8 @@ func (l *Lead) Carve() *File {
 // layout that they may have, and returns the size of the file that they start with.
 func (l *Lead) CarveWith(measure func(*past.Content) (size int64, ok bool)) *File {
 	s := l.search
-	return l.take(l.firstFit(s.device.ReaderAt, func(guess layout) (filetype.Found, bool) {
-		size, ok := measure(past.Carved(s.device, int(guess.blockSize), guess.Map, guess.size(), s.options))
+	return l.take(l.firstFit(l.allLayouts(s.device.ReaderAt), func(guess layout) (filetype.Found, bool) {
+		size, ok := measure(s.bare[guess.blockSize].Content(guess.Map, guess.size()))
 		return filetype.Found{Size: size}, ok && size > 0 && size <= guess.size()
 	}))
 }
@@ -150,7 +166,7 @@ func (l *Lead) take(f *fit) *File {
 	}
 	s := l.search
 	file := &File{Extension: f.Extension, Checked: f.Checked, Layout: f.kind, Allocated: !s.free.Holds(l.Offset)}
-	file.Content = past.Carved(s.device, int(f.blockSize), &ext.Map{Extents: f.extents(f.Size)}, f.Size, s.options)
+	file.Content = s.bare[f.blockSize].Content(&ext.Map{Extents: f.extents(f.Size)}, f.Size)
 	if !file.Allocated {
 		file.Content.MarkReused(func(start, end int64, mark func(start, end int64)) {
 			for _, gap := range s.free.Gaps(sweep.Range{Start: start, End: end}) {

@@ -54,8 +54,10 @@ type Search struct {
 	where   sweep.Ranges
 	// blockSizes are those that an indirect block may have been written for.
 	blockSizes []int64
+	bare       map[int64]past.Bare // by block size
 	claimed    sweep.Ranges
 	wasted     int64
+	indexes    map[int64]*pointerIndex // by block size
 }
 
 // NewSearch reads the block bitmaps. The Warn and Progress of options must be set.
@@ -67,6 +69,10 @@ func NewSearch(device past.Device, query Query, options past.Options) *Search {
 	}
 	if s.blockSizes = []int64{int64(s.BlockSize)}; s.BlockSize == 0 {
 		s.BlockSize, s.blockSizes = smallestBlock, []int64{4096, 2048, 1024}
+	}
+	s.bare = map[int64]past.Bare{}
+	for _, size := range s.blockSizes {
+		s.bare[size] = past.NewBare(device, int(size), options)
 	}
 	size := uint64(s.BlockSize)
 	blocks := uint64(device.Size)/size + 1
@@ -103,8 +109,10 @@ func (s *Search) inspect(chunk sweep.Chunk) (leads []*Lead) {
 		offset := chunk.Offset + int64(at)
 		lead := &Lead{Format: name, Offset: offset, Block: uint64(offset) / uint64(s.BlockSize), search: s, format: format}
 		if format != nil && budget.left > 0 {
-			lead.fit = lead.check(budget)
-			lead.checked = budget.left > 0
+			lead.fit = lead.check(budget, s.layouts(budget, offset))
+			if lead.checked = budget.left > 0; !lead.checked {
+				lead.fit = nil
+			}
 		}
 		leads = append(leads, lead)
 	}

@@ -1,22 +1,27 @@
 package past
 
-import (
-	"extlab/parsers/ext"
-)
+import "extlab/parsers/ext"
 
-// Carved returns the bytes that a map points at on a device, where no file
-// system vouches for the map.
-func Carved(device Device, blockSize int, m *ext.Map, size int64, options Options) *Content {
+// Bare is a device whose maps no file system vouches for. Its contents share a
+// buffer, so it is for one goroutine at a time.
+type Bare struct{ v *Volume }
+
+// NewBare returns a device with blocks of some size.
+func NewBare(device Device, blockSize int, options Options) Bare {
 	geometry := &ext.FS{Super: &ext.Superblock{BlockSize: blockSize}}
-	c := (&Volume{replayed: geometry, device: device, options: options.complete()}).newContent(m, size)
+	return Bare{&Volume{replayed: geometry, device: device, options: options.complete()}}
+}
+
+// Content returns the bytes that a map points at.
+func (b Bare) Content(m *ext.Map, size int64) *Content {
+	c := b.v.newContent(m, size)
 	c.Inferred = true
 	return c
 }
 
-// CarvedInline returns the bytes that a carved inode holds in itself.
-func CarvedInline(inode *ext.Inode) *Content {
-	v := &Volume{replayed: inode.FS(), options: Options{}.complete()}
-	c := &Content{v: v, reader: inode.Content(), Doubts: Doubts{Inferred: true}}
+// Inline returns the bytes that an inode holds in itself.
+func (b Bare) Inline(inode *ext.Inode) *Content {
+	c := &Content{v: b.v, reader: inode.Content(), Doubts: Doubts{Inferred: true}}
 	c.Corrupt = c.Size() < inode.Size()
 	return c
 }

@@ -21,10 +21,10 @@ const (
 
 // placesOf returns the offsets at which a block may be as a copy of an inode knew it, the likeliest first.
 func (y *System) placesOf(block uint64, c *Copy) (offsets []int64) {
-	entries := y.survey.logbook(y.blockSize).copiesOf(block)
+	log := y.survey.logbook(y.blockSize)
+	entries := log.copiesOf(block)
 	if c.Logged {
-		after, _ := slices.BinarySearchFunc(entries, c.Sequence+1, func(e logEntry, sequence uint32) int { return order(e.sequence, sequence) })
-		entries = entries[:after]
+		entries, _ = log.split(block, c.Sequence)
 	}
 	for _, e := range slices.Backward(entries[max(0, len(entries)-maxPlaces):]) {
 		offsets = append(offsets, e.offset)
@@ -113,15 +113,15 @@ func (c *Copy) Content() *past.Content {
 	y, inode := c.system, c.Inode()
 	s := y.survey
 	if inode.Inline() {
-		return past.CarvedInline(inode)
+		return y.bare.Inline(inode)
 	}
 	m := c.blockMap(inode)
 	if !c.spent && s.mapped > mappedFloor+mappedFactor*s.device.Size {
 		s.options.Warn("the inodes found map many times more than the volume holds; the rest are not read")
 		m = &ext.Map{Gaps: []ext.Gap{{To: 1 << 32, Cause: "it was not read"}}}
-		return past.Carved(y.device, int(y.blockSize), m, inode.Size(), s.options.Options)
+		return y.bare.Content(m, inode.Size())
 	}
-	content := past.Carved(y.device, int(y.blockSize), m, inode.Size(), s.options.Options)
+	content := y.bare.Content(m, inode.Size())
 	if !c.spent {
 		c.spent, s.mapped = true, s.mapped+int64(content.Blocks)*y.blockSize
 	}

@@ -22,7 +22,8 @@ const (
 type listing struct {
 	offset   int64
 	standing standing
-	sequence uint32
+	// A logged block was so from sequence on, until the next transaction that logged it.
+	sequence, until uint32
 }
 
 // reader reads the directories of one system, and no block twice.
@@ -36,17 +37,18 @@ type reader struct {
 func (r *reader) directory(dir *File) {
 	const maxStates = 16
 	var roots []string
+	l := dir.life()
 	for _, c := range dir.Copies {
 		inode := c.Inode()
 		if !c.Mapped || len(roots) == maxStates || !inode.Inline() && slices.Contains(roots, string(inode.Root())) {
 			continue
 		}
-		from := listing{standing: stale, sequence: c.Sequence}
+		from := listing{standing: stale, sequence: c.Sequence, until: c.Sequence}
 		if c == dir.Copies[0] && !dir.Deleted() {
 			from.standing = inUse
 		}
 		if roots = append(roots, string(inode.Root())); !inode.Inline() {
-			inode.DirectoryBlocks(c.blockMap(inode), func(block uint64) { r.block(dir, inode, block, from.standing) })
+			inode.DirectoryBlocks(c.blockMap(inode), func(block uint64) { r.block(dir, l, inode, block, from.standing) })
 			continue
 		}
 		if from.standing != inUse && c.Logged {
@@ -60,7 +62,7 @@ func (r *reader) directory(dir *File) {
 }
 
 // block reads a block of a directory in its place, and without checksums each copy from the directory's lifetime.
-func (r *reader) block(dir *File, inode *ext.Inode, block uint64, home standing) {
+func (r *reader) block(dir *File, l life, inode *ext.Inode, block uint64, home standing) {
 	belongs := func(data []byte) bool {
 		if r.checksums {
 			return ext.HasEntryTail(data) && ext.EntrySeed(data) == r.fs.Super.FileSeed(dir.Number, inode.Generation())
@@ -72,10 +74,10 @@ func (r *reader) block(dir *File, inode *ext.Inode, block uint64, home standing)
 		return
 	}
 	r.parse(dir, inode.EntryFormat(), listing{offset: r.offsetOf(block), standing: home}, belongs)
-	if from, to, ok := dir.lifetime(); ok && !r.checksums {
+	if l.linked && !r.checksums {
 		for _, e := range r.survey.logbook(r.blockSize).copiesOf(block) {
-			if order(e.sequence, from) >= 0 && order(e.sequence, to) <= 0 {
-				r.parse(dir, inode.EntryFormat(), listing{e.offset, logged, e.sequence}, belongs)
+			if order(e.sequence, l.from) >= 0 && order(e.sequence, l.to) <= 0 {
+				r.parse(dir, inode.EntryFormat(), r.listingAt(e.offset), belongs)
 			}
 		}
 	}
@@ -89,10 +91,16 @@ func (r *reader) bySeed(dir *File, format ext.EntryFormat, seed uint32) {
 }
 
 func (r *reader) listingAt(offset int64) listing {
-	if entry, ok := r.survey.logbook(r.blockSize).at(offset); ok {
-		return listing{offset, logged, entry.sequence}
+	log := r.survey.logbook(r.blockSize)
+	entry, ok := log.at(offset)
+	if !ok {
+		return listing{offset: offset, standing: stale}
 	}
-	return listing{offset: offset, standing: stale}
+	found := listing{offset, logged, entry.sequence, entry.sequence}
+	if _, later := log.split(entry.target, entry.sequence); len(later) > 0 {
+		found.until = later[0].sequence
+	}
+	return found
 }
 
 func (r *reader) parse(dir *File, format ext.EntryFormat, from listing, belongs func([]byte) bool) {
@@ -146,20 +154,4 @@ func (y *System) otherSeeds() map[uint32]bool {
 		}
 	}
 	return seeds
-}
-
-// lifetime returns the first and last transaction that logged the file with a link.
-func (f *File) lifetime() (from, to uint32, ok bool) {
-	for _, c := range f.Copies {
-		switch {
-		case !c.Logged || c.links == 0:
-		case !ok:
-			from, to, ok = c.Sequence, c.Sequence, true
-		case order(c.Sequence, from) < 0:
-			from = c.Sequence
-		case order(c.Sequence, to) > 0:
-			to = c.Sequence
-		}
-	}
-	return from, to, ok
 }

@@ -90,6 +90,33 @@ type File struct {
 // Deleted reports whether the file was already gone from its file system.
 func (f *File) Deleted() bool { return len(f.Copies) > 0 && (f.Copies[0].links == 0 || f.superseded) }
 
+// life is what a journal shows of a file's span.
+type life struct {
+	// from and to are the first and last transaction that logged it with a link, and freed the first without.
+	from, to, freed          uint32
+	logged, linked, unlinked bool
+}
+
+func (f *File) life() (l life) {
+	for _, c := range slices.Backward(f.Copies) {
+		switch l.logged = l.logged || c.Logged; {
+		case !c.Logged:
+		case c.links > 0 && !l.linked:
+			l.from, l.to, l.linked = c.Sequence, c.Sequence, true
+		case c.links > 0:
+			l.to = c.Sequence
+		case !l.unlinked:
+			l.freed, l.unlinked = c.Sequence, true
+		}
+	}
+	return l
+}
+
+// lasted reports whether the file is known not to have been gone by a transaction.
+func (l life) lasted(sequence uint32) bool {
+	return l.unlinked && order(sequence, l.freed) < 0 || l.linked && order(sequence, l.to) <= 0
+}
+
 // identity is what copies of one file have in common.
 type identity struct {
 	number, generation uint32

@@ -65,7 +65,10 @@ func (g *geometry) applyRatio(ratio int64) {
 		if g.groups() == 1 || rest == 0 || rest >= g.head(g.groups()-1)+2+g.tableBlocks()+50 {
 			return
 		}
-		g.blocks -= rest
+		usual := g.reserved == g.defaultReserved()
+		if g.blocks -= rest; usual {
+			g.reserved = g.defaultReserved()
+		}
 	}
 }
 

@@ -5,11 +5,12 @@ import (
 	"slices"
 	"sort"
 
+	"extlab/parsers/ext"
 	"extlab/parsers/jbd2"
 )
 
 // logbook says which blocks are some journal's copies, and of what. It goes by
-// descriptors alone, since an old journal's superblock and inode are mostly gone.
+// descriptors, since an old journal's superblock and inode are mostly gone.
 type logbook struct {
 	blockSize int64
 	entries   []logEntry // in disk order
@@ -26,19 +27,31 @@ func (s *survey) logbook(blockSize int64) *logbook {
 	if known, ok := s.logbooks[blockSize]; ok {
 		return known
 	}
-	log := &logbook{blockSize: blockSize}
+	log, jumps := &logbook{blockSize: blockSize}, s.jumps(blockSize)
 	for i, h := range s.headers {
-		if h.kind != jbd2.Descriptor || len(log.entries) > maxTraces {
+		if len(log.entries) > maxTraces {
+			break
+		}
+		if i > 0 {
+			log.enterHeadless(s.headers[i-1], h)
+		}
+		if h.kind != jbd2.Descriptor {
 			continue
 		}
 		next := header{offset: s.device.Size, sequence: h.sequence - 1}
 		if i+1 < len(s.headers) {
 			next = s.headers[i+1]
 		}
-		if data := s.read(h.offset, blockSize); data != nil {
-			s.enter(log, h, next, jbd2.LooseTargets(data, uint64(max(s.device.Size, s.options.Given[Size])/blockSize)))
+		data := s.read(h.offset, blockSize)
+		if data == nil {
+			continue
+		}
+		targets := jbd2.LooseTargets(data, uint64(max(s.device.Size, s.options.Given[Size])/blockSize))
+		if !slices.ContainsFunc(jumps, func(j map[int64]int64) bool { return s.enterMapped(log, h, targets, j) }) {
+			s.enter(log, h, next, targets)
 		}
 	}
+	slices.SortStableFunc(log.entries, func(a, b logEntry) int { return cmp.Compare(a.offset, b.offset) })
 	log.byTarget = slices.DeleteFunc(slices.Clone(log.entries), func(e logEntry) bool { return e.target == 0 })
 	slices.SortStableFunc(log.byTarget, func(a, b logEntry) int {
 		return cmp.Or(cmp.Compare(a.target, b.target), order(a.sequence, b.sequence))
@@ -49,6 +62,62 @@ func (s *survey) logbook(blockSize int64) *logbook {
 
 // order compares sequence numbers, which wrap.
 func order(a, b uint32) int { return int(int32(a - b)) }
+
+// enterHeadless adds the blocks between the log's newest commit and its oldest
+// header. Their descriptor was overwritten, but they are of that header's transaction.
+func (l *logbook) enterHeadless(newest, oldest header) {
+	apart := oldest.offset - newest.offset
+	if newest.kind != jbd2.Commit || order(oldest.sequence, newest.sequence) >= 0 || apart%l.blockSize != 0 || apart > reach(l.blockSize) {
+		return
+	}
+	for at := newest.offset + l.blockSize; at < oldest.offset; at += l.blockSize {
+		l.entries = append(l.entries, logEntry{offset: at, sequence: oldest.sequence})
+	}
+}
+
+// reach returns the most bytes that one descriptor can describe.
+func reach(blockSize int64) int64 { return blockSize / 8 * blockSize }
+
+// jumps returns, for each journal whose map a superblock has kept, where its log goes on after each piece.
+func (s *survey) jumps(blockSize int64) (all []map[int64]int64) {
+	for _, super := range s.supers {
+		if int64(super.BlockSize) != blockSize {
+			continue
+		}
+		inode := ext.New(super, ext.NewDisk(s.device, super.BlockSize), func(string) {}).SpareJournalInode()
+		if s.step(); inode == nil {
+			continue
+		}
+		m, jumps := inode.Map(), map[int64]int64{}
+		for _, e := range m.Extents {
+			next, ok := m.Find(e.End())
+			if !ok {
+				next, _ = m.Find(1) // the ring starts after the journal's superblock
+			}
+			jumps[int64(e.Physical+e.Length)*blockSize] = int64(next) * blockSize
+		}
+		all = append(all, jumps)
+	}
+	return all
+}
+
+// enterMapped adds the blocks after a descriptor by a journal's map, if its transaction goes on where they end.
+func (s *survey) enterMapped(log *logbook, h header, targets []uint64, jumps map[int64]int64) bool {
+	first, at := len(log.entries), h.offset
+	advance := func() int64 {
+		at = cmp.Or(jumps[at+log.blockSize], at+log.blockSize)
+		return at
+	}
+	for _, target := range targets {
+		log.entries = append(log.entries, logEntry{advance(), target, h.sequence})
+	}
+	next, found := slices.BinarySearchFunc(s.headers, advance(), func(h header, offset int64) int { return cmp.Compare(h.offset, offset) })
+	if !found || s.headers[next].sequence != h.sequence {
+		log.entries = log.entries[:first]
+		return false
+	}
+	return true
+}
 
 // enter adds the blocks after a descriptor. Their targets are believed only if
 // the transaction goes on just where they end.
@@ -95,9 +164,15 @@ func (l *logbook) copiesOf(target uint64) []logEntry {
 	return l.byTarget[from:to]
 }
 
+// split returns the copies of a block up to a transaction, and those after it.
+func (l *logbook) split(target uint64, sequence uint32) (upTo, later []logEntry) {
+	entries := l.copiesOf(target)
+	at := sort.Search(len(entries), func(i int) bool { return order(entries[i].sequence, sequence) > 0 })
+	return entries[:at], entries[at:]
+}
+
 // amongHeaders reports whether a byte has blocks of a journal close by on both sides.
 func (s *survey) amongHeaders(offset, blockSize int64) bool {
-	reach := blockSize / 8 * blockSize // what one descriptor can describe
 	after := sort.Search(len(s.headers), func(i int) bool { return s.headers[i].offset > offset })
-	return after > 0 && after < len(s.headers) && s.headers[after].offset-s.headers[after-1].offset <= reach
+	return after > 0 && after < len(s.headers) && s.headers[after].offset-s.headers[after-1].offset <= reach(blockSize)
 }

@@ -137,6 +137,7 @@ type System struct {
 	checksums                   bool
 	device                      past.Device
 	fs                          *ext.FS
+	bare                        past.Bare
 	files, nameOnly             []*File
 	named                       bool
 }
@@ -162,6 +163,7 @@ func (s *survey) add(y *System) {
 	} else {
 		y.size = y.settle(Size, y.device.Size, "up to the end of the volume")
 	}
+	y.bare = past.NewBare(y.device, int(y.blockSize), s.options.Options)
 	y.assume()
 	log := s.logbook(y.blockSize)
 	for _, c := range y.copies {

@@ -20,7 +20,7 @@ type name struct {
 	parent   *File
 	text     string
 	standing standing
-	sequence uint32
+	until    uint32
 	certain  bool
 }
 
@@ -31,11 +31,6 @@ type tree struct {
 	missing  map[uint32]*File
 	lives    map[*File]life
 	names    int
-}
-
-type life struct {
-	from, to uint32
-	logged   bool
 }
 
 // buildTree reads all directories, once.
@@ -110,8 +105,10 @@ func (t *tree) enter(parent *File, e ext.Entry, from listing) {
 	}
 	if e.Slack {
 		from.standing = leftover
+	} else if from.standing == inUse {
+		from.until = 0
 	}
-	n := name{parent: parent, standing: from.standing, sequence: from.sequence}
+	n := name{parent: parent, standing: from.standing, until: from.until}
 	f, certain := t.owner(e, from)
 	if f == nil {
 		if f = t.standIn(e.Inode, e.Type); f.Type != e.Type && e.Type != ext.UnknownType {
@@ -119,18 +116,18 @@ func (t *tree) enter(parent *File, e ext.Entry, from listing) {
 		}
 		certain = from.standing >= logged
 	}
-	n.certain = certain
+	n.certain, n.text = certain, string(e.Name)
 	if len(f.names) > 0 {
 		best := f.names[0]
-		switch better := cmp.Or(first(best.certain, n.certain), int(n.standing)-int(best.standing), order(n.sequence, best.sequence)); {
-		case n.standing == inUse && best.standing == inUse && len(f.names) < maxNames: // a hard link
-		case better > 0:
+		better := cmp.Or(first(best.certain, n.certain), int(n.standing)-int(best.standing), order(n.until, best.until))
+		// Names that are equally sure, and lasted equally long, are hard links.
+		link := better == 0 && n.certain && len(f.names) < maxNames && !slices.Contains(f.names, n)
+		if better > 0 {
 			t.names, f.names = t.names-len(f.names), f.names[:0]
-		default:
+		} else if !link {
 			return
 		}
 	}
-	n.text = string(e.Name)
 	t.names, f.names = t.names+1, append(f.names, n)
 }
 
@@ -138,32 +135,32 @@ func (t *tree) enter(parent *File, e ext.Entry, from listing) {
 func (t *tree) owner(e ext.Entry, from listing) (owner *File, certain bool) {
 	const maxTried = 256
 	files := t.byNumber[e.Inode]
-	for i, f := range slices.Backward(files) {
-		if len(files)-i > maxTried {
-			break
-		}
+	files = files[max(0, len(files)-maxTried):]
+	for _, f := range files {
 		if e.Type != ext.UnknownType && e.Type != f.Type {
 			continue
 		}
-		l := t.life(f)
-		switch {
+		switch l := t.life(f); {
 		case from.standing == inUse:
-			return f, !f.Deleted()
-		case from.standing == logged && l.logged && order(from.sequence, l.from) >= 0:
-			return f, !f.Deleted() || order(from.sequence, l.to) <= 0
-		case from.standing == logged && l.logged:
-			// Making a file logs its inode, so this name is older than the file.
-		case owner == nil || f.Deleted() && !owner.Deleted():
-			owner = f
+			owner, certain = f, !f.Deleted()
+		case from.standing != logged:
+			// What is undated was most likely left by the last file to be deleted.
+			if owner == nil || f.Deleted() {
+				owner = f
+			}
+		case !f.Deleted() || l.lasted(from.sequence):
+			return f, l.linked && order(l.from, from.sequence) <= 0
+		case len(files) == 1 && !l.logged:
+			return f, false
 		}
 	}
-	return owner, false
+	return owner, certain
 }
 
 func (t *tree) life(f *File) life {
 	l, known := t.lives[f]
 	if !known {
-		l.from, l.to, l.logged = f.lifetime()
+		l = f.life()
 		t.lives[f] = l
 	}
 	return l
