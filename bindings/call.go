@@ -1,6 +1,7 @@
 package bindings
 
 import (
+	"errors"
 	"math"
 	"time"
 
@@ -8,6 +9,7 @@ import (
 
 	"extlab/internal/checksum"
 	"extlab/internal/text"
+	"extlab/parsers/ext"
 )
 
 // maxRead is the most bytes that are handed to Lua as one string.
@@ -26,6 +28,9 @@ func (e *Env) function(run func(call) int) lua.LGFunction {
 
 // check raises err, if there is one, as a Lua error.
 func (c call) check(err error) {
+	if errors.Is(err, ext.ErrCorrupt) || errors.Is(err, ext.ErrUnreadable) {
+		c.checkEvidence(err)
+	}
 	if err != nil {
 		c.RaiseError("%s", err.Error())
 	}

@@ -24,9 +24,12 @@ func (i *inode) origin(c call) (past.Moment, *jbd2.Copy) {
 
 // addWhereabouts gives inode the fields that say where its record lies and where it was read from.
 func addWhereabouts(k class[*inode]) {
-	k.field("allocated", "boolean", "Whether the inode bitmap has it in use.", func(c call, i *inode) lua.LValue {
+	k.field("allocated", "boolean", "Whether the inode bitmap has it in use; nil if that cannot be read.", func(c call, i *inode) lua.LValue {
 		allocated, err := i.Allocated()
-		c.check(err)
+		if err != nil {
+			c.options.Warn(err.Error())
+			return lua.LNil
+		}
 		return lua.LBool(allocated)
 	})
 	k.field("group", "integer", "The number of its block group.", func(_ call, i *inode) lua.LValue { return number(i.Group()) })

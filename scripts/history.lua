@@ -104,8 +104,10 @@ local function list_copies(files)
   local wanted, listed, count = filter.new(args), {}, 0
   local function list(number)
     for block in fs.journal:copies(fs:inode(number).table_block) do
-      local copy = block:inode(number)
-      if copy.type and block.checksum ~= "bad" and wanted(copy.path, nil, block.time or copy.ctime) then
+      local readable, copy = pcall(block.inode, block, number)
+      if not readable then
+        warn(copy)
+      elseif copy.type and block.checksum ~= "bad" and wanted(copy.path, nil, block.time or copy.ctime) then
         count = count + 1
         emit(copy)
       end

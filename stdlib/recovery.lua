@@ -14,13 +14,13 @@ local KEYS = {
   "atime", "mtime", "ctime", "crtime", "target", "encrypted", "sha256", "output",
 }
 
-local folders, counts, others, bytes
+local folders, counts, others, written, bytes
 
 --- Starts a run, and declares the keys of a recovered file's record.
 ---@param options { all: boolean?, shown: string[], extra: string[]? } `all` also writes what is overwritten or
 --- zeroed; `shown` is the table's columns; `extra` is further keys
 function recovery.begin(options)
-  folders, counts, others, bytes = options.all and ALL_FOLDERS or FOLDERS, {}, 0, 0
+  folders, counts, others, written, bytes = options.all and ALL_FOLDERS or FOLDERS, {}, 0, 0, 0
   local keys = { shown = options.shown, fallback = { deleted = "deleted_by" }, unpack(KEYS) }
   for _, key in ipairs(options.extra or {}) do
     keys[#keys + 1] = key
@@ -45,11 +45,11 @@ function recovery.keep(record, path, content, mtime)
     return
   end
   counts[verdict] = (counts[verdict] or 0) + 1
-  if folder and content then
-    bytes = bytes + content.size
-    if out then
-      record.output, record.sha256 = out:save(folder .. path, content, mtime)
-    end
+  if folder and content and out then
+    record.output, record.sha256 = out:save(folder .. path, content, mtime)
+  end
+  if folder and content and (record.output or not out) then
+    written, bytes = written + 1, math.min(bytes + content.size, 2 ^ 62)
   end
 end
 
@@ -57,11 +57,10 @@ end
 ---@param noun string what a file is here, such as "deleted file"
 ---@return table<string, integer> counts with `total` for them all
 function recovery.summarise(noun)
-  local parts, total, written = {}, 0, 0
+  local parts, total = {}, 0
   for _, verdict in ipairs(VERDICTS) do
     local count = counts[verdict] or 0
     counts[verdict], total = count, total + count
-    written = written + (folders[verdict] and count or 0)
     if count > 0 then
       parts[#parts + 1] = text.number(count) .. " " .. verdict
     end

@@ -8,7 +8,7 @@ local DISCARD_SIZE = 64 * 1024
 
 local DOUBTS = {
   inferred = "its inode or its map is inferred",
-  corrupt = "a checksum or the inode's count of blocks disagrees",
+  corrupt = "its inode is damaged: a checksum, its size or its count of blocks is wrong",
   rewritten = "the file was written to afterwards, perhaps in these blocks",
   gap = "the journal has a gap, so a later change or reuse would not show",
   blind = "a block bitmap that would show reuse cannot be read",

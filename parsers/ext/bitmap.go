@@ -47,6 +47,9 @@ func (fs *FS) InodeBitmap(g *Group) (Bitmap, error) {
 
 // readBitmap checks a bitmap against the checksum whose low half is at field in the descriptor.
 func (fs *FS) readBitmap(g *Group, block, bits uint64, field int) (Bitmap, error) {
+	if !fs.Super.holds(block, 1) {
+		return Bitmap{}, corrupt("a bitmap of group %d is said to lie outside the file system", g.Number)
+	}
 	data, err := fs.Block(block)
 	if err != nil {
 		return Bitmap{}, fmt.Errorf("a bitmap of group %d: %w", g.Number, err)

@@ -171,6 +171,18 @@ func (m *Map) Find(logical uint64) (physical uint64, ok bool) {
 	return 0, false
 }
 
+// PossibleSize returns the inode's size, or the end of its map if no map could reach as far as the size says.
+func (i *Inode) PossibleSize(m *Map) int64 {
+	blockSize := int64(i.fs.Super.BlockSize)
+	if i.Size()/blockSize < logicalLimit {
+		return i.Size()
+	}
+	if len(m.Extents) == 0 {
+		return 0
+	}
+	return int64(min(m.Extents[len(m.Extents)-1].End(), logicalLimit)) * blockSize
+}
+
 // Unaccounted returns how many of the sectors that the inode counts are not in
 // its map. A map that lost blocks without a trace, as a cleared indirect block
 // does, shows up here.

@@ -18,9 +18,10 @@ var le = binary.LittleEndian
 
 // The kinds of failure that callers tell apart with errors.Is.
 var (
-	ErrNotExt   = errors.New("no ext superblock")
-	ErrNotFound = errors.New("no such file")
-	ErrCorrupt  = errors.New("damaged")
+	ErrNotExt     = errors.New("no ext superblock")
+	ErrNotFound   = errors.New("no such file")
+	ErrCorrupt    = errors.New("damaged")
+	ErrUnreadable = errors.New("cannot be read")
 )
 
 func corrupt(format string, values ...any) error {
@@ -137,7 +138,7 @@ func (d *disk) Block(number uint64) ([]byte, error) {
 	}
 	block := make([]byte, d.blockSize)
 	if err := blockio.ReadFull(d.ReaderAt, block, int64(number)*int64(d.blockSize)); err != nil {
-		return nil, fmt.Errorf("block %d cannot be read: %w", number, err)
+		return nil, fmt.Errorf("block %d %w: %w", number, ErrUnreadable, err)
 	}
 	d.cache.Add(number, block)
 	return block, nil

@@ -47,11 +47,11 @@ func (fs *FS) Group(number uint32) (*Group, error) {
 	}
 	index := number / super.descriptorsPerBlock()
 	primary, err := fs.readGroup(number, super.DescriptorBlock(index))
-	if err == nil && primary.Checksum != checksum.Bad {
+	if err == nil && super.soundGroup(primary) {
 		return primary, nil
 	}
 	for _, block := range super.descriptorBackups(index) {
-		if backup, err := fs.readGroup(number, block); err == nil && backup.Checksum != checksum.Bad {
+		if backup, err := fs.readGroup(number, block); err == nil && super.soundGroup(backup) {
 			if primary != nil && primary.place() == backup.place() {
 				break
 			}
@@ -62,7 +62,7 @@ func (fs *FS) Group(number uint32) (*Group, error) {
 		}
 	}
 	if err == nil {
-		fs.warnf("the descriptor of group %d fails its checksum", number)
+		fs.warnf("the descriptor of group %d is damaged, and no backup says otherwise; using it as it is", number)
 	}
 	return primary, err
 }
@@ -76,10 +76,14 @@ func (fs *FS) readGroup(number uint32, block uint64) (*Group, error) {
 	at := int(number%super.descriptorsPerBlock()) * super.DescriptorSize
 	g := super.parseGroup(number, data[at:at+super.DescriptorSize])
 	g.Offset = int64(block)*int64(super.BlockSize) + int64(at)
-	if !super.holds(g.BlockBitmap, 1) || !super.holds(g.InodeBitmap, 1) || !super.holds(g.InodeTable, super.TableBlocks()) {
+	if !super.holds(g.InodeTable, super.TableBlocks()) {
 		return nil, corrupt("the descriptor of group %d, in block %d, points outside the file system", number, block)
 	}
 	return g, nil
+}
+
+func (s *Superblock) soundGroup(g *Group) bool {
+	return g.Checksum != checksum.Bad && s.holds(g.BlockBitmap, 1) && s.holds(g.InodeBitmap, 1)
 }
 
 // holds reports whether a run of blocks lies after the superblock and inside the file system.

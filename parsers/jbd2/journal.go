@@ -110,8 +110,11 @@ func (j *Journal) Offset(block uint32) (offset int64, ok bool) {
 // Raw returns a block as it is stored.
 func (j *Journal) Raw(block uint32) ([]byte, error) {
 	offset, ok := j.Offset(block)
-	if !ok || block >= j.end {
+	if block >= j.end {
 		return nil, fmt.Errorf("the journal has no block %d: its last is %d", block, j.end-1)
+	}
+	if !ok {
+		return nil, fmt.Errorf("journal block %d is missing from the journal's map", block)
 	}
 	data := make([]byte, j.log.BlockSize)
 	if err := blockio.ReadFull(j.log.Volume, data, offset); err != nil {

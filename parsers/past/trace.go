@@ -39,14 +39,14 @@ func (ver *Version) contentAt(m Moment) (*Content, error) {
 	var c *Content
 	if inode.Inline() {
 		c = &Content{v: v, reader: inode.Content()}
-		c.Corrupt = c.Size() != inode.Size()
 	} else {
-		c = v.newContent(v.mapAt(ver, inode, m), inode.Size())
+		blocks := v.mapAt(ver, inode, m)
+		c = v.newContent(blocks, inode.PossibleSize(blocks))
 		t := tracer{Content: c, ver: ver, inode: inode, moment: m}
 		t.checkMap()
 		t.follow()
 	}
-	c.Corrupt = c.Corrupt || inode.Checksum() == checksum.Bad
+	c.Corrupt = c.Corrupt || c.Size() != inode.Size() || inode.Checksum() == checksum.Bad
 	c.Inferred = ver.Copy != nil && ver.Copy.Inferred && ver.Seen == ver.From
 	c.Gap = c.Gap || ver.mayHaveChanged(inode)
 	return c, nil

@@ -243,7 +243,7 @@ func (view *View) ReadBlock(number uint64) ([]byte, error) {
 	}
 	data := make([]byte, view.Super.BlockSize)
 	if err := blockio.ReadFull(view.Source(), data, int64(number)*int64(len(data))); err != nil {
-		return nil, fmt.Errorf("block %d cannot be read: %w", number, err)
+		return nil, fmt.Errorf("block %d %w: %w", number, ext.ErrUnreadable, err)
 	}
 	return data, nil
 }
