@@ -22,6 +22,7 @@ const shownKey = "__shown"
 // collector takes the records of a recipe that was called as a function.
 type collector struct {
 	records  *lua.LTable
+	depth    int
 	columns  []string // nil until they are declared
 	meta     lua.LValue
 	manifest record.Writer // nil unless the records account for files in the output folder
@@ -49,6 +50,13 @@ func (s *session) callRecipe(state *lua.LState, recipe *Recipe) int {
 	if state.Get(1) != lua.LNil && state.Get(1).Type() != lua.LTTable {
 		state.RaiseError("a recipe takes a table, as in recipes.%s{ name = value }", recipe.Name)
 	}
+	depth := 1
+	if s.collector != nil {
+		depth += s.collector.depth
+	}
+	if depth > maxNesting {
+		state.RaiseError("recipes are nested over %d deep; does one call itself?", maxNesting)
+	}
 	arguments, err := s.convertArguments(state, recipe, state.OptTable(1, state.NewTable()))
 	raise(state, err)
 	compiled, err := s.vm.Compile(recipe.Name+extension, recipe.chunk)
@@ -59,7 +67,7 @@ func (s *session) callRecipe(state *lua.LState, recipe *Recipe) int {
 	state.SetField(compiled.Env.Metatable, "__index", state.G.Global)
 
 	defer func(arguments *lua.LTable, outer *collector) { s.arguments, s.collector = arguments, outer }(s.arguments, s.collector)
-	s.arguments, s.collector = arguments, &collector{records: state.NewTable(), meta: lua.LNil}
+	s.arguments, s.collector = arguments, &collector{records: state.NewTable(), meta: lua.LNil, depth: depth}
 	state.Push(compiled)
 	state.Call(0, 0)
 	state.Push(s.collector.records)

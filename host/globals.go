@@ -149,15 +149,17 @@ func (s *session) settle() error {
 
 // say writes text that is already safe to show.
 func (s *session) say(safe string) error {
-	return s.inOrder(func() error {
+	err := s.inOrder(func() error {
 		if err := s.records.flush(); err != nil {
 			return err
 		}
-		if _, err := s.stdout.WriteString(safe); err != nil || !s.stdout.terminal {
-			return err
-		}
-		return s.stdout.Flush()
+		_, err := s.stdout.WriteString(safe)
+		return err
 	})
+	if err != nil || !s.stdout.terminal {
+		return err
+	}
+	return s.settle() // someone is watching
 }
 
 func (s *session) luaPrint(state *lua.LState) int {

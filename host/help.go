@@ -82,9 +82,7 @@ func (s *session) luaHelp(state *lua.LState) int {
 	page, shown := s.page(), ""
 	switch word, isWord := state.Get(1).(lua.LString); {
 	case state.GetTop() == 0:
-		if shown = api().Overview(page); s.prompted {
-			shown += "\n" + page.Bold("At the prompt") + "\n" + page.List(slices.Concat(keys, commands))
-		}
+		shown = s.overview(page)
 	case isWord:
 		shown = api().Explain(page, string(word))
 	default:
@@ -94,24 +92,30 @@ func (s *session) luaHelp(state *lua.LState) int {
 	return 0
 }
 
+func (s *session) overview(page prose.Page) string {
+	if !s.prompted {
+		return api().Overview(page)
+	}
+	return api().Overview(page) + "\n" + page.Bold("At the prompt") + "\n" + page.List(slices.Concat(keys, commands))
+}
+
 // explain returns the help on a value.
 func (s *session) explain(state *lua.LState, value lua.LValue) string {
 	page, name := s.page(), s.documentedAs(state, value)
 	library, _, _ := strings.Cut(name, ".")
-	switch kind := manual.Module; {
+	switch {
 	case name == "":
 		return page.Paragraph(fmt.Sprintf("That is a plain Lua %s value. For a field, give its name, as in `help(\"inode.size\")`.", value.Type()), "")
 	case name == "recipes":
 		return s.explainRecipes(page)
 	case name == "help":
-		return api().Overview(page)
+		return s.overview(page)
 	case library == "recipes":
 		return explainRecipe(page, s.callable[value])
 	case s.env.ClassOf(value) != nil || name == "out":
-		kind = manual.Object
-		fallthrough
+		return api().Topic(manual.Object, name).Page(page)
 	case isModule(name) && s.builtIn[value] == "":
-		return api().Topic(kind, name).Page(page)
+		return api().Topic(manual.Module, name).Page(page)
 	}
 	if _, isOurs := api().Topic(manual.Globals, "").Member(library); isOurs || isModule(library) || strings.Contains(name, ":") {
 		return api().Explain(page, name)

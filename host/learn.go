@@ -11,6 +11,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"extlab/host/internal/vm"
 	"extlab/internal/evidence"
 	"extlab/internal/text"
 )
@@ -76,16 +77,37 @@ func (t *tutor) teach(ctx context.Context) error {
 			asked, err = t.present(state, i)
 			return err
 		})
-		if err != nil && (t.prompt == nil || ctx.Err() != nil) {
+		if err != nil && (ctx.Err() != nil || t.prompt == nil && !t.blamesImage(err)) {
 			return fmt.Errorf("%s%s, step %d: %w", t.lesson.name, extension, i+1, err)
 		}
-		if t.complain(err); t.prompt != nil {
+		if err != nil {
+			t.tell("\n" + t.page.Paragraph("This step could not be finished: "+text.Message(err.Error()), ""))
+			t.passOver(t.lesson.steps[i])
+		}
+		if t.prompt != nil {
 			if err := t.pause(ctx, asked); err != nil {
 				return err
 			}
 		}
 	}
 	return t.perform(ctx, t.conclude)
+}
+
+// blamesImage reports whether the lesson should go on after an error. Any part of a learner's
+// image may be missing or damaged, but on the lesson's own demo an error is the lesson's.
+func (t *tutor) blamesImage(err error) bool {
+	return t.own && !errors.As(err, new(stopped)) && !errors.Is(err, vm.ErrMemory)
+}
+
+// passOver leaves as nil the variables that a step did not get to set, so that later steps can test them.
+func (t *tutor) passOver(s step) {
+	t.skipped++
+	for _, code := range []string{s.prepare, s.code} {
+		statements, _ := splitScript("", code) // what does not parse sets nothing
+		for _, st := range statements {
+			t.scope.Foresee(st.chunk)
+		}
+	}
 }
 
 func (t *tutor) print(state *lua.LState, safe string) { halt(state, t.say(safe)) }
@@ -97,7 +119,10 @@ func (t *tutor) narrate(state *lua.LState, source string) {
 	}
 }
 
-var placeholder = regexp.MustCompile(`(?s)\$\{(.*?)\}`)
+var (
+	placeholder = regexp.MustCompile(`(?s)\$\{(.*?)\}`)
+	linePrefix  = regexp.MustCompile(`^\S+:\d+: `)
+)
 
 func (t *tutor) fill(state *lua.LState, source string) string {
 	return placeholder.ReplaceAllStringFunc(source, func(match string) string {
@@ -172,14 +197,14 @@ func (t *tutor) prepare(state *lua.LState, s step) (ready bool, err error) {
 	if err == nil && lua.LVAsBool(found) {
 		return true, nil
 	}
-	// Any part of a learner's image may be missing or damaged. On its own demo, an error is the lesson's.
-	if err != nil && (!t.own || state.Context().Err() != nil) {
+	if err != nil && (!t.blamesImage(err) || state.Context().Err() != nil) {
 		return false, err
 	}
-	t.skipped++
+	t.passOver(s)
 	t.narrate(state, cmp.Or(s.otherwise, "This image has nothing to show for this step."))
 	if err != nil {
-		t.print(state, t.page.Paragraph("(Looking for an example met this: "+text.Message(err.Error())+")", ""))
+		halt(state, t.settle())
+		t.console.Warn(linePrefix.ReplaceAllString(err.Error(), ""))
 	}
 	return false, nil
 }

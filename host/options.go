@@ -40,6 +40,8 @@ type Options struct {
 	Trust   bool
 	Timeout time.Duration // 0 means none
 	Memory  int64         // bytes; 0 means no limit
+	// Abort, if set, ends the process with an error. It is the last resort when a run far outgrows Memory.
+	Abort func(error)
 
 	// Version and CommandLine are recorded in run.json.
 	Version     string

@@ -54,6 +54,9 @@ func parseRecipe(name, origin string, source []byte) (*Recipe, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(chunk) == 0 {
+		return nil, fmt.Errorf("%s.lua has no Lua in it; `extlab recipes new NAME` starts a recipe", name)
+	}
 	r := &Recipe{Name: name, Origin: origin, Source: source, Needs: "image", chunk: chunk}
 	expression := findDeclaration(chunk, "recipe")
 	if expression == nil {

@@ -117,7 +117,7 @@ func (s *session) restartRecords(state *lua.LState) {
 		return
 	}
 	if s.options.Format == "table" {
-		halt(state, s.reshape(&shape{columns: sh.columns, shown: sh.shown, card: sh.card, declared: true}))
+		halt(state, s.reshape(&shape{columns: sh.columns, shown: sh.shown, fallbacks: sh.fallbacks, card: sh.card, declared: true}))
 		return
 	}
 	s.records.shape = sh

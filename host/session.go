@@ -51,11 +51,19 @@ func newSession(options Options) (*session, error) {
 		Terminal: console.IsTerminal(options.Stderr), Color: console.WantsColor(options.Stderr), Quiet: options.Quiet,
 	})
 	s.stdout = newStdout(s.console.Wrap(options.Stdout))
-	s.vm = vm.New(vm.Options{Trusted: options.Trust, Modules: stdlib.Files, Memory: options.Memory})
+	s.vm = vm.New(vm.Options{Trusted: options.Trust, Modules: stdlib.Files, Memory: options.Memory, Overrun: s.overrun})
 	s.env = bindings.New(s.vm.L, bindings.Options{Warn: s.console.Warn, Progress: s.console.Progress, Zone: options.Zone})
 	s.defineGlobals()
 	return s, nil
 }
+
+func (s *session) overrun(err error) {
+	if s.options.Abort != nil {
+		s.options.Abort(outOfMemory(err))
+	}
+}
+
+func outOfMemory(err error) error { return fmt.Errorf("%w; --memory allows more", err) }
 
 // limit applies --timeout.
 func (s *session) limit(ctx context.Context) (context.Context, context.CancelFunc) {
@@ -76,7 +84,7 @@ func (s *session) do(ctx context.Context, work func(*lua.LState) error) error {
 		return 0
 	}))
 	if err = cmp.Or(result, err); errors.Is(err, vm.ErrMemory) {
-		return fmt.Errorf("%w; --memory allows more", err)
+		return outOfMemory(err)
 	}
 	if err != nil && s.misused != nil && err.Error() == s.misused.Error() {
 		return s.misused

@@ -32,6 +32,12 @@ func run(arguments []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	c := &cli{options: host.Options{
 		Version: version(), CommandLine: append([]string{"extlab"}, arguments...), Stdin: stdin, Stdout: stdout, Stderr: stderr,
 	}}
+	if stderr == io.Writer(os.Stderr) { // the process is this run's own
+		c.options.Abort = func(err error) {
+			fmt.Fprintf(stderr, "extlab: %s\n", err)
+			os.Exit(failed)
+		}
+	}
 	command, err := c.execute(arguments)
 	switch {
 	case err == nil:

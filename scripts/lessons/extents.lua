@@ -42,7 +42,7 @@ A length over 32,768 marks an extent as unwritten: it is reserved, and reads as 
     {
       title = "An extent tree",
       prepare = [[
-local deep = iter.filter(inodes, function(i) return i:nodes():first() end):min(function(i)
+local deep = iter.filter(inodes or {}, function(i) return i:nodes():first() end):min(function(i)
   return i:extents():count()
 end)]],
       needs = "deep",
@@ -129,7 +129,8 @@ that, and extlab checks each one.]],
 - `zeroed`: every block reads as zeros, as after a TRIM.
 - `lost`: only a name or an empty inode is left.]],
       code = [[
-local found = iter.filter(recipes.recover_deleted {}, { type = "file" }):group("verdict")
+local some = fs:deleted():map("inode"):take(500):list()
+local found = iter.filter(recipes.recover_deleted { inode = some }, { type = "file" }):group("verdict")
 found:map(function(g) return { verdict = g.key, files = g.count, example = g.items[1].reason } end)]],
       question = "What may you say of a `partial` file?",
       choices = {

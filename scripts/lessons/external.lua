@@ -20,8 +20,8 @@ super.journal_inode
 super.journal_uuid]],
       classic = "dumpe2fs -h IMAGE | grep -i journal\nblkid -U ${super.journal_uuid}",
       question = "Another device has the feature `journal_dev`. What does that say?",
-      choices = { "It uses a journal device", "It is a journal device" },
-      answer = "b",
+      choices = { "It is a journal device", "It uses a journal device" },
+      answer = "a",
       hint = "This volume uses one. Is `journal_dev` among `super.features`?",
       why = "The flag, incompat 0x8, marks the journal itself, and keeps anything from mounting it as a volume.",
     },
@@ -94,15 +94,15 @@ local victim = journal and journal.external and fs:deleted():filter { type = "fi
   local whole = inspect.last_states(file)
   return whole and whole.source == "journal" and whole:extents():first() and whole.size < 2 ^ 24 and whole.size or nil
 end)
-local chosen = victim and inspect.last_states(victim)]],
+local old = victim and inspect.last_states(victim)]],
       needs = "victim",
       otherwise = "This needs a volume, its journal device, and a deleted file that the journal remembers.",
       text = [[
-From here the steps are those of lesson 3. Take ${victim.path}: its old inode comes from the journal device, and the
-blocks that it points to come from the volume.]],
+From here the steps are those of lesson 3. Our `victim` is ${victim.path}. Its `old` inode comes from the journal
+device, and the blocks that it points to come from the volume.]],
       code = [[
 fs:inode(victim.inode).size
-local old = journal:block(chosen.journal_block):inode(victim.inode)
+print(journal:block(old.journal_block))
 old.size
 old:extents()
 hexdump(old:read(0, 48))]],

@@ -19,7 +19,7 @@ local subject = journal and fs:files():filter { type = "file" }:take(2000):max(f
 end)]],
       needs = "subject",
       otherwise = "History comes from the journal, and this image has no file that a journal shows in two states.",
-      text = "The disk has one state of ${subject.path}. Here are the last of those that survive, oldest first.",
+      text = "Our `subject` is ${subject.path}. The disk has one state of its inode, but the journal has more.",
       code = [[
 subject:versions():reverse():take(10):reverse():map(function(v)
   return { sequence = v.sequence, links = v.links, size = v.size, mtime = v.mtime, ctime = v.ctime }
@@ -31,7 +31,7 @@ under the usual `relatime` only if the file has changed since the last one, or a
       question = "What is the largest size that this file is known to have had?",
       answer = [[subject:versions():max("size").size]],
       hint = [[Read it from the table, or ask: `subject:versions():max("size").size`]],
-      why = "Today's inode says ${fs:inode(subject.inode).size}.",
+      why = "The disk alone would have told you ${fs:inode(subject.inode).size}.",
     },
     {
       title = "From states to events",
@@ -58,7 +58,7 @@ local peak = subject and subject:versions():filter(function(v) return v.links > 
       otherwise = "This image has no logged state of a file with content to go back to.",
       text = [[
 Read every block from the journal as of one transaction, and you have the whole file system as it was then.
-`fs:at` gives that, and all that works on `fs` works on it.]],
+`fs:at` gives that, and all that works on `fs` works on it. Let us go to the `peak`, when our file was largest.]],
       code = [[
 local earlier = fs:at(peak.sequence)
 print(earlier)
@@ -116,15 +116,18 @@ these files together:]],
 fs:files(shared.key):take(6):map(function(f)
   return { inode = f.inode, generation = f.generation, live = f.live, path = f.path }
 end)]],
-      after = "Each new file gets a new random generation. A file's identity is its inode and its generation together.",
+      after = "Each new file gets a new generation. A file's identity is its inode and its generation together.",
     },
     {
       title = "The whole timeline",
-      needs = "journal and journal.first_sequence",
+      needs = [[fs.journal and fs:files():filter("inode"):first()]],
       otherwise = "With no transactions, the only timeline is that of the inodes' own times.",
-      text = "Do the same for every file, and you have the volume's recent past. These are its last events.",
+      text = [[
+Do the same for every file, and you have the volume's recent past. A thousand inodes will do for a lesson. Here are
+their events by kind, and the last few.]],
       code = [[
-local all = recipes.history {}
+local numbers = fs:files():map("inode"):unique():take(1000):list()
+local all = recipes.history(numbers)
 iter.tally(all, "event"):sort("count", true)
 iter.reverse(all):take(8):reverse():map(function(e)
   return { time = e.time, event = e.event, path = e.path }

@@ -50,7 +50,7 @@ A copy has no header: it is the bare block. Only the descriptor's tags say where
 tag for the first copy. The 16 bytes after the first tag are room for a UUID, and a decoder that forgets them
 misreads every later tag.]],
       classic = "jls IMAGE\ndebugfs -R 'logdump -O -a' IMAGE",
-      question = "Journal block ${descriptor.block} is this descriptor. Of which file system block is the next a copy?",
+      question = "Which block of the file system is the first copy in this transaction a copy of?",
       answer = "descriptor:tags()[1].fs_block",
       hint = "Look at `t_blocknr` in the first tag.",
       why = "The first tag describes the first block after the descriptor.",
@@ -84,10 +84,10 @@ the old copy would now destroy that content. So when Linux frees such a block, i
 For us that is a signpost: block ${revoke.revoked[1]} held metadata until transaction ${revoke.sequence} freed it.
 Revoked copies stay in the log, and are evidence like any other.]],
       question = "You find revoke blocks in a journal. What do they tell you?",
-      choices = { "An operation failed and was rolled back", "Blocks of metadata were freed", "The log was altered" },
-      answer = "b",
+      choices = { "Blocks of metadata were freed", "An operation failed and was rolled back", "The log was altered" },
+      answer = "a",
       hint = "Some older accounts tie them to errors. Read the first paragraph again.",
-      why = "They are routine, and they list blocks not to replay. Deleting a folder or a large file writes one.",
+      why = "They are routine, and they list blocks not to replay. Deleting a folder, for one, writes them.",
     },
     {
       title = "The life cycle",

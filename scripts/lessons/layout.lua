@@ -46,16 +46,15 @@ of many groups are packed together, so always follow the descriptor and never as
     {
       title = "An inode",
       prepare = [[
-local example = fs:walk():take(500):filter(function(i)
+local inode = fs:walk():take(500):filter(function(i)
   return i.type == "file" and i.size > 0 and not i.inline and not i.encrypted
 end):min("size")]],
-      needs = "example",
+      needs = "inode",
       otherwise = "This image has no ordinary file with content near the top of its tree, so there is none to open.",
       text = [[
 An inode holds all that is known of a file except its name: type, owner, times, size, and in `i_block` the map that
-leads to its content. This one belongs to ${example.path}.]],
+leads to its content. This one belongs to ${inode.path}.]],
       code = [[
-local inode = fs:inode(example.inode)
 hexdump(inode)
 inode:extents()]],
       after = [[
@@ -151,8 +150,8 @@ overwrote `mtime` and `ctime` with its own time, so a deleted inode does not tel
 As for the name, Linux used to leave it in the directory's slack, where `fls` finds it. Since 5.13 it zeroes the
 entry, and so names too must come from the journal.]],
       question = "Which of these can you still trust in a deleted ext4 inode?",
-      choices = { "Its size", "Its mtime, as the time of the last edit", "Its mode and its creation time" },
-      answer = "c",
+      choices = { "Its mode and its creation time", "Its size", "Its mtime, as the time of the last edit" },
+      answer = "a",
       hint = "Compare `before` and `after` at the prompt.",
       why = "Mode, atime, crtime and generation survive. The size is 0, and mtime is the time of the deletion.",
     },

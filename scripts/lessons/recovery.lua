@@ -12,8 +12,8 @@ command at each step. Once you have done it yourself, you can explain any result
       prepare = [[
 local victim = journal and fs:deleted():filter { type = "file" }:take(300):max(function(file)
   local whole = inspect.last_states(file)
-  if whole and whole.source == "journal" and whole.size > 0 and whole.size < 2 ^ 24 and whole:extents():first()
-    and not whole.encrypted then
+  if whole and whole.source == "journal" and whole.links > 0 and whole.size > 0 and whole.size < 2 ^ 24
+    and whole:extents():first() and not whole.encrypted then
     local content = whole:content()
     local sound = content.reused == 0 and content.journalled == 0 and not content.blank
     return (sound and 4 or 0) + (fs:inode(file.inode).links == 0 and 2 or 0) + (whole:nodes():first() and 1 or 0)
@@ -23,13 +23,14 @@ end)]],
       otherwise = [[
 These steps need a deleted file of which the journal still has an older inode, and this image seems to have none.
 `extlab recover IMAGE` will say what it does hold, and lesson 7 shows what to do without the journal.]],
-      text = "A freed inode keeps its type and the time of its deletion, so deleted files are easy to list.",
+      text = [[
+A freed inode keeps its type and the time of its deletion, so deleted files are easy to list. We have picked a good
+one to work on, and called it `victim`.]],
       code = [[
 fs:deleted():take(5):map(function(f)
   return { inode = f.inode, type = f.type, deleted = f.deleted, path = f.path }
 end)
-local number = victim.inode
-number]],
+local number = victim.inode]],
       after = [[
 We will follow inode ${number}. ${victim.path:find("^/_unlinked/")
 and "Its path is a stand-in, since no copy of its directory entry is left. A file can outlive its name."
@@ -84,10 +85,9 @@ now.table_block, now.table_offset]],
     {
       title = "Find the copies of that block in the journal",
       needs = "victim",
-      prepare = "local chosen = victim and inspect.last_states(victim)",
       text = [[
-Each copy is that block at one moment. Beside each, we show what it says of our inode. The generation tells apart
-the files that have had one inode number; ours is ${victim.generation}.]],
+Each copy is that block at one moment. Here they are, newest first, each with what it says of our inode. The
+generation tells apart the files that have had one inode number; ours is ${victim.generation}.]],
       code = [[
 journal:copies(home):map(function(copy)
   local i = copy:inode(number)
@@ -96,8 +96,8 @@ journal:copies(home):map(function(copy)
 end):reverse():take(12)]],
       classic = "jls IMAGE | grep -w 'FS Block ${home}'",
       question = "Which copy should we use?",
-      choices = { "The newest", "The oldest", "The newest of our generation that still has a link" },
-      answer = "c",
+      choices = { "The newest of our generation that still has a link", "The newest of all", "The oldest" },
+      answer = "a",
       hint = "One of these shows the file already wiped, and one may show it before it was fully written.",
       why = "The newest is the deletion itself, and the oldest may show an unfinished file, or another one.",
     },
@@ -105,10 +105,14 @@ end):reverse():take(12)]],
       title = "Cut the inode out of the copy",
       needs = "victim",
       text = [[
-Journal block ${chosen.journal_block}, of transaction ${chosen.sequence}, shows the file in its last state with a
-link. Take ${super.inode_size} bytes from it, at offset ${offset}. (Lua counts a string's bytes from 1.)]],
+Pick the newest sound copy in which our file has a link, and take ${super.inode_size} bytes from it, at offset
+${offset}. (Lua counts a string's bytes from 1.)]],
       code = [[
-local copy = journal:block(chosen.journal_block)
+local copy = journal:copies(home):filter(function(c)
+  local i = c:inode(number)
+  return i.generation == victim.generation and i.links > 0 and c.checksum ~= "bad"
+end):last()
+print(copy)
 local raw = copy.raw:sub(offset + 1, offset + super.inode_size)
 raw]],
       classic = [[
@@ -116,7 +120,7 @@ jcat IMAGE 8 ${copy.block} | dd bs=${super.inode_size} skip=${offset / super.ino
       question = [[
 Bytes 4 to 7 are the file's size, lowest byte first: `${(binary.hex(raw:sub(5, 8)):gsub("..", " %0")):sub(2)}`.
 How many bytes had the file?]],
-      answer = "chosen.size",
+      answer = "copy:inode(number).size",
       hint = "Lua reads hexadecimal: type 0x and then those four bytes in reverse order.",
       why = "Reversed, they read 0x${binary.hex(raw:sub(5, 8):reverse())}.",
     },

@@ -101,8 +101,8 @@ type completer struct {
 // Do gives readline the endings of the words.
 func (c completer) Do(line []rune, cursor int) (endings [][]rune, typed int) {
 	before := string(line[:cursor])
-	if before != "" && strings.TrimSpace(before) == "" || before == "" && len(line) > 0 {
-		return [][]rune{[]rune("  ")}, 0 // indentation
+	if strings.TrimSpace(before) == "" {
+		return [][]rune{[]rune("  ")}, 0 // indentation, as in pasted code
 	}
 	stem, words := c.complete(before)
 	slices.Sort(words)

@@ -58,7 +58,7 @@ func (v *VM) begin(ctx context.Context) (end func()) {
 	ctx, stop := context.WithCancelCause(ctx)
 	v.run = &run{ctx, ctx.Done(), stop}
 	v.adopt(v.L)
-	unwatch := watchMemory(v.options.Memory, v.run)
+	unwatch := watchMemory(v.options, v.run)
 	unlink := func() bool { return false }
 	if outer != nil {
 		unlink = context.AfterFunc(outer, func() { stop(context.Cause(outer)) })

@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"runtime/metrics"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/dustin/go-humanize"
@@ -19,6 +20,8 @@ const (
 	maxString   = 1 << 30 // holds even with no limit: Go dies if one allocation fails
 	measureStep = 1 << 20
 	watchPeriod = 10 * time.Millisecond
+	// overrunSlack is how far the heap may go on growing while a Call is being stopped.
+	overrunSlack = 256 << 20
 )
 
 func memoryError(limit int64) error {
@@ -44,28 +47,40 @@ func liveBytes() int64 {
 	return used - (after - before)
 }
 
-// watchMemory stops r when small allocations have added up to more than limit.
-func watchMemory(limit int64, r *run) (unwatch func()) {
-	if limit <= 0 {
+// watchMemory stops r when small allocations have added up to more than the limit.
+func watchMemory(o Options, r *run) (unwatch func()) {
+	if o.Memory <= 0 {
 		return func() {}
 	}
+	var over atomic.Bool
 	// Most calls end before the first look, and so never cost a goroutine.
 	timer := time.AfterFunc(watchPeriod, func() {
 		ticker := time.NewTicker(watchPeriod)
 		defer ticker.Stop()
-		for threshold := limit; r.Err() == nil; <-ticker.C {
-			if used, _ := heap(); used <= threshold {
+		for threshold, stopped := o.Memory, false; !over.Load(); <-ticker.C {
+			used, _ := heap()
+			if used <= threshold {
 				continue
 			}
-			live := liveBytes()
-			if live > limit {
-				r.stop(memoryError(limit))
+			switch live := liveBytes(); {
+			case live <= o.Memory:
+				threshold = max(o.Memory, live+o.Memory/4) // a program near its limit must still get on
+			case !stopped:
+				r.stop(memoryError(o.Memory))
+				threshold, stopped = live+max(o.Memory/2, overrunSlack), true
+			case o.Overrun != nil && !over.Load():
+				o.Overrun(memoryError(o.Memory))
 			}
-			threshold = max(limit, live+limit/4) // a program near its limit must still get on
 		}
 	})
-	return func() { timer.Stop() }
+	return func() {
+		timer.Stop()
+		over.Store(true)
+	}
 }
+
+// Reserve raises an error unless n more bytes fit, for Go code that Lua has called.
+func (v *VM) Reserve(L *lua.LState, n int) { v.reserve(L, n) }
 
 // reserve raises an error unless n more bytes fit. It comes before each allocation whose size Lua chooses.
 func (v *VM) reserve(L *lua.LState, n int) {

@@ -82,6 +82,19 @@ func (s *Scope) Names() []string { return slices.Collect(maps.Keys(s.locals)) }
 // Set declares a local.
 func (s *Scope) Set(name string, value lua.LValue) { s.locals[name] = value }
 
+// Foresee declares as nil the locals that a chunk would declare, but for names that already have a value.
+func (s *Scope) Foresee(chunk []ast.Stmt) {
+	for _, statement := range chunk {
+		if local, ok := statement.(*ast.LocalAssignStmt); ok {
+			for _, name := range local.Names {
+				if _, known := s.Lookup(name); !known {
+					s.locals[name] = lua.LNil
+				}
+			}
+		}
+	}
+}
+
 // Keep returns a function that gives the present locals their present values again.
 func (s *Scope) Keep() (restore func()) {
 	kept := maps.Clone(s.locals)

@@ -17,6 +17,9 @@ type Options struct {
 	Trusted bool  // allow io, all of os, dofile, loadfile and require from package.path
 	Modules fs.FS // require("a.b") loads a/b.lua from here
 	Memory  int64 // most bytes that the process may keep alive during a Call; 0 means no limit
+	// Overrun is called, on another goroutine, if Go code goes on allocating after Memory has stopped a Call.
+	// Nothing can interrupt such code, so it should end the process.
+	Overrun func(error)
 }
 
 // VM is a Lua state. It is for one goroutine at a time.
