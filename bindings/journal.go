@@ -18,6 +18,7 @@ type journal struct {
 	*jbd2.Journal
 	mount *mount // nil if it was opened alone
 
+	window *jbd2.Window
 	known  *geometry.Geometry
 	fast   []ext.FastCommit
 	logged *past.Logged // of the transaction last asked about

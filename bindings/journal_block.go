@@ -73,8 +73,11 @@ func (b *journalBlock) identify() (role ext.Role, detail string) {
 			return holding.Role, "inode " + strconv.Itoa(int(holding.Inode))
 		}
 	}
-	data, err := b.Bytes()
-	if err != nil {
+	if j.window == nil {
+		j.window = j.Window()
+	}
+	data, err := j.window.Raw(b.Number)
+	if err != nil || b.Escaped() { // no metadata starts with the journal's magic number
 		return "", ""
 	}
 	if table, ok := known.Table(target, data); ok {

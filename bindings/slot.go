@@ -25,7 +25,15 @@ var slotClass = newClass[*slot]("slot", `fs.journal:copies(fs:inode("/").table_b
 
 // slots returns the inodes of a logged table block. size, unless 0, is the user's word that it is one.
 func (b *journalBlock) slots(c call, size int) (slots []*slot) {
-	data, known := b.data(c), b.journal.geometry()
+	if role, _ := b.role(); role != ext.RoleInodeTable && size == 0 {
+		return nil
+	}
+	data, err := b.Bytes()
+	if err != nil {
+		c.options.Warn(err.Error())
+		return nil
+	}
+	known := b.journal.geometry()
 	table, ok := geometry.Table{}, false
 	if b.Copy != nil {
 		table, ok = known.Table(b.Copy.Target, data)
@@ -91,9 +99,9 @@ func init() {
 		extents, _ := s.root()
 		return list(c, extents, func(e ext.Extent) lua.LValue { return extentClass.wrap(c, e) })
 	})
-	k.field("nodes", "list", "The numbers of the extent or indirect blocks that it points at, which map the rest.", func(c call, s *slot) lua.LValue {
+	k.field("nodes", "list", "The extent or indirect blocks that it points at, each with `block`. They map the rest.", func(c call, s *slot) lua.LValue {
 		_, nodes := s.root()
-		return list(c, nodes, number)
+		return list(c, nodes, func(block uint64) lua.LValue { return c.table(pair{"block", number(block)}) })
 	})
 
 	journalBlockClass.method("slots(inode_size?) iterator of slot",

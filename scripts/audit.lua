@@ -150,11 +150,23 @@ local function commit_times()
   end
 end
 
+-- A quick test that spares nearly all changes the search for their events.
+local function went_back(change)
+  local before = not change.began and not change.ended and change.before
+  local after = before and change.after
+  for _, field in ipairs(after and { "mtime", "atime", "ctime", "crtime" } or {}) do
+    if before[field] and after[field] and after[field] < before[field] then
+      return true
+    end
+  end
+  return false
+end
+
 -- An mtime before the file's creation is no sign by itself: cp -p and tar make those. The journal must show the step.
 local function backdating()
   local super = volume.superblock
   for change in volume:changes() do
-    for _, event in ipairs(events.of(change)) do
+    for _, event in ipairs(went_back(change) and events.of(change) or {}) do
       if event.event == "backdate" then
         local inode = change.after
         add({

@@ -23,29 +23,32 @@ local counts = { inexact = 0, deleted = 0, leftover = 0 }
 
 local LIVE = { state = "live", path_certain = true }
 
-local function below(top)
-  return args.recursive and fs:walk(top.inode) or top:children()
+local function below(name, top)
+  return args.recursive and fs:walk(name) or top:children()
 end
 
-local function list_live(top)
+local function list_live(name, top)
   if top.type ~= "directory" then
     counts.inexact = counts.inexact + (top.exact and 0 or 1)
     return emit(top.links > 0 and LIVE or { state = "deleted" }, top)
   elseif not fs.sequence then
-    for inode in below(top) do emit(LIVE, inode) end
+    for inode in below(name, top) do emit(LIVE, inode) end
     return
   elseif not top.exact then
     warn(("the journal has no copy of %s from then, so its later names stand in"):format(text.escape(top.path)))
   end
-  for inode in below(top) do
+  for inode in below(name, top) do
     counts.inexact = counts.inexact + (inode.exact and 0 or 1)
     emit(LIVE, inode)
   end
 end
 
-local function within(path, folder)
+local function test_within(folder)
   local prefix = folder == "/" and "/" or folder .. "/"
-  return path == folder or path:sub(1, #prefix) == prefix and (args.recursive or not path:find("/", #prefix + 1, true))
+  return function(path)
+    return path == folder
+      or path:sub(1, #prefix) == prefix and (args.recursive or not path:find("/", #prefix + 1, true))
+  end
 end
 
 local function emit_deleted(file, path)
@@ -64,19 +67,23 @@ end
 
 -- Lists the files that were deleted from a folder, and gives every path that they have had.
 local function list_deleted(folder)
-  local found, known = {}, {}
+  local paths, files, known, within = {}, {}, {}, test_within(folder)
   for file in fs:deleted() do
-    local path = within(file.path, folder) and file.path
+    local path = within(file.path) and file.path
     for _, other in ipairs(file.paths) do
-      known[other], path = true, path or within(other, folder) and other
+      known[other], path = true, path or within(other) and other
     end
-    if path then
-      found[#found + 1] = { path = path, file = file, order = #found }
+    if path and files[path] then
+      table.insert(files[path], 1, file) -- the oldest first
+    elseif path then
+      paths[#paths + 1], files[path] = path, { file }
     end
   end
-  table.sort(found, function(a, b) return a.path < b.path or a.path == b.path and a.order > b.order end)
-  for _, item in ipairs(found) do
-    emit_deleted(item.file, item.path)
+  table.sort(paths)
+  for _, path in ipairs(paths) do
+    for _, file in ipairs(files[path]) do
+      emit_deleted(file, path)
+    end
   end
   return known
 end
@@ -104,7 +111,7 @@ local function list_past(name, top)
   local known = list_deleted(folder)
   if top and top.type == "directory" and top.links > 0 then
     list_leftovers(top, known)
-    for inode in args.recursive and below(top) or function() end do
+    for inode in args.recursive and below(name, top) or function() end do
       if inode.type == "directory" then
         list_leftovers(inode, known)
       end
@@ -138,7 +145,7 @@ columns {
 for _, name in ipairs(args.files) do
   local top = find(name)
   if top and with_live and (top.links > 0 or not with_deleted) then
-    list_live(top)
+    list_live(name, top)
   end
   if with_deleted then
     list_past(name, top)

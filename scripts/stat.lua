@@ -20,14 +20,14 @@ local CONTENT = {
   "atime", "mtime", "ctime", "crtime", "dtime", "flags", "target", "device",
 }
 local WHEREABOUTS = {
-  "allocated", "checksum", "group", "table_block", "table_offset",
+  "checksum", "group", "table_block", "table_offset",
   "source", "sequence", "time", "journal_block", "exact",
 }
 
 columns {
   card = true,
   unpack(inspect.join(
-    { "path", "path_certain", "inode", "state", "deleted", "deleted_sequence" }, CONTENT, WHEREABOUTS,
+    { "path", "path_certain", "inode", "state", "deleted", "deleted_sequence" }, CONTENT, { "allocated" }, WHEREABOUTS,
     { "extents", "nodes", "attributes", "hex" })),
 }
 
@@ -35,9 +35,18 @@ local function deletion(file)
   return file and inspect.pick(file, { "deleted", "deleted_sequence" }) or nil
 end
 
+-- A damaged bitmap should not hide the inode.
+local function allocated(inode)
+  local readable, result = pcall(function() return inode.allocated end)
+  if readable then
+    return result
+  end
+  warn(("the bitmap of group %d cannot be read, so it is unknown which inodes are in use"):format(inode.group))
+end
+
 local function show(inode, state, file)
   local record = inspect.pick(inode, inspect.join({ "inode" }, WHEREABOUTS, inode.type and CONTENT or {}))
-  record.state = state
+  record.state, record.allocated = state, allocated(inode)
   if inode.type then
     record.extents, record.nodes = inode:extents():list(), inode:nodes():list()
     record.attributes = inode:attributes():list()
@@ -62,7 +71,7 @@ local function show_inode(inode)
     return show(inode, inode.type and "live" or "unused")
   end
   local file = inode:file()
-  show(inode, inode.allocated and "orphan" or "deleted", file)
+  show(inode, allocated(inode) and "orphan" or "deleted", file)
   local linked = file and inspect.last_states(file)
   if linked then
     show(linked, "earlier", file)

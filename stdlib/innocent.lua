@@ -19,6 +19,8 @@ local function file_slack(area, volume)
   local inode = volume:inode(area.inode)
   if inode.encrypted then
     return "encryption fills the whole of the file's last block"
+  elseif inode.type == "symlink" then
+    return "Linux writes a long symlink into a buffer that may still hold freed metadata"
   elseif table.concat(inode.flags, " "):find("verity") then
     return "fs-verity keeps its hashes after the file's end"
   elseif area.offset == area.start and (volume.needs_replay or not volume.superblock.clean) then

@@ -15,6 +15,7 @@ const (
 	// superblockFields is where s_reserved starts, as of Linux 6.18.
 	superblockFields   = 0x288
 	superblockChecksum = 0x3FC
+	descriptorFields   = 0x3C // bg_reserved follows
 )
 
 // Unused yields the unused spaces of a file system that are not blank, each
@@ -74,6 +75,7 @@ func (s *volumeSearch) span(span ext.Span) {
 			if span.Group == 0 {
 				s.clearBackupList(block, data)
 			}
+			s.clearFormerDescriptors(data)
 		})
 	case ext.RoleBlockBitmap:
 		s.bitmapPadding(span, "block_uninit", uint64(s.super.BlocksPerGroup)/s.super.BlocksPerCluster())
@@ -97,7 +99,6 @@ func (s *volumeSearch) blocks(place string, span ext.Span, blank func(block uint
 }
 
 func (s *volumeSearch) clearDescriptors(span ext.Span, block uint64, data []byte) {
-	const fields = 0x3C // bg_reserved follows
 	size := uint64(s.super.DescriptorSize)
 	perBlock := uint64(len(data)) / size
 	index := block - span.First
@@ -107,7 +108,20 @@ func (s *volumeSearch) clearDescriptors(span ext.Span, block uint64, data []byte
 	}
 	for slot := range perBlock {
 		if index*perBlock+slot < uint64(s.super.GroupCount) {
-			clear(data[slot*size:][:min(size, fields)])
+			clear(data[slot*size:][:min(size, descriptorFields)])
+		}
+	}
+	s.clearFormerDescriptors(data)
+}
+
+// clearFormerDescriptors clears what resize2fs leaves of the groups that it takes away.
+func (s *volumeSearch) clearFormerDescriptors(data []byte) {
+	const allFlags = 7
+	for size := s.super.DescriptorSize; len(data) >= size; data = data[size:] {
+		blockBitmap, inodeBitmap, table := le.Uint32(data), le.Uint32(data[4:]), le.Uint32(data[8:])
+		inodes := uint32(le.Uint16(data[0x0E:])) + uint32(le.Uint16(data[0x10:])) // free ones, and directories
+		if blockBitmap > 0 && inodeBitmap > 0 && table > 0 && inodes > 0 && inodes <= s.super.InodesPerGroup && le.Uint16(data[0x12:]) <= allFlags {
+			clear(data[:min(size, descriptorFields)])
 		}
 	}
 }
@@ -116,7 +130,7 @@ func (s *volumeSearch) clearDescriptors(span ext.Span, block uint64, data []byte
 func (s *volumeSearch) clearBackupList(block uint64, data []byte) {
 	for ; len(data) > 0; data = data[4:] {
 		backup := uint64(le.Uint32(data))
-		if backup > block && backup < s.super.BlockCount && (backup-block)%uint64(s.super.BlocksPerGroup) == 0 {
+		if backup > block && (backup-block)%uint64(s.super.BlocksPerGroup) == 0 {
 			clear(data[:4])
 		}
 	}

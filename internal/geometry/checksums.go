@@ -23,7 +23,12 @@ type seed struct {
 // the journal names. That one is wrong if the UUID was changed after formatting.
 func (g *Geometry) findSeeds() (seeds []seed) {
 	if g.Basis != "" {
-		if !g.FS.Super.Has(ext.HasChecksums) {
+		tables := 0
+		for range g.FS.Groups {
+			tables++
+		}
+		// With every descriptor logged, checksums have nothing to add.
+		if !g.FS.Super.Has(ext.HasChecksums) || tables == int(g.FS.Super.GroupCount) {
 			return nil
 		}
 		return []seed{{g.FS.Super.Seed(), true}}
@@ -83,7 +88,13 @@ func firstInode(data []byte, size int, seed uint32, block uint64) (first uint32)
 		if record.Type() == ext.UnknownType {
 			continue
 		}
-		key, ok := record.Key()
+		var key uint32
+		// Running a checksum backwards is slow, so i_extra_isize must first look right.
+		extra := binary.LittleEndian.Uint16(record[0x80:])
+		ok := extra > 0 && extra <= 128 && extra%4 == 0
+		if ok {
+			key, ok = record.Key()
+		}
 		start := (key ^ seed) - slot
 		// The tables of all earlier inodes lie before this one.
 		if fits := ok && start > 0 && (start-1)%slots == 0 && uint64((start-1)/slots) < block; fits && (first == 0 || first == start) {
