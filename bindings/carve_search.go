@@ -43,9 +43,6 @@ func init() {
 		"The whole file that starts here, or nil: its `content`, `extension`, what was `checked`, its `layout` (`contiguous`, `pointers`, `stepped` or `gaps`), and whether its first block is `allocated`. "+
 			"For a format of your own, `measure(content)` gets the bytes from here on in each likely layout, and returns the file's size or nil.",
 		`image:volume():search { fs = fs }:leads()():carve()`, (call).carveLead)
-
-	m := newModule("formats", "The file formats that carving knows.")
-	m.function("names() list", "The names of the built-in formats.", `require("formats").names()`, func(c call) lua.LValue { return words(c, carve.Formats()) })
 }
 
 func (c call) search(v *volume) lua.LValue {
@@ -73,7 +70,7 @@ func (c call) search(v *volume) lua.LValue {
 			c.addFormat(&query, format)
 		}
 	}
-	return searchClass.wrap(c, carve.NewSearch(evidence.Device(v.Volume), query, c.PastOptions()))
+	return searchClass.wrap(c, carve.NewSearch(evidence.Held(v.image.Image, v.Volume), query, c.PastOptions()))
 }
 
 func (c call) addFormat(query *carve.Query, format lua.LValue) {

@@ -14,11 +14,6 @@ const systemExample = `image:volume():survey { current = true }.systems[1]`
 
 var systemClass = newClass[*inodes.System]("carved_system", systemExample, "A file system as far as the inodes that a survey found show it.")
 
-var surveyParameters = []inodes.Parameter{
-	inodes.Size, inodes.BlockSize, inodes.InodeSize, inodes.ChecksumSeed, inodes.BlocksPerGroup, inodes.InodeRatio, inodes.InodesPerGroup,
-	inodes.GroupsPerFlex, inodes.DescriptorSize, inodes.SparseSuper, inodes.ReservedDescriptorBlocks,
-}
-
 func init() {
 	volumeClass.method("survey{current=, content_only=, block_size=, ...} table",
 		"Scans on all cores for inodes, by their pattern alone. The result has `systems`, a list of the file systems that wrote them, the largest first; "+
@@ -76,7 +71,7 @@ func (c call) survey(v *volume) lua.LValue {
 			c.options.Warn(fmt.Sprintf("going on as if there were no file system: %v", err))
 		}
 	}
-	found := inodes.Survey(evidence.Device(v.Volume), options)
+	found := inodes.Survey(evidence.Held(v.image.Image, v.Volume), options)
 	return c.table(pair{"systems", list(c, found.Systems, func(y *inodes.System) lua.LValue { return systemClass.wrap(c, y) })},
 		pair{"present", lua.LBool(options.Present != nil)}, pair{"left_out", number(found.LeftOut)})
 }

@@ -22,11 +22,10 @@ extlab carve free demo:ext3 --inode 12]],
 }
 
 local carving = require("carving")
+local parameters = require("parameters")
 
-local size = args.block_size
-if size and (size < 1024 or size > 65536 or math.frexp(size) ~= 0.5) then
-  misuse("--block-size must be a power of two from 1024 to 65536")
-elseif args.inode and (args.blocks or size) then
+local size = parameters.given(args).block_size
+if args.inode and (args.blocks or size) then
   misuse("--inode chooses the blocks itself; leave out --blocks and --block-size")
 end
 

@@ -110,8 +110,10 @@ local function judge(record, copy, content)
   record.size, record.damaged = content.size, content.damaged
   local judged, reason = verdict.judge(content)
   if judged == "unverified" then
-    reason = ("its inode was found by its pattern, %s; no sign of overwriting%s"):format(
-      where, copy.encrypted and "; these bytes are ciphertext" or "")
+    reason = ("its inode was found by its pattern, %s; %s"):format(where,
+      copy.encrypted and "these bytes are ciphertext"
+      or content.zeros > 0 and text.count(content.zeros, "block") .. " of zeros may be its own, or were cleared"
+      or "nothing shows that a block was used since")
   end
   return judged, reason
 end

@@ -68,7 +68,7 @@ end
 function carving.run(volume, options)
   local search = volume:search(options)
   recovery.begin {
-    shown = { "verdict", "block", "size", "format", "layout", "output" },
+    shown = { "verdict", "block", "size", "format", "layout", out and "output" or nil },
     extra = { "block", "offset", "format", "extension", "layout" },
   }
   local files, failed = carving.files(search, options.formats)

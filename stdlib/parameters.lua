@@ -1,36 +1,22 @@
 --- The parameters of a file system whose superblock is gone: those that a user gave, and those that a survey used.
+local geometry = require("geometry")
 local text = require("text")
 
 local parameters = {}
-
--- The least and the most that each can be, and whether it is a power of two.
-local LIMITS = {
-  { "size", 2 ^ 16, 2 ^ 53 },
-  { "block_size", 1024, 65536, true },
-  { "inode_size", 128, 1024, true },
-  { "checksum_seed", 0, 2 ^ 32 - 1 },
-  { "inode_ratio", 1024, 2 ^ 26 },
-  { "inodes_per_group", 8, 2 ^ 19 },
-  { "blocks_per_group", 256, 2 ^ 19 },
-  { "groups_per_flex", 1, 4096, true },
-  { "descriptor_size", 32, 1024, true },
-  { "reserved_descriptor_blocks", 0, 2 ^ 14 },
-}
 
 --- Takes the options for `volume:survey` from a recipe's arguments, and refuses values that no file system has.
 ---@param args table
 ---@return table<string, integer>
 ---@usage require("parameters").given { block_size = 4096 }
 function parameters.given(args)
-  local given = { sparse_super = ({ yes = 1, no = 0 })[rawget(args, "sparse_super") or ""] }
-  for _, limit in ipairs(LIMITS) do
-    local name, least, most, doubling = unpack(limit)
+  local given = {}
+  for _, name in ipairs(geometry.names()) do
     local value = rawget(args, name)
-    if value and (value < least or value > most or doubling and math.frexp(value) ~= 0.5) then
-      local kind = doubling and "a power of two " or ""
-      misuse(("--%s must be %sfrom %d to %d"):format(name:gsub("_", "-"), kind, least, most))
+    given[name] = value == "yes" and 1 or value == "no" and 0 or value
+    local fault = value and geometry.fault(name, given[name])
+    if fault then
+      misuse("--" .. fault:gsub("_", "-"))
     end
-    given[name] = value
   end
   return given
 end

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"slices"
 	"strings"
@@ -116,6 +117,36 @@ func TestCarveInodesMarksWhatTheNewFileSystemWrote(t *testing.T) {
 	}
 	if len(want) == 0 {
 		t.Error("no file lies in free blocks")
+	}
+}
+
+// Where the new file system has only reserved a block, old bytes are believed and zeros are not.
+func TestCarveInodesInBlocksThatAreOnlyReserved(t *testing.T) {
+	image := fixture.Bytes(t, "reformatted-ext3")
+	fs, err := ext.Open(bytes.NewReader(image), int64(len(image)), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	group, err := fs.Group(0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	files := fixture.Ledger(t, "reformatted-ext3").Files
+	f := files[slices.IndexFunc(files, func(f fixture.File) bool { return f.Type == "file" && f.Size > 2048 && f.Survives == "all" })]
+	// The file's first block is moved to the end of the new, lazily initialised inode table.
+	moved := group.InodeTable + fs.Super.TableBlocks() - 1
+	copy(image[moved*1024:][:1024], image[f.Extents[0].Physical*1024:])
+	for at := 0; at < len(image); at += 128 {
+		if inode := ext.Record(image[at : at+128]); inode.Generation() == f.Generation && inode.Size() == f.Size {
+			binary.LittleEndian.PutUint32(inode.Root(), uint32(moved))
+		}
+	}
+	for _, verdict := range []string{"unverified", "partial"} {
+		records, _ := carveTo(t, "inodes", tempFile(t, "disk.img", image), "--inode", fmt.Sprint(f.Inode))
+		if len(records) != 1 || records[0].Verdict != verdict || (records[0].SHA256 == f.SHA256) != (verdict == "unverified") {
+			t.Errorf("%s should be %s: %+v", f.Path, verdict, records)
+		}
+		clear(image[moved*1024:][:1024])
 	}
 }
 

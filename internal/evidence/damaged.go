@@ -17,8 +17,8 @@ import (
 
 const superblockOffset = 1024
 
-// Reporting fills in the callbacks that the scanners need.
-func Reporting(options past.Options) past.Options {
+// reporting fills in the callbacks that the scanners need.
+func reporting(options past.Options) past.Options {
 	if options.Warn == nil {
 		options.Warn = func(string) {}
 	}
@@ -26,6 +26,15 @@ func Reporting(options past.Options) past.Options {
 		options.Progress = func(string, int64, int64) {}
 	}
 	return options
+}
+
+// Held returns as much of a volume as the image holds. A scan should not try the rest, block by block.
+func Held(image *disk.Image, volume *disk.Volume) past.Device {
+	device := Device(volume)
+	if volume.Offset >= 0 {
+		device.Size = max(min(device.Size, image.Size-volume.Offset), 0)
+	}
+	return device
 }
 
 // Intact reports whether a volume starts with a sound superblock of a file system.
@@ -36,7 +45,7 @@ func Intact(volume *disk.Volume) bool {
 
 // usable returns a volume's bytes, mended from its journal if its start is damaged, and its superblock.
 func usable(image *disk.Image, volume *disk.Volume, choice Choice) (past.Device, *ext.Superblock, error) {
-	device, options := Device(volume), Reporting(choice.Options)
+	device, options := Device(volume), reporting(choice.Options)
 	fs, err := ext.Open(volume, volume.Size, nil)
 	if err == nil && hasDescriptors(fs) {
 		return device, fs.Super, nil
@@ -78,7 +87,7 @@ func searchSuperblock(image *disk.Image, volume *disk.Volume, options past.Optio
 		if !short && (volume.Number > 0 || len(elsewhere) > 0) {
 			break
 		}
-		for _, found := range carve.Volumes(Device(volume), short, options) {
+		for _, found := range carve.Volumes(Held(image, volume), short, options) {
 			switch {
 			case found.Super == nil || found.Super.Has(ext.JournalDevice) || found.Replaced:
 			case found.Offset == 0:

@@ -139,19 +139,27 @@ func (c *Copy) Content() *past.Content {
 // overwritten visits what the present file system has written in a range. Of what it
 // has only reserved, that is the blocks of zeros: clearing is all that it does there.
 func (y *System) overwritten(r sweep.Range, visit func(sweep.Range)) {
-	s := y.survey
-	s.present.eachUsed(r, func(part sweep.Range, reserved bool) {
-		if !reserved {
+	present := y.survey.present
+	present.eachUsed(r, func(part sweep.Range, reserved bool) {
+		if reserved {
+			y.blankBlocks(part, visit)
+		} else {
 			visit(part)
-			return
-		}
-		// A file's last block ends in zeros anyway, so each block is judged by its start.
-		for at := part.Start; at < part.End; {
-			end := min(at+y.blockSize-(at-y.shift)%y.blockSize, part.End)
-			if (at-y.shift)%y.blockSize == 0 && blockio.IsZero(s.read(at, end-at)) {
-				visit(sweep.Range{Start: at, End: end})
-			}
-			at = end
 		}
 	})
+	for _, part := range (sweep.Ranges{present.clearedEnd()}).Within(r) {
+		y.blankBlocks(part, visit)
+	}
+}
+
+// blankBlocks judges each block by its start, since a file's last block ends in zeros anyway.
+func (y *System) blankBlocks(r sweep.Range, visit func(sweep.Range)) {
+	for at := r.Start; at < r.End; {
+		within := (at - y.shift) % y.blockSize
+		end := min(at+y.blockSize-within, r.End)
+		if within == 0 && blockio.IsZero(y.survey.read(at, end-at)) {
+			visit(sweep.Range{Start: at, End: end})
+		}
+		at = end
+	}
 }

@@ -32,7 +32,7 @@ type Copy struct {
 }
 
 func newCopy(data []byte, offset int64, like likeness) *Copy {
-	c := &Copy{Offset: offset, like: like, wide: isWide(data)}
+	c := &Copy{Offset: offset, like: like, wide: offset%usualSize == 0 && isWide(data)}
 	r := ext.Record(data[:narrowSize])
 	if c.wide {
 		r = data[:usualSize]

@@ -60,7 +60,7 @@ func (y *System) locate() {
 	// A few directories can point at one another's blocks by chance.
 	if counted, votes := y.countedBlockSize(); votes > 2*inPlace && (counted != size || inPlace == 0) {
 		size, inPlace = counted, sizes[counted]
-		reason = "the space that " + text.Count(int64(votes), "inode") + " count for their blocks"
+		reason = "the sectors counted for each block, in " + text.Count(int64(votes), "inode")
 	}
 	switch {
 	case size == 0 && y.Super != nil:

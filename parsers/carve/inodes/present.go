@@ -112,6 +112,15 @@ func (p *present) eachUsed(r sweep.Range, visit func(part sweep.Range, reserved 
 	})
 }
 
+// clearedEnd returns the end of the volume, which mke2fs zeroes to remove any RAID superblock.
+func (p *present) clearedEnd() sweep.Range {
+	const unit = 64 << 10
+	if p == nil {
+		return sweep.Range{}
+	}
+	return sweep.Range{Start: p.super.Size()&^(unit-1) - unit, End: p.super.Size()}
+}
+
 // wrote reports whether it has written a byte.
 func (p *present) wrote(offset int64) (written bool) {
 	p.eachUsed(sweep.Range{Start: offset, End: offset + 1}, func(_ sweep.Range, reserved bool) { written = !reserved })
