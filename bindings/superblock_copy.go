@@ -24,7 +24,7 @@ func (f *fileSystem) superblockCopy(c call, group uint32) lua.LValue {
 	offset := super.SuperblockOffset(group)
 	place := &superblockCopy{group: group, block: offset / int64(super.BlockSize), offset: offset, state: "unreadable"}
 	raw := make([]byte, len(super.Raw))
-	if n, _ := f.Device().ReadAt(raw, offset); n == len(raw) { // the state tells of a failure
+	if n, _ := f.volume.ReadAt(raw, offset); n == len(raw) { // the state tells of a failure
 		var err error
 		switch place.found, err = ext.ParseSuperblock(raw); {
 		case errors.Is(err, ext.ErrNotExt):
