@@ -76,8 +76,9 @@ func (c call) all(next iterator) func(func(lua.LValue) bool) {
 // selector gives an item's key.
 type selector func(c call, item lua.LValue) lua.LValue
 
-func (c call) selector(n int) selector {
-	switch key := c.arg(n).(type) {
+// selector reads the first argument as a key.
+func (c call) selector() selector {
+	switch key := c.arg(1).(type) {
 	case *lua.LNilType:
 		return func(_ call, item lua.LValue) lua.LValue { return item }
 	case lua.LString:
@@ -85,7 +86,7 @@ func (c call) selector(n int) selector {
 	case *lua.LFunction:
 		return func(c call, item lua.LValue) lua.LValue { return c.apply(key, item) }
 	}
-	c.badArgument(n, "the name of a field, or a function")
+	c.badArgument(1, "the name of a field, or a function")
 	return nil
 }
 
@@ -119,9 +120,9 @@ func addLazyOperations() {
 	operation("filter(test) iterator", "The items that pass a test: a function, the name of a field that must be set, or a table of the values that fields must have.",
 		`fs:deleted()`, `filter({ type = "file" })`, (call).filterItems)
 	operation("map(key) iterator", "The key of each item in its place. Where that is nil, the item is left out.", `fs:deleted()`, `map("path")`,
-		func(c call, next iterator) lua.LValue { return c.transform(next, c.selector(1)) })
+		func(c call, next iterator) lua.LValue { return c.transform(next, c.selector()) })
 	operation("unique(key?) iterator", "The first item with each key.", `fs:deleted()`, `unique("type")`, func(c call, next iterator) lua.LValue {
-		key, seen := c.selector(1), map[identity]bool{}
+		key, seen := c.selector(), map[identity]bool{}
 		return c.keep(next, func(c call, item lua.LValue) bool {
 			id := identityOf(key(c, item))
 			fresh := !seen[id]
@@ -171,7 +172,7 @@ func (c call) keep(next iterator, wanted func(call, lua.LValue) bool) lua.LValue
 func (c call) filterItems(next iterator) lua.LValue {
 	fields, isTable := c.arg(1).(*lua.LTable)
 	if !isTable {
-		test := c.selector(1)
+		test := c.selector()
 		return c.keep(next, func(c call, item lua.LValue) bool { return lua.LVAsBool(test(c, item)) })
 	}
 	return c.keep(next, func(c call, item lua.LValue) bool {

@@ -70,7 +70,7 @@ func addOrderingOperations() {
 }
 
 func (c call) sortItems(next iterator) lua.LValue {
-	key, compare, sign := c.selector(1), c.compareKeys, 1
+	key, compare, sign := c.selector(), c.compareKeys, 1
 	if lua.LVAsBool(c.arg(2)) {
 		sign = -1
 	}
@@ -107,7 +107,7 @@ func (c call) groupItems(next iterator, keepItems bool) lua.LValue {
 		items *lua.LTable
 	}
 	var groups []*group
-	key, byKey := c.selector(1), map[identity]*group{}
+	key, byKey := c.selector(), map[identity]*group{}
 	for item := range c.all(next) {
 		k := key(c, item)
 		g := byKey[identityOf(k)]

@@ -37,7 +37,7 @@ func addTotals() {
 }
 
 func (c call) sumItems(next iterator) lua.LValue {
-	key, sum := c.selector(1), lua.LNumber(0)
+	key, sum := c.selector(), lua.LNumber(0)
 	for item := range c.all(next) {
 		switch k := key(c, item).(type) {
 		case lua.LNumber:
@@ -51,7 +51,7 @@ func (c call) sumItems(next iterator) lua.LValue {
 }
 
 func (c call) extreme(next iterator, sign int) lua.LValue {
-	key, best := c.selector(1), keyed{lua.LNil, lua.LNil}
+	key, best := c.selector(), keyed{lua.LNil, lua.LNil}
 	for item := range c.all(next) {
 		if k := key(c, item); k != lua.LNil && (best.key == lua.LNil || sign*c.compareKeys(k, best.key) > 0) {
 			best = keyed{k, item}

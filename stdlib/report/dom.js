@@ -29,16 +29,19 @@ function facts(pairs) {
   return html("dl", { class: "facts" }, known.map(([term, value]) => [html("dt", {}, term), html("dd", {}, value)]));
 }
 
-/** A table of items that shows a step more of them on request. */
-function longTable(headings, items, cells, step = 100) {
-  const body = html("tbody", {}), rest = html("p", { class: "count" });
-  const more = () => {
+const MORE_ROWS = 200;
+
+/** A table of the first items, which shows more of them on request. */
+function longTable(headings, items, cells, first = MORE_ROWS) {
+  const body = html("tbody", {}), left = html("span", {});
+  const rest = html("p", { class: "count" }, left, span("screen", link("Show more", () => add(MORE_ROWS))));
+  function add(step) {
     const next = items.slice(body.children.length, body.children.length + step);
     body.append(...next.map((item) => html("tr", {}, cells(item).map((cell) => html("td", {}, cell)))));
-    const left = items.length - body.children.length;
-    put(rest, left > 0 && [`${number(left)} more not shown. `, span("screen", link(`Show ${Math.min(left, step)} more`, more))]);
-  };
-  more();
+    left.textContent = `${number(items.length - body.children.length)} more not shown. `;
+    rest.hidden = items.length === body.children.length;
+  }
+  add(first);
   return [html("table", {}, html("thead", {}, html("tr", {}, headings.map((heading) => html("th", {}, heading)))), body), rest];
 }
 

@@ -8,7 +8,9 @@ function eventRow(row) {
 
 function showEvents() {
   const input = byId("event-search"), all = rowsOf(events);
-  const list = new VirtualList(byId("events"), { draw: eventRow, command: "extlab history", opened: (row) => openFile(events, row) });
+  const list = new VirtualList(byId("events"), {
+    draw: eventRow, paper: byId("printed-events"), command: "extlab history", opened: (row) => openFile(events, row),
+  });
   const passes = chips(byId("kinds"), eventCounts, kindTone, update);
   function update() {
     const matches = searchOf(input);
@@ -16,6 +18,7 @@ function showEvents() {
     list.show(rows, events.count ? "No event matches." : "No event is known.");
     put(byId("event-count"), rows.length < events.count && `${number(rows.length)} of `, count(events.count, "event"),
       selection.range && ", in the selected range", filtersOf(input, passes));
+    put(byId("printed-count"), byId("event-count").textContent);
   }
   input.addEventListener("input", update);
   selection.listeners.push(update);

@@ -4,7 +4,7 @@ function eventTime(row) {
   if (Number.isNaN(eventTimes[row])) return unknown();
   const committed = events.time[row] != null, own = exactly(events, "inode_time", row);
   const title = `${committed ? `Committed ${exactly(events, "time", row)}` : "No commit time is known"}${own ? `; the inode says ${own}` : ""}`;
-  return html("span", { title }, clock(eventTimes[row]), !committed && span("quiet", " *"));
+  return html("span", { title }, clock(events.time[row] ?? events.inode_time[row]), !committed && span("quiet", " *"));
 }
 
 /** Shortens one of two times to what tells them apart. */
@@ -39,7 +39,7 @@ function concerns(block, inode) {
 function fileFacts(row) {
   const damaged = JSON.parse(files.damaged[row] ?? "[]"), by = exactly(files, "deleted_by", row);
   const ranges = damaged.slice(0, 20).map((range) => `${number(range.offset)} to ${number(range.offset + range.length - 1)} (${range.cause})`);
-  const sequence = (key) => files[key][row] != null && [", transaction ", sequenceLink(files[key][row], key === "sequence" && files.source[row] === "fast_commit")];
+  const sequence = (key) => files[key][row] != null && [", transaction\u00a0", sequenceLink(files[key][row], key === "sequence" && files.source[row] === "fast_commit")];
   return [
     ["Size", files.size[row] == null ? unknown() : count(files.size[row], "byte")],
     ["Damaged bytes", damaged.length > 0 && ranges.join(", ") + (damaged.length > 20 ? `, and ${count(damaged.length - 20, "more range")}` : "")],

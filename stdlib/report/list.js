@@ -8,18 +8,17 @@ class VirtualList {
   items = [];
   active = -1;
 
-  /** draw makes an item's row. moved, opened and pressed hear of the cursor, of a click or Enter, and of other keys. */
-  constructor(element, { draw, command, moved, opened, pressed }) {
+  /** draw makes an item's row, and paper takes the rows for printing.
+   * moved, opened and pressed hear of the cursor, of a click or Enter, and of other keys. */
+  constructor(element, { draw, paper, command, moved, opened, pressed }) {
     Object.assign(this, { element, draw, moved, opened, pressed });
     this.rows = html("div", {});
     this.spacer = html("div", { class: "screen" }, this.rows);
     this.empty = html("p", { class: "empty" });
-    this.paper = html("div", { class: "paper" });
     fill(element, { tabindex: 0, scroll: () => this.paint(), keydown: (event) => this.key(event) }, [this.spacer, this.empty]);
-    element.after(this.paper);
-    addEventListener("beforeprint", () => put(this.paper, this.items.slice(0, PRINTED_ROWS).map(draw), this.items.length > PRINTED_ROWS &&
+    addEventListener("beforeprint", () => put(paper, this.items.slice(0, PRINTED_ROWS).map(draw), this.items.length > PRINTED_ROWS &&
       html("p", { class: "count" }, `${number(this.items.length - PRINTED_ROWS)} more rows are not printed; \`${command}\` lists them all.`)));
-    addEventListener("afterprint", () => put(this.paper));
+    addEventListener("afterprint", () => put(paper));
   }
 
   /** Shows other items from the top, or, with the cursor at keep, from where it is. */

@@ -16,7 +16,7 @@ function showTiles() {
   const below = (text) => html("p", {}, text);
   put(byId("tiles"),
     tile("#deleted", number(deleted), plural(deleted, "deleted file"), "", shares(verdictCounts, verdictTone),
-      below([listCounts(verdictCounts), others > 0 && `${number(others)} more that are not ordinary files`].filter(Boolean).join("; "))),
+      below([listCounts(verdictCounts), others > 0 && `also ${number(others)} ${others === 1 ? "folder, link or special file" : "folders, links or special files"}`].filter(Boolean).join("; "))),
     tile("#activity", number(events.count), plural(events.count, "event"), "", shares(eventCounts, kindTone),
       below(listCounts(commonest) + (eventCounts.size > commonest.size ? ", and others" : ""))),
     reach ? tile("#journal", duration(reach.to - reach.from), "of journal", "", below(`from ${zoned(reach.from)}`), below(`to ${zoned(reach.to)}`))

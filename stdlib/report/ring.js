@@ -3,7 +3,21 @@
 const RING = { inner: 112, outer: 160, slices: 1440 };
 const STATES = { stale: "steel", live: "green", "fast commit": "violet", "did not take effect": "amber" };
 
-const angleOf = (block) => (2 * Math.PI * block) / fact("journal_blocks");
+/** A stretch with no transaction that would take nearly all of the ring, and so is drawn shorter; or null. */
+const shortened = (() => {
+  const total = fact("journal_blocks"), starts = rowsOf(transactions).sort((a, b) => transactions.first_block[a] - transactions.first_block[b]);
+  for (const [i, row] of starts.entries()) {
+    const from = transactions.last_block[row] + 1, to = i + 1 < starts.length ? transactions.first_block[starts[i + 1]] : total;
+    if (from > transactions.first_block[row] && to - from > 0.85 * total) return { from, size: to - from, drawn: (total - (to - from)) / 3 };
+  }
+  return null;
+})();
+
+function angleOf(block) {
+  const { from, size, drawn } = shortened ?? { from: 0, size: 1, drawn: 1 }, passed = Math.max(0, Math.min((block - from) / size, 1));
+  return (2 * Math.PI * (block - passed * (size - drawn))) / (fact("journal_blocks") - (size - drawn));
+}
+
 const pointAt = (angle, radius) => [radius * Math.sin(angle), -radius * Math.cos(angle)];
 
 /** The outline of the blocks from first to before end, never too thin to see. */
@@ -33,9 +47,9 @@ function stretchesOf(row) {
 
 const outline = (row, inner, outer) => stretchesOf(row).map(([first, end]) => arc(first, end, inner, outer)).join("");
 
-/** Keeps one of the transactions that start in each slice of the ring, since more could not be seen. */
+/** Groups the transactions that start in one slice of the ring, since they could not be told apart. */
 function thinned(rows) {
-  const slice = (row) => `${stateOf(row)} ${Math.floor((transactions.first_block[row] * RING.slices) / fact("journal_blocks"))}`;
+  const slice = (row) => `${stateOf(row)} ${Math.floor((angleOf(transactions.first_block[row]) * RING.slices) / (2 * Math.PI))}`;
   return [...Map.groupBy(rows, slice).values()];
 }
 
@@ -64,7 +78,7 @@ function describeTransaction(row) {
       ["Gap", gaps.some((gap) => gap.before === row) && "some of the log before its end is missing"],
     ]),
     happened.length > 0 && [html("h4", {}, isFast(row) ? "Events of this transaction's fast commits" : "Events"),
-      longTable(["Event", "Path"], happened, (event) => [kindLabel(events.event[event]), link(pathLabel(events.path[event]), () => openFile(events, event))], 8)],
+      longTable(["Event", "Path"], happened, (event) => [kindLabel(events.event[event]), link(pathLabel(events.path[event]), () => openFile(events, event))], 5)],
     html("h4", {}, "Blocks"),
     longTable(["Block", "Type", "Copy of", "Holds"], blocksOf(row), (i) => [
       String(blocks.block[i]), blocks.type[i].replace("_", " "), blocks.fs_block[i] != null && `block ${blocks.fs_block[i]}`,
@@ -106,7 +120,8 @@ function showRing() {
     return put(byId("journal-summary"), fact("reach"));
   }
   put(byId("journal-summary"), "New transactions overwrite the oldest, clockwise. A mount would replay the live ones; the stale ones are the evidence of the past.");
-  const deleting = all.filter((row) => eventsOf(row).some((event) => events.event[event] === "delete"));
+  // An event does not say which of a transaction's fast commits it came from, so those are not marked.
+  const deleting = commits.filter((row) => eventsOf(row).some((event) => events.event[event] === "delete"));
   const selected = svg("path", { class: "mark blue", id: "ring-selection" });
   selection.listeners.push(() => selected.setAttribute("d",
     outlines(selection.range ? commits.filter((row) => selection.holds(commitTime(row))) : [], RING.inner - 9, RING.inner - 4)));
@@ -124,6 +139,7 @@ function showRing() {
     svg("text", { class: "middle", y: 32 }, `in ${count(fact("journal_blocks"), "block")}`),
   ]);
   put(byId("ring-key"), [...states].map(([state, n]) => span(`dot ${STATES[state]}`, `${state} ${number(n)}`)),
-    deleting.length > 0 && span("dot red", `with deletions ${number(deleting.length)}`), span("dot blue screen", "selected range"), span("", "Older is fainter; the newest ends at the head."));
+    deleting.length > 0 && span("dot red", `transactions with deletions ${number(deleting.length)}`), span("dot blue screen", "selected range"),
+    span("", "Older is fainter; the newest ends at the head."), shortened && span("", `${count(shortened.size, "block")} with no transaction are not drawn to scale.`));
   chooseTransaction(deleting.at(-1) ?? newest ?? 0);
 }

@@ -125,7 +125,7 @@ class Timeline {
   axis(bottom) {
     const end = this.edge(this.bins), step = stepFor(Math.max(this.step, ((end - this.start) * 110) / (this.width - MARGIN.left - MARGIN.right))), ticks = [];
     const label = (time) => (step >= DAY ? clock(time).slice(0, -9) : end - this.start > DAY ? clock(time).slice(5, -3) : clock(time + 1e-4, step < 1 ? 3 : 0).slice(11));
-    for (let time = roundDown(this.start, step); time <= end; time += step) {
+    for (let time = roundDown(this.start, step); time <= end && time + step > time; time += step) {
       if (time < this.start) continue;
       ticks.push(svg("line", { class: "rule", x1: this.x(time), x2: this.x(time), y1: MARGIN.top, y2: bottom + 4 }),
         svg("text", { class: "middle", x: this.x(time), y: bottom + 17 }, label(time)));

@@ -2,8 +2,12 @@
 
 const OPEN_BELOW = 200; // matches; with more, folders start closed
 
-const newNode = (name, parent) => ({ name, parent, depth: parent ? parent.depth + 1 : -1, children: [], folders: null, row: null, matches: 0 });
-const byName = (a, b) => (b.folders !== null) - (a.folders !== null) || (a.name < b.name ? -1 : a.name > b.name ? 1 : 0);
+const newNode = (name, parent) => ({ name, parent, depth: parent ? parent.depth + 1 : -1, children: [], sorted: null, folders: null, row: null, matches: 0 });
+const collator = new Intl.Collator("en", { numeric: true });
+const byName = (a, b) => (b.folders !== null) - (a.folders !== null) || collator.compare(a.name, b.name);
+
+/** A node's children, last first. They are sorted only once they are to be seen. */
+const childrenOf = (node) => (node.sorted ??= node.children.sort(byName).reverse());
 
 /** Builds the tree, and returns its nodes with each parent before its children. */
 function plantTree() {
@@ -24,7 +28,6 @@ function plantTree() {
     const isNewFolder = files.type[row] === "directory" && parent.folders.get(name)?.row == null;
     (isNewFolder ? folder(parent, name) : add(parent, name)).row = row;
   }
-  for (const node of nodes) node.children.sort(byName);
   return nodes;
 }
 
@@ -60,7 +63,7 @@ class Tree {
     addEventListener("beforeprint", () => this.list.items = this.visible(true));
     addEventListener("afterprint", () => this.list.items = this.visible(false));
     this.list = new VirtualList(byId("tree"), {
-      draw: nodeRow, command: "extlab recover", moved: (node) => this.describe(node),
+      draw: nodeRow, paper: byId("printed-tree"), command: "extlab recover", moved: (node) => this.describe(node),
       opened: (node) => this.setOpen(node, !node.open), pressed: (key, node) => this.key(key, node),
     });
     this.input.addEventListener("input", () => this.filter());
@@ -90,7 +93,7 @@ class Tree {
     while (stack.length > 0) {
       const node = stack.pop();
       if (node.parent) shown.push(node);
-      if (all || node.open || !node.parent) for (const child of node.children.toReversed()) if (child.matches > 0) stack.push(child);
+      if (isBranch(node) && (all || node.open || !node.parent)) for (const child of childrenOf(node)) if (child.matches > 0) stack.push(child);
     }
     return shown;
   }
@@ -117,6 +120,6 @@ class Tree {
 }
 
 function showTree() {
-  put(byId("verdict-meanings"), [...verdictCounts.keys()].map((verdict) => [html("dt", {}, `${verdict}:`), html("dd", {}, VERDICTS[verdict]?.[1])]));
+  put(byId("verdict-meanings"), [...verdictCounts.keys()].map((verdict) => span("", html("b", {}, `${verdict}: `), VERDICTS[verdict]?.[1])));
   return new Tree();
 }

@@ -118,9 +118,8 @@ func (s *Sheet) upTo(end int, label func()) {
 }
 
 // numbered declares one of a series of structures.
-func (s *Sheet) numbered(noun string, number, at int, members ...member) (end int) {
-	s.within(fmt.Sprint(noun, " ", number), func() { end = s.declare(at, members...) })
-	return end
+func (s *Sheet) numbered(noun string, number, at int, members ...member) {
+	s.within(fmt.Sprint(noun, " ", number), func() { s.declare(at, members...) })
 }
 
 func join(first, separator, second string) string {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 	"time"
@@ -62,11 +63,18 @@ func FuzzLayouts(f *testing.F) {
 	if err != nil {
 		f.Fatal(err)
 	}
-	seen := map[string]bool{}
+	seen, random := map[string]bool{}, rand.New(rand.NewPCG(1, 2))
 	for at := 0; at < len(image) && len(seen) < 100; at += 1024 {
 		if key := string(image[at:][:2]); !seen[key] {
 			seen[key] = true
 			f.Add(image[at:][:1024])
+			for range 3 {
+				damaged := bytes.Clone(image[at:][:1024])
+				for range 12 {
+					damaged[random.IntN(1+random.IntN(1024))] = byte(random.Uint32())
+				}
+				f.Add(damaged)
+			}
 		}
 	}
 	layouts := []func(*Sheet){
