@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sort"
 
+	"extlab/internal/checksum"
 	"extlab/parsers/ext"
 )
 
@@ -108,7 +109,7 @@ func (v *Volume) filesIn(block uint64, fast map[uint32][]Moment) (files []*File)
 		}
 		for i := range slots {
 			v.applyFast(&slots[i], s.moment)
-			if live.data == nil || precedes(record(s, i), record(live, i)) {
+			if live.data == nil || precedes(record(s, i), record(live, i)) && v.initialised(slots[i].number, record(s, i)) {
 				v.observe(&slots[i], s, record(s, i))
 			}
 		}
@@ -125,6 +126,17 @@ func (v *Volume) filesIn(block uint64, fast map[uint32][]Moment) (files []*File)
 func precedes(stored, live ext.Record) bool {
 	order := stored.Ctime().Compare(live.Ctime())
 	return order < 0 || order == 0 && stored.Generation() == live.Generation()
+}
+
+// initialised reports whether this file system wrote an inode's record on the
+// disk. Until it does, a lazily made table holds whatever was there before.
+func (v *Volume) initialised(number uint32, stored ext.Record) bool {
+	inode := v.Disk.Adopt(number, stored)
+	if status := inode.Checksum(); status != checksum.None {
+		return status == checksum.OK
+	}
+	g, err := v.Disk.Group(inode.Group())
+	return err == nil && (g.TableZeroed() || number <= g.LastInode-g.UnusedInodes)
 }
 
 func (v *Volume) applyFast(sl *slot, before Moment) {

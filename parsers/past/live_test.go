@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"io"
+	"math/rand/v2"
 	"os"
 	"slices"
 	"strings"
@@ -137,5 +138,29 @@ func TestEachDeletedFileIsWholeJustBeforeItsEnd(t *testing.T) {
 	}
 	if checked < 50 {
 		t.Errorf("only %d files were checked", checked)
+	}
+}
+
+func TestATableThatWasNeverWrittenHoldsNoFiles(t *testing.T) {
+	sound := open(t, "power-cut")
+	image, noise := fixture.Bytes(t, "power-cut"), rand.NewChaCha8([32]byte{})
+	spoilt := 0
+	for _, c := range sound.Journal.AllCopies() {
+		if span, _ := sound.Disk.SpanOf(c.Target); span.Role != ext.RoleInodeTable {
+			continue
+		}
+		for record := range slices.Chunk(image[c.Target*4096:][:4096], 256) {
+			if bytes.Count(record, []byte{0}) == len(record) {
+				_, _ = noise.Read(record)
+				spoilt++
+			}
+		}
+	}
+	noisy, err := past.Open(device(image), past.Options{})
+	if err != nil || spoilt == 0 {
+		t.Fatalf("%d inodes spoilt, error %v", spoilt, err)
+	}
+	if got, want := len(noisy.Files()), len(sound.Files()); got != want {
+		t.Errorf("%d files, want %d", got, want)
 	}
 }
