@@ -116,7 +116,7 @@ func (s *session) parseArgument(state *lua.LState, a Argument, words []string) (
 	case a.Type == "boolean":
 		words = []string{"false"}
 	}
-	list, last := state.NewTable(), lua.LValue(lua.LNil)
+	list, last := state.NewTable(), lua.LNil
 	for _, word := range words {
 		var err error
 		if last, err = argumentTypes[a.Type](s, word); err == nil && a.Choices != nil && !slices.Contains(a.Choices, word) {

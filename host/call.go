@@ -70,6 +70,8 @@ func (s *session) callRecipe(state *lua.LState, recipe *Recipe) int {
 	s.arguments, s.collector = arguments, &collector{records: state.NewTable(), meta: lua.LNil, depth: depth}
 	state.Push(compiled)
 	state.Call(0, 0)
+	s.collector.records.Metatable = state.NewTable()
+	state.SetField(s.collector.records.Metatable, "__index", s.vm.Require(state, "iter"))
 	state.Push(s.collector.records)
 	return 1
 }

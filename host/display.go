@@ -192,11 +192,19 @@ func (s *session) table(state *lua.LState, items []lua.LValue) string {
 		keys := s.keysOf(item, true)
 		for i, key := range columns {
 			if row[i] = record.Null(); slices.Contains(keys, key) {
-				row[i] = s.toValue(state, fieldOf(state, item, key), 0)
+				row[i] = s.cell(state, fieldOf(state, item, key))
 			}
 		}
 		raise(state, w.Write(row))
 	}
 	raise(state, w.Flush())
 	return out.String()
+}
+
+// cell is toValue, but at a prompt it only counts a list of records, which no row has room for.
+func (s *session) cell(state *lua.LState, value lua.LValue) record.Value {
+	if list, ok := value.(*lua.LTable); ok && s.prompted && list.Len() > 1 && s.isRecord(list.RawGetInt(1)) {
+		return record.Text("(" + text.Count(int64(list.Len()), "record") + ")")
+	}
+	return s.toValue(state, value, 0)
 }

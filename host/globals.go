@@ -49,7 +49,8 @@ func globals() []global {
 		value("settings", "table", "How extlab was started: `format`, `output`, `version` and `command`."),
 		{Member: bindings.Member{
 			Name: "recipes", Type: "table", Example: `recipes.history{ event = "delete" }`,
-			Doc: "Each recipe as a function, which takes a table of arguments, prints nothing but warnings, and returns a list of its records.",
+			Doc: "Each recipe as a function, which takes a table of arguments, prints nothing but warnings, and returns a list of its records. " +
+				"That list has the methods of an iterator.",
 		}},
 		function("help", "(value|name?)", "Describes an object, a module or a function. A string is a name such as `inode.size`, or a word to search for.",
 			`help("fs:at")`, (*session).luaHelp),
@@ -149,6 +150,9 @@ func (s *session) settle() error {
 
 // say writes text that is already safe to show.
 func (s *session) say(safe string) error {
+	if safe != "" {
+		s.midLine = !strings.HasSuffix(safe, "\n")
+	}
 	err := s.inOrder(func() error {
 		if err := s.records.flush(); err != nil {
 			return err

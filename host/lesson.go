@@ -141,7 +141,7 @@ func ListLessons(ctx context.Context, options Options) error {
 	columns := []string{"number", "name", "summary", "source", "path"}
 	return list(ctx, options, columns, columns[:3], func(s *session) (rows [][]lua.LValue) {
 		for _, l := range course(s.console.Warn) {
-			number := lua.LValue(lua.LNil)
+			number := lua.LNil
 			if l.number != 0 {
 				number = lua.LNumber(l.number)
 			}

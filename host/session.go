@@ -36,6 +36,7 @@ type session struct {
 	budget    int64       // the bytes of content that may still be written
 	work      work
 	prompted  bool                   // a person is typing
+	midLine   bool                   // what was last said did not end its line
 	collector *collector             // nil unless a recipe was called as a function
 	callable  map[lua.LValue]*Recipe // the functions that recipes.NAME gave
 	builtIn   map[lua.LValue]string  // the names of the globals that a script starts with

@@ -124,7 +124,7 @@ func (t *terminal) banner(state *lua.LState) string {
 
 // tryEvidence opens fs or journal, and returns a fault instead of raising it.
 func (s *session) tryEvidence(state *lua.LState, name string) (lua.LValue, error) {
-	found := lua.LValue(lua.LNil)
+	found := lua.LNil
 	_, err := s.vm.Call(state.Context(), state.NewFunction(func(state *lua.LState) int {
 		found, _ = s.evidenceGlobal(state, name)
 		return 0

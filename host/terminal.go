@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -84,6 +85,9 @@ func (t *terminal) perform(ctx context.Context, work func(*lua.LState) error) er
 	defer interrupt(nil)
 	defer t.watchKeyboard(interrupt)()
 	err := t.do(ctx, work)
+	if t.midLine && t.stdout.terminal { // the prompt would erase that line
+		err = cmp.Or(err, t.say("\n"))
+	}
 	err = cmp.Or(err, t.settle())
 	t.console.Flush()
 	return err
@@ -195,7 +199,10 @@ func (t *terminal) run(state *lua.LState, st statement) error {
 
 const inputName = "input "
 
-var inputPosition = regexp.MustCompile(`(?m)^` + inputName + `(\d+):(\d+): `)
+var (
+	inputPosition = regexp.MustCompile(`(?m)^` + inputName + `(\d+):(\d+): `)
+	undefined     = regexp.MustCompile(`^` + inputName + `\S+ '(\w+)' is not defined`)
+)
 
 // complain shows an error, and the line that it came from unless that is the only one just typed.
 func (t *terminal) complain(err error) {
@@ -205,6 +212,9 @@ func (t *terminal) complain(err error) {
 	message, where := err.Error(), err.Error()
 	if failure := (*vm.Error)(nil); errors.As(err, &failure) {
 		where += "\n" + failure.Traceback
+	}
+	if match := undefined.FindStringSubmatch(message); match != nil && slices.Contains(RecipeNames(), match[1]) {
+		message = fmt.Sprintf("%s is a recipe: call it as recipes.%[1]s{ ... }, and see help(recipes.%[1]s)", match[1])
 	}
 	if errors.Is(err, errInterrupted) {
 		t.tell("\n") // after the terminal's ^C

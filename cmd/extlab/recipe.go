@@ -97,14 +97,14 @@ func longHelp(recipe *host.Recipe) string {
 }
 
 func placeholder(a host.Argument) string {
-	switch {
-	case a.Type == "boolean":
+	switch a.Type {
+	case "boolean":
 		return "bool"
-	case a.Type == "integer" || a.Type == "number":
+	case "integer", "number":
 		return "N"
-	case a.Type == "file":
+	case "file":
 		return "PATH|INODE"
-	case a.Type == "string":
+	case "string":
 		return strings.ToUpper(a.Name)
 	}
 	return strings.ToUpper(a.Type)

@@ -147,6 +147,9 @@ func TestShellShowsValuesToAPerson(t *testing.T) {
 	mustContain(t, k.enter("fs.superblock.raw"), "... and 768 more bytes")
 	mustContain(t, k.enter("t = {} t.t = t return t"), "hold itself")
 	mustContain(t, k.enter("hexdump(fs:inode(2))"), "i_links_count")
+	mustContain(t, k.enter("recipes.recover_deleted{}:group('type')"), "(17 records)")
+	mustContain(t, k.enter("history"), "recipes.history{ ... }")
+	k.expect("write('no end')", "no end\nextlab> ")
 	mustContain(t, k.enter("help"), "Globals", ".save NAME")
 	k.leave("exit\r")
 }

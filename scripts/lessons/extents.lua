@@ -130,7 +130,7 @@ that, and extlab checks each one.]],
 - `lost`: only a name or an empty inode is left.]],
       code = [[
 local some = fs:deleted():map("inode"):take(500):list()
-local found = iter.filter(recipes.recover_deleted { inode = some }, { type = "file" }):group("verdict")
+local found = recipes.recover_deleted { inode = some }:filter { type = "file" }:group("verdict")
 found:map(function(g) return { verdict = g.key, files = g.count, example = g.items[1].reason } end)]],
       question = "What may you say of a `partial` file?",
       choices = {

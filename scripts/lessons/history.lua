@@ -41,7 +41,7 @@ The difference between two states is an event. A larger size with a new `mtime` 
 The recipe behind `extlab history` makes these comparisons, and like every recipe it can be called as a function.]],
       code = [[
 local story = recipes.history { subject.inode }
-iter.reverse(story):take(10):reverse():map(function(e)
+story:reverse():take(10):reverse():map(function(e)
   return { time = e.time, event = e.event, field = e.field, from = e.from, to = e.to }
 end)]],
       question = "A file is written three times within one transaction. How many states does the journal get?",
@@ -128,8 +128,8 @@ their events by kind, and the last few.]],
       code = [[
 local numbers = fs:files():map("inode"):unique():take(1000):list()
 local all = recipes.history(numbers)
-iter.tally(all, "event"):sort("count", true)
-iter.reverse(all):take(8):reverse():map(function(e)
+all:tally("event"):sort("count", true)
+all:reverse():take(8):reverse():map(function(e)
   return { time = e.time, event = e.event, path = e.path }
 end)
 reach.describe(fs)]],
