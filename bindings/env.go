@@ -25,6 +25,7 @@ type Env struct {
 	state      *lua.LState
 	metatables map[*Class]*lua.LTable
 	classes    map[lua.LValue]*Class // by metatable
+	lastTime   lua.LValue
 	ctx        context.Context
 	stops      map[*pull]struct{}
 }

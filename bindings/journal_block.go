@@ -73,6 +73,9 @@ func (b *journalBlock) identify() (role ext.Role, detail string) {
 			return holding.Role, "inode " + strconv.Itoa(int(holding.Inode))
 		}
 	}
+	if b.Opaque() {
+		return "", ""
+	}
 	if j.window == nil {
 		j.window = j.Window()
 	}

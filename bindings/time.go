@@ -15,7 +15,11 @@ func (e *Env) Time(t time.Time) lua.LValue {
 	if t.IsZero() {
 		return lua.LNil
 	}
-	return &lua.LUserData{Value: t, Metatable: e.metatable(timeClass.Class)}
+	// Rows in a series mostly share their commit's time, and a time cannot be changed.
+	if last, ok := TimeOf(e.lastTime); !ok || last != t {
+		e.lastTime = &lua.LUserData{Value: t, Metatable: e.metatable(timeClass.Class)}
+	}
+	return e.lastTime
 }
 
 // TimeOf returns the time that a Lua value is, if it is one.

@@ -8,9 +8,6 @@ import (
 	"extlab/parsers/internal/blockio"
 )
 
-// checkAhead is how many blocks are verified in the background while a listing is read.
-const checkAhead = 8192
-
 // Block is one block of the journal.
 type Block struct {
 	Number      uint32
@@ -42,55 +39,6 @@ func (j *Journal) Block(number uint32) (Block, error) {
 		}
 	}
 	return b, nil
-}
-
-// Blocks yields every block that is not blank, in the order of the journal.
-func (j *Journal) Blocks(yield func(Block) bool) {
-	x := j.indexed()
-	ahead := j.checkInBackground(x, 0)
-	for start := uint32(0); start < j.end; start += checkAhead {
-		statuses := <-ahead
-		ahead = j.checkInBackground(x, start+checkAhead)
-		for number := start; number < min(start+checkAhead, j.end); number++ {
-			b, _ := j.Block(number) // the number is in range
-			if b.Copy != nil && statuses != nil {
-				b.Copy.checksum = statuses[number-start]
-			}
-			if b.Type != Blank && !yield(b) {
-				return
-			}
-		}
-	}
-}
-
-// checkInBackground verifies the copies among checkAhead blocks. It sends nil if none has a checksum.
-func (j *Journal) checkInBackground(x *index, start uint32) <-chan []checksum.Status {
-	result := make(chan []checksum.Status, 1)
-	go func() {
-		var statuses []checksum.Status
-		var buffer []byte
-		size, end := j.log.BlockSize, min(start+checkAhead, j.end)
-		for block := start; block < end; {
-			run, ok := j.runFrom(block)
-			if c := x.copy(block); c == nil || !c.by.format.summed() || !ok || run.Block != block {
-				block++
-				continue
-			}
-			if statuses == nil {
-				statuses, buffer = make([]checksum.Status, checkAhead), make([]byte, scanBytes/2)
-			}
-			run.Count = min(run.Count, end-block)
-			unread := map[uint32]bool{}
-			for data := j.readRun(buffer, run, func(block uint32, _ error) { unread[block] = true }); len(data) > 0; data = data[size:] {
-				if c := x.copy(block); c != nil && !unread[block] {
-					statuses[block-start] = j.verify(c, data[:size])
-				}
-				block++
-			}
-		}
-		result <- statuses
-	}()
-	return result
 }
 
 // BlocksOf yields what is left of a transaction, in the order of its writing.

@@ -19,18 +19,17 @@ func (j *Journal) claim(x *index) {
 	slices.SortStableFunc(descriptors, func(a, b *header) int {
 		return cmp.Compare(j.recency(x, b), j.recency(x, a))
 	})
-	x.copies = make([]Copy, 0, len(x.slots)/64)
-	var tags []Tag
+	x.copies = make([]Copy, 0, min(x.tagged, len(x.slots)))
 	for _, h := range descriptors {
 		data, err := j.Raw(h.block)
 		if err != nil {
 			j.warnf("%v", err)
 			continue
 		}
-		h.format = j.Super.chooseFormat(data, h.checksum, func(tags int) bool { return x.continues(h, uint32(tags)) })
-		tags, _ = h.format.parse(data, tags[:0])
-		h.tags = uint32(len(tags))
-		j.claimTags(x, h, tags)
+		h.format = j.chooseFormat(data, h.checksum, func(tags int) bool { return x.continues(h, uint32(tags)) })
+		j.tags, _ = h.format.parse(data, j.tags[:0])
+		h.tags = uint32(len(j.tags))
+		j.claimTags(x, h, j.tags)
 	}
 }
 

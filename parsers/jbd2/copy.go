@@ -1,16 +1,12 @@
 package jbd2
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
+	"math/bits"
 	"sort"
 
 	"extlab/internal/checksum"
 )
-
-// maxRevokes bounds the revoke records that are indexed.
-const maxRevokes = 1 << 24
 
 // Copy is a logged block: one file system block as one transaction left it.
 type Copy struct {
@@ -22,6 +18,7 @@ type Copy struct {
 	sum      uint32
 	by       *header
 	escaped  bool
+	opaque   bool
 	checksum checksum.Status
 }
 
@@ -32,46 +29,72 @@ func (c *Copy) Transaction() *Transaction { return c.by.tx }
 // then oldest first. The caller must not change the slice.
 func (j *Journal) AllCopies() []*Copy {
 	x := j.indexed()
-	if x.byTarget == nil {
-		x.byTarget = make([]*Copy, 0, len(x.copies))
-		for i := range x.copies {
-			if c := &x.copies[i]; c.by.tx.Trusted && c.by.checksum != checksum.Bad {
-				x.byTarget = append(x.byTarget, c)
+	if x.byTarget != nil {
+		return x.byTarget
+	}
+	// In the order of their writing, a stable sort by target is all that is needed.
+	copies := make([]*Copy, 0, len(x.copies))
+	for _, t := range x.transactions {
+		if !t.Trusted {
+			continue
+		}
+		copies = append(copies, j.strays(x, t)...)
+		for _, h := range t.headers {
+			for i := range h.tags {
+				if c := x.copy(x.after(h.block, i+1)); c != nil && c.by == h && h.checksum != checksum.Bad {
+					copies = append(copies, c)
+				}
 			}
 		}
-		x.byTarget = append(x.byTarget, j.strays(x)...)
-		ring := x.ringEnd - x.first
-		within := func(c *Copy) uint32 { return (c.Block + ring - c.by.tx.First) % ring }
-		slices.SortFunc(x.byTarget, func(a, b *Copy) int {
-			if a.Target != b.Target {
-				return cmp.Compare(a.Target, b.Target)
-			}
-			return cmp.Or(cmp.Compare(a.by.tx.Order, b.by.tx.Order), cmp.Compare(within(a), within(b)))
-		})
 	}
+	x.byTarget = sortByTarget(copies)
 	return x.byTarget
+}
+
+// sortByTarget is a radix sort: a journal has up to millions of copies, and every command that looks back waits for this.
+func sortByTarget(copies []*Copy) []*Copy {
+	const digitBits = 12
+	var largest uint64
+	for _, c := range copies {
+		largest = max(largest, c.Target)
+	}
+	spare := make([]*Copy, len(copies))
+	for shift := 0; shift < bits.Len64(largest); shift += digitBits {
+		var starts [1<<digitBits + 1]int
+		digit := func(c *Copy) uint64 { return c.Target >> shift & (1<<digitBits - 1) }
+		for _, c := range copies {
+			starts[digit(c)+1]++
+		}
+		for i := range 1 << digitBits {
+			starts[i+1] += starts[i]
+		}
+		for _, c := range copies {
+			spare[starts[digit(c)]] = c
+			starts[digit(c)]++
+		}
+		copies, spare = spare, copies
+	}
+	return copies
 }
 
 // strays identifies the blocks just before what is left of a transaction. They
 // are its own, logged after a descriptor that has since been overwritten.
-func (j *Journal) strays(x *index) (copies []*Copy) {
-	for _, t := range x.transactions {
-		if !t.Trusted || t.Continuous || t.Live || j.log.Identify == nil {
-			continue
+func (j *Journal) strays(x *index, t *Transaction) (copies []*Copy) {
+	if t.Continuous || t.Live || j.log.Identify == nil {
+		return nil
+	}
+	back := x.ringEnd - x.first - 1
+	block := x.after(t.First, back)
+	for range j.log.BlockSize / 8 { // as many as one descriptor can name
+		if block >= j.end || x.slots[block] != unknownSlot && x.slots[block] != blankSlot {
+			break
 		}
-		back := x.ringEnd - x.first - 1
-		block := x.after(t.First, back)
-		for range j.log.BlockSize / 8 { // as many as one descriptor can name
-			if block >= j.end || x.slots[block] != unknownSlot && x.slots[block] != blankSlot {
-				break
+		if data, err := j.Raw(block); err == nil && x.slots[block] == unknownSlot {
+			if target, ok := j.log.Identify(data); ok {
+				copies = append(copies, &Copy{Target: target, Block: block, Inferred: true, by: t.headers[0]})
 			}
-			if data, err := j.Raw(block); err == nil && x.slots[block] == unknownSlot {
-				if target, ok := j.log.Identify(data); ok {
-					copies = append(copies, &Copy{Target: target, Block: block, Inferred: true, by: t.headers[0]})
-				}
-			}
-			block = x.after(block, back)
 		}
+		block = x.after(block, back)
 	}
 	return copies
 }
@@ -119,72 +142,4 @@ func (c *Copy) unescape(stored []byte) {
 	if c.escaped {
 		be.PutUint32(stored, Magic)
 	}
-}
-
-type revoke struct {
-	target uint64
-	tx     *Transaction
-}
-
-// Revokes returns the file system blocks that a transaction revoked: metadata that it freed.
-func (j *Journal) Revokes(t *Transaction) (blocks []uint64) {
-	for _, h := range t.headers {
-		if h.kind == Revoke && h.checksum != checksum.Bad && len(blocks) < maxRevokes {
-			blocks = append(blocks, j.revokesOf(h)...)
-		}
-	}
-	return blocks
-}
-
-func (j *Journal) revokesOf(h *header) []uint64 {
-	data, err := j.Raw(h.block)
-	if err != nil {
-		j.warnf("%v", err)
-		return nil
-	}
-	wide := j.Super.tagFormat().wide
-	for _, other := range h.tx.headers {
-		// The width at that time shows in the tags, but for version 3, which has room for either.
-		if other.kind == Descriptor && other.format.version != 3 {
-			wide = other.format.wide
-			break
-		}
-	}
-	blocks, _ := parseRevokes(data, wide)
-	return blocks
-}
-
-// RevokedBy returns the first trusted transaction, at or after an order, that revoked a block.
-func (j *Journal) RevokedBy(target uint64, order int64) *Transaction {
-	x := j.indexed()
-	if x.revokes == nil {
-		j.indexRevokes(x)
-	}
-	at := sort.Search(len(x.revokes), func(i int) bool {
-		r := x.revokes[i]
-		return r.target > target || r.target == target && r.tx.Order >= order
-	})
-	if at < len(x.revokes) && x.revokes[at].target == target {
-		return x.revokes[at].tx
-	}
-	return nil
-}
-
-func (j *Journal) indexRevokes(x *index) {
-	x.revokes = []revoke{}
-	for _, t := range x.transactions {
-		if len(x.revokes) > maxRevokes {
-			j.warnf("the journal has over %d revoke records; those from transaction %d on are ignored", maxRevokes, t.Sequence)
-			break
-		}
-		if !t.Trusted {
-			continue
-		}
-		for _, target := range j.Revokes(t) {
-			x.revokes = append(x.revokes, revoke{target, t})
-		}
-	}
-	slices.SortFunc(x.revokes, func(a, b revoke) int {
-		return cmp.Or(cmp.Compare(a.target, b.target), cmp.Compare(a.tx.Order, b.tx.Order))
-	})
 }

@@ -114,8 +114,8 @@ func (s *Superblock) headerChecksum(block []byte, field int) checksum.Status {
 // chooseFormat finds the layout of a descriptor's tags. The superblock gives only
 // that of the last mount, so the others are tried when it does not fit. fits says
 // whether a descriptor with so many tags is followed by more of its transaction.
-func (s *Superblock) chooseFormat(block []byte, sum checksum.Status, fits func(tags int) bool) tagFormat {
-	current := s.tagFormat()
+func (j *Journal) chooseFormat(block []byte, sum checksum.Status, fits func(tags int) bool) tagFormat {
+	current := j.Super.tagFormat()
 	var fallback *tagFormat
 	for i := -1; i < len(tagFormats); i++ {
 		f := current
@@ -125,7 +125,7 @@ func (s *Superblock) chooseFormat(block []byte, sum checksum.Status, fits func(t
 		if f.summed() != (sum != checksum.None) {
 			continue
 		}
-		tags, regular := f.parse(block, nil)
+		tags, regular := f.parse(block, j.tags[:0])
 		if regular && fits(len(tags)) {
 			return f
 		}

@@ -42,6 +42,8 @@ type Log struct {
 	FastCommits bool
 	// Identify, if set, names the home of a logged block whose descriptor is gone.
 	Identify func(data []byte) (target uint64, ok bool)
+	// Opaque, if set, reports whether a logged block cannot be metadata. It is called from other goroutines.
+	Opaque   func(data []byte) bool
 	Warn     func(message string)
 	Progress func(label string, done, total int64)
 }
@@ -54,6 +56,7 @@ type Journal struct {
 	end   uint32 // of the blocks that exist
 	cache *blockio.Cache
 	index *index
+	tags  []Tag // scratch
 }
 
 // Open reads the journal's superblock.

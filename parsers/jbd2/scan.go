@@ -27,6 +27,7 @@ type index struct {
 	first, ringEnd uint32
 	slots          []slot
 	headers        []header
+	tagged         int // about how many copies the descriptors name
 	copies         []Copy
 	transactions   []*Transaction // oldest first
 	end            int64          // the order of the first transaction that was never committed
@@ -51,6 +52,9 @@ func (x *index) copy(block uint32) *Copy {
 
 // after returns the block that lies steps further round the ring.
 func (x *index) after(block, steps uint32) uint32 {
+	if steps < x.ringEnd-block {
+		return block + steps
+	}
 	return x.first + uint32((uint64(block-x.first)+uint64(steps))%uint64(x.ringEnd-x.first))
 }
 
@@ -120,16 +124,16 @@ func (j *Journal) scanBlock(x *index, block uint32, data []byte) (skip uint32) {
 		return 0
 	}
 	x.slots[block] = ^slot(len(x.headers))
-	x.headers = append(x.headers, h)
-	if h.kind != Descriptor || h.checksum != checksum.OK {
+	if x.headers = append(x.headers, h); h.kind != Descriptor {
 		return 0
 	}
+	tags, regular := j.Super.tagFormat().parse(data, j.tags[:0])
+	j.tags, x.tagged = tags, x.tagged+len(tags)
 	// Blocks that carry their own checksums, and that the rest of their transaction
 	// follows, are left to be checked when they are wanted.
-	tags, regular := j.Super.tagFormat().parse(data, nil)
 	next := block + 1 + uint32(len(tags))
 	resumedInside := j.Super.Start > block && j.Super.Start < next || j.Super.Head > block && j.Super.Head < next
-	if !regular || resumedInside || next >= min(x.ringEnd, j.end) {
+	if h.checksum != checksum.OK || !regular || resumedInside || next >= min(x.ringEnd, j.end) {
 		return 0
 	}
 	var start [headerSize]byte

@@ -1,6 +1,7 @@
 package past
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -17,7 +18,14 @@ func OpenJournal(device Device, options Options) (*jbd2.Journal, error) {
 	if err != nil {
 		return nil, err
 	}
+	log.Opaque = opaque // with no file system to ask, a block's role can come only from its content
 	return jbd2.Open(log)
+}
+
+// opaque reports whether a block is neither inodes, whose fields are largely zero, nor shows another role.
+func opaque(data []byte) bool {
+	const firstInode, fewZeros = 128, 8
+	return bytes.Count(data[:firstInode], []byte{0}) < fewZeros && RoleOf(data) == ""
 }
 
 func deviceLog(device Device, options Options) (jbd2.Log, error) {
