@@ -15,6 +15,8 @@ import (
 type Options struct {
 	Warn     func(message string)
 	Progress func(label string, done, total int64)
+	// Reserve, if set, raises an error unless so many more bytes fit in memory.
+	Reserve func(state *lua.LState, bytes int)
 	// Zone is where times are shown, and where one typed without an offset lies.
 	Zone *time.Location
 }

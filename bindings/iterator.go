@@ -73,6 +73,18 @@ func (e *Env) sweep() {
 type cursor[T any] struct {
 	next func() (T, bool)
 	pull *pull
+	busy bool
+}
+
+// step takes the next item. A sequence that was stopped halfway must not pass for one that ended.
+func (at *cursor[T]) step(c call) (T, bool) {
+	if at.busy {
+		c.RaiseError("this iterator was interrupted; make a new one")
+	}
+	at.busy = true
+	item, ok := at.next()
+	at.busy = false
+	return item, ok
 }
 
 func (at *cursor[T]) start(e *Env, sequence iter.Seq[T]) {
@@ -90,7 +102,7 @@ func stream[T any](c call, sequence iter.Seq[T], convert func(call, T) lua.LValu
 		if at.next == nil {
 			at.start(c.Env, sequence)
 		}
-		for item, ok := at.next(); ok; item, ok = at.next() {
+		for item, ok := at.step(c); ok; item, ok = at.step(c) {
 			if value := convert(c, item); value != lua.LNil {
 				return value
 			}

@@ -27,8 +27,9 @@ type runAccount struct {
 	Started   time.Time      `json:"started"`
 	Finished  *time.Time     `json:"finished"`
 	// Status stays "running" if extlab was killed.
-	Status string  `json:"status"`
-	Error  *string `json:"error"`
+	Status   string   `json:"status"`
+	Warnings []string `json:"warnings"`
+	Error    *string  `json:"error"`
 }
 
 type recipeIdentity struct {

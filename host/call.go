@@ -36,7 +36,11 @@ func (s *session) recipesObject() lua.LValue {
 		if names := RecipeNames(); !slices.Contains(names, name) {
 			state.RaiseError("there is no recipe %q; %s", name, suggest(name, names))
 		}
-		recipe, err := recipeKind.named(name)
+		find := recipeKind.named
+		if s.ownRecipes {
+			find = BuiltIn
+		}
+		recipe, err := find(name)
 		raise(state, err)
 		function := state.NewFunction(func(state *lua.LState) int { return s.callRecipe(state, recipe) })
 		s.callable[function] = recipe
@@ -193,10 +197,11 @@ func (s *session) collect(state *lua.LState) int {
 		}
 	}
 	var row []record.Value
+	convert := converter{session: s}
 	for i, key := range sh.columns {
 		value := sh.field(state, i)
 		if made.RawSetString(key, value); c.manifest != nil {
-			row = append(row, s.toValue(state, value, 0))
+			row = append(row, convert.toValue(state, value, 0))
 		}
 	}
 	made.Metatable = c.meta

@@ -206,5 +206,5 @@ func (s *session) cell(state *lua.LState, value lua.LValue) record.Value {
 	if list, ok := value.(*lua.LTable); ok && s.prompted && list.Len() > 1 && s.isRecord(list.RawGetInt(1)) {
 		return record.Text("(" + text.Count(int64(list.Len()), "record") + ")")
 	}
-	return s.toValue(state, value, 0)
+	return (&converter{session: s}).toValue(state, value, 0)
 }

@@ -150,8 +150,9 @@ func (s *session) emit(state *lua.LState, given ...lua.LValue) {
 	if s.tagsImage(sh) {
 		row = append(row, record.Text(s.options.Image))
 	}
+	convert := converter{session: s}
 	for i := range sh.columns {
-		row = append(row, s.toValue(state, sh.field(state, i), 0))
+		row = append(row, convert.toValue(state, sh.field(state, i), 0))
 	}
 	if sh.row = row; s.folder == nil {
 		halt(state, sh.write(row))
@@ -172,7 +173,7 @@ func (sh *shape) write(row []record.Value) error {
 // field returns a column's value from the first source that has one.
 func (sh *shape) field(state *lua.LState, column int) lua.LValue {
 	for _, from := range sh.sources {
-		found := lua.LValue(lua.LNil)
+		found := lua.LNil
 		if from.table != nil {
 			found = from.table.RawGetString(sh.columns[column])
 		} else if get := from.getters[column]; get != nil {

@@ -70,6 +70,7 @@ func globals() []global {
 			`write(fs:inode("/etc/hostname"):content())`, (*session).luaWrite),
 		function("note", "(message)", "Prints a line of the summary, on standard error.", `note("done")`, (*session).luaNote),
 		function("warn", "(message)", "Prints a warning on standard error. Repeated ones are folded.", `warn("odd")`, (*session).luaWarn),
+		function("warnings", "()", "The warnings so far, as a list. Past the first 200, and where they were folded, they are only counted.", `#warnings()`, (*session).luaWarnings),
 		function("fail", "(message)", "Ends the run with this message and exit status 1.", "", (*session).luaFail),
 		function("misuse", "(message)", "Ends the run with this message and exit status 2, for arguments that make no sense.", "", (*session).luaMisuse),
 		function("progress", "(label, done, total?)", "Shows on a terminal how far long work has come.", `progress("files", 1, 10)`, (*session).luaProgress),
@@ -224,6 +225,15 @@ func (s *session) luaNote(state *lua.LState) int {
 func (s *session) luaWarn(state *lua.LState) int {
 	s.console.Warn(vm.ToString(state, state.CheckAny(1)))
 	return 0
+}
+
+func (s *session) luaWarnings(state *lua.LState) int {
+	list := state.NewTable()
+	for _, warning := range s.console.Warnings() {
+		list.Append(lua.LString(warning))
+	}
+	state.Push(list)
+	return 1
 }
 
 func (s *session) luaFail(state *lua.LState) int {

@@ -33,7 +33,7 @@ func Run(ctx context.Context, options Options, recipe *Recipe, given map[string]
 		if err := s.openFolder(ctx, s.account(state, recipe.Name, recipe.Source)); err != nil {
 			return err
 		}
-		s.arguments = arguments
+		s.arguments, s.ownRecipes = arguments, recipe.Origin == ""
 		_, err = s.execute(state, recipe.Name+".lua", recipe.chunk)
 		return err
 	}))

@@ -22,24 +22,25 @@ import (
 
 // session is a Lua state with evidence open in it.
 type session struct {
-	options   Options
-	vm        *vm.VM
-	env       *bindings.Env
-	console   *console.Console
-	stdout    *stdout
-	images    []*disk.Image // the evidence first
-	opened    map[string]lua.LValue
-	records   records
-	arguments *lua.LTable // of the recipe that is running
-	misused   error       // the last fault that a recipe found in its arguments
-	folder    *folder     // nil without -o
-	budget    int64       // the bytes of content that may still be written
-	work      work
-	prompted  bool                   // a person is typing
-	midLine   bool                   // what was last said did not end its line
-	collector *collector             // nil unless a recipe was called as a function
-	callable  map[lua.LValue]*Recipe // the functions that recipes.NAME gave
-	builtIn   map[lua.LValue]string  // the names of the globals that a script starts with
+	options    Options
+	vm         *vm.VM
+	env        *bindings.Env
+	console    *console.Console
+	stdout     *stdout
+	images     []*disk.Image // the evidence first
+	opened     map[string]lua.LValue
+	records    records
+	arguments  *lua.LTable // of the recipe that is running
+	misused    error       // the last fault that a recipe found in its arguments
+	folder     *folder     // nil without -o
+	budget     int64       // the bytes of content that may still be written
+	work       work
+	ownRecipes bool                   // a built-in recipe is running, whose calls a user's recipes must not answer
+	prompted   bool                   // a person is typing
+	midLine    bool                   // what was last said did not end its line
+	collector  *collector             // nil unless a recipe was called as a function
+	callable   map[lua.LValue]*Recipe // the functions that recipes.NAME gave
+	builtIn    map[lua.LValue]string  // the names of the globals that a script starts with
 }
 
 func newSession(options Options) (*session, error) {
@@ -53,7 +54,7 @@ func newSession(options Options) (*session, error) {
 	})
 	s.stdout = newStdout(s.console.Wrap(options.Stdout))
 	s.vm = vm.New(vm.Options{Trusted: options.Trust, Modules: stdlib.Files, Memory: options.Memory, Overrun: s.overrun})
-	s.env = bindings.New(s.vm.L, bindings.Options{Warn: s.console.Warn, Progress: s.console.Progress, Zone: options.Zone})
+	s.env = bindings.New(s.vm.L, bindings.Options{Warn: s.console.Warn, Progress: s.console.Progress, Reserve: s.vm.Reserve, Zone: options.Zone})
 	s.defineGlobals()
 	return s, nil
 }
@@ -109,6 +110,7 @@ func (s *session) finish(outcome error) error {
 		outcome = nil // the reader has seen enough
 	}
 	if s.folder != nil {
+		s.folder.run.Warnings = s.console.Warnings()
 		outcome = s.folder.finish(outcome, s.records.flush)
 	} else if err := s.records.flush(); outcome == nil && !s.stdout.closedEarly() {
 		outcome = err

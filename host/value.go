@@ -10,13 +10,28 @@ import (
 	"extlab/bindings"
 	"extlab/host/internal/record"
 	"extlab/host/internal/vm"
+	"extlab/internal/text"
 )
 
-// maxNesting stops a table that holds itself.
-const maxNesting = 32
+const (
+	// maxNesting stops a table that holds itself.
+	maxNesting = 32
+	// maxRecord stops one that holds a string, or another table, many times over.
+	maxRecord = 64 << 20
+)
 
-// toValue turns a Lua value into a field of a record.
-func (s *session) toValue(state *lua.LState, value lua.LValue, depth int) record.Value {
+// converter turns Lua values into the fields of one record.
+type converter struct {
+	*session
+	size int
+}
+
+func (s *converter) toValue(state *lua.LState, value lua.LValue, depth int) record.Value {
+	const overhead = 40
+	spelled, _ := value.(lua.LString)
+	if s.size += overhead + len(spelled); s.size > maxRecord {
+		state.RaiseError("a record comes to over %s; out:save and write take content of any size", text.Bytes(maxRecord))
+	}
 	switch v := value.(type) {
 	case *lua.LNilType:
 		return record.Null()

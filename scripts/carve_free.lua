@@ -3,9 +3,9 @@
 local args = recipe {
   summary = "Carve files from free blocks by their formats, without any inode",
   description = [[
-It knows PDF, PNG, JPEG, GIF, ZIP (with docx, odt and their kin), gzip, SQLite and ELF. A file is given only if
-its structure holds from its first byte to its last. Names and times are not in the content, so they stay unknown.
-Without -o it only lists what it finds. With no usable file system, it searches every block.]],
+It knows PDF, PNG, JPEG, GIF, ZIP (with docx, odt and their kin), gzip, SQLite and ELF. A file is
+given only if its structure holds from its first byte to its last; its name and times stay unknown.
+With no usable file system, it searches every block. Without -o it only lists what it finds.]],
   example = [[
 extlab carve free demo:ext4
 extlab carve free demo:ext4 -o carved --type png

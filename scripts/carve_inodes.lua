@@ -3,10 +3,11 @@
 local args = recipe {
   summary = "Recover files from inodes found by their pattern, after a reformat or with no superblock",
   description = [[
-Metadata mode works out each inode's number and rebuilds the directory tree. Content mode needs only the block
-size, and names each file after its inode's offset. Parameters come from the flags, else from the evidence, else
-from the defaults of mke2fs; the summary says which. The files of a valid present file system are left out, and
-what it has overwritten is marked. Without -o it only lists what it would recover.]],
+Metadata mode works out each inode's number and rebuilds the directory tree. Content mode needs only
+the block size, and names each file after its inode's offset. Parameters come from the flags, else
+from the evidence, else from the defaults of mke2fs; the summary says which. The files of a valid
+present file system are left out, and what it has overwritten is marked.
+Without -o it only lists what it would recover.]],
   example = [[
 extlab carve inodes demo:ext4 --current
 extlab carve inodes demo:ext4 --current --path '*.csv' -o carved]],

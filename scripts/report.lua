@@ -62,6 +62,11 @@ if journal then
 end
 local audit_notes = run("audit", {}, findings.add)
 
+local troubles = data.table("warnings", { word = { "message" } })
+for _, message in ipairs(warnings()) do
+  troubles.add { message = message }
+end
+
 local about = data.table("about", {
   number = { "image_size", "offset", "size", "block_size", "journal_first", "journal_blocks", "journal_start" },
   word = {

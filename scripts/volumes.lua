@@ -1,8 +1,8 @@
 local args = recipe {
   summary = "List the volumes of an image, or find them by their signatures",
   description = [[
-It lists what the partition table and LVM declare. With --scan it reads the whole image instead, and finds
-ext file systems and journals by their superblocks, their backups, or the copies in their journals.]],
+It lists what the partition table and LVM declare. With --scan it reads the whole image instead, and
+finds ext file systems and journals by their superblocks, backups, or the copies in their journals.]],
   example = [[
 extlab volumes demo:ext4
 extlab volumes demo:ext4 --scan]],

@@ -1,9 +1,7 @@
 package main
 
 import (
-	"errors"
 	"io"
-	"io/fs"
 	"slices"
 	"strings"
 
@@ -144,9 +142,6 @@ func (c *cli) addRecipeCommands(root *cobra.Command, words []string) error {
 			continue
 		}
 		recipe, err := host.BuiltIn(entry.recipe)
-		if errors.Is(err, fs.ErrNotExist) {
-			continue
-		}
 		if err != nil {
 			return err
 		}

@@ -104,6 +104,26 @@ func TestADamagedStartFallsBack(t *testing.T) {
 	}
 }
 
+// A small volume's journal starts among its first blocks, and so loses its own superblock with them.
+func TestAStartWipedIntoTheJournal(t *testing.T) {
+	image := fixture.Bytes(t, "wrapped")
+	want := mustRun(t, "ls", "-r", fixture.Path(t, "wrapped")).stdout
+	journal := bytes.Index(image, []byte("\xc0\x3b\x39\x98\x00\x00\x00\x04"))
+	clear(image[:3072])
+	clear(image[journal : journal+1024])
+	path := tempFile(t, "disk.img", image)
+	if got := mustRun(t, "ls", "-r", path); got.stdout != want {
+		t.Errorf("ls differs:\n%s%s", got.stdout, got.stderr)
+	}
+	if got := recordsOf[volumeRecord](t, "volumes", path, "--scan"); len(got) != 1 || got[0].Offset != 0 || got[0].FoundBy != "journal" {
+		t.Errorf("%+v", got)
+	}
+	// Further in, its start cannot be told, and no logged superblock may pose as it.
+	if got := recordsOf[volumeRecord](t, "volumes", tempFile(t, "further.img", append(make([]byte, 8<<20), image...)), "--scan"); len(got) > 0 {
+		t.Errorf("ghosts: %+v", got)
+	}
+}
+
 // ext2 has a backup of the superblock but none of a bitmap, and a blank one would say that every block is free.
 func TestWithoutAJournalBackupsServeAndAWipedBitmapIsNotBelieved(t *testing.T) {
 	if _, err := exec.LookPath("mke2fs"); err != nil {

@@ -120,6 +120,9 @@ func Open(image *disk.Image, volume *disk.Volume, choice Choice) (*past.Volume, 
 	if err != nil {
 		return nil, unreadable(name, err)
 	}
+	if _, mended := device.ReaderAt.(*patched); mended && opened.Journal == nil && super.JournalInode != 0 {
+		reporting(choice.Options).Warn("`extlab carve inodes` can still use the copies of inodes in what is left of the journal")
+	}
 	if opened.Journal == nil && External(super) && choice.Options.Warn != nil {
 		choice.Options.Warn(fmt.Sprintf("the journal is on another device, with UUID %s; give it with --journal, or the past stays unknown", super.JournalUUID))
 	}

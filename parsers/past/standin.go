@@ -20,7 +20,9 @@ func StandIns(device Device, super *ext.Superblock, options Options) map[uint64]
 	if spare := fs.SpareJournalInode(); options.Journal != nil {
 		v.Journal, _ = v.openGivenJournal() // without one there are no stand-ins
 	} else if spare != nil {
-		v.Journal, _ = v.openJournalIn(spare)
+		if v.Journal, _ = v.openJournalIn(spare); v.Journal == nil {
+			v.Journal = v.openHeadless(spare)
+		}
 	}
 	blocks := map[uint64][]byte{}
 	take := func(block uint64) {

@@ -25,7 +25,7 @@ function unpack({ count, kinds, columns }) {
   return table;
 }
 
-const { about, files, events, transactions, blocks, findings } =
+const { about, files, events, transactions, blocks, findings, warnings } =
   Object.fromEntries(Object.entries(packed.tables).map(([name, table]) => [name, unpack(table)]));
 const fact = (key) => about[key][0];
 const rowsOf = (table) => Array.from({ length: table.count }, (_, row) => row);

@@ -32,6 +32,7 @@ function limits() {
     fact("reach") + (commits.length ? " Of the time before, only what the disk still holds is known." : ""),
     gaps.length > 0 && `What happened between transactions ${listed}${gaps.length > 5 ? `, and in ${count(gaps.length - 5, "more gap")},` : ""} is unknown.`,
     fact("needs_replay") && "The volume was not unmounted cleanly: its live transactions are in the journal, and may not be on the disk yet.",
+    warnings.count > 0 && "Reading the evidence gave warnings, which are listed under Evidence.",
     untimed > 0 && `${count(untimed, "event")} with no known time ${untimed === 1 ? "is" : "are"} listed, but not on the timeline.`,
   ].filter(Boolean);
 }
@@ -45,7 +46,7 @@ function showEvidence() {
     ["Volume offset", fact("offset") == null ? "in several pieces" : count(fact("offset"), "byte")],
     ["Superblock SHA-256", name("superblock_sha256")], ["Command", name("command")],
     ["Made by", `extlab ${fact("version")}`], ["Made at", zoned(fact("made"))],
-    ["Warnings", "Any about unreadable or damaged structures went to the terminal, and are not repeated here."],
+    ["Warnings", warnings.count ? html("ul", {}, warnings.message.map((message) => html("li", {}, span("name", message)))) : "none"],
     ["Times", "By the clock of the machine that wrote the volume, which may have been wrong."],
   ]), facts([
     ["File system", `${fact("type")}, ${size("size")}, in blocks of ${bytes(fact("block_size"))}`], ["Label", name("label")], ["UUID", name("uuid")],

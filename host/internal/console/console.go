@@ -28,6 +28,7 @@ type Console struct {
 	mu       sync.Mutex
 	to       io.Writer
 	warnings folder
+	kept     []string
 	drawn    int  // the width of the progress line on show
 	midLine  bool // standard output has left the cursor after its text
 }
@@ -47,14 +48,24 @@ func (c *Console) Warn(message string) {
 	defer c.mu.Unlock()
 	if c.warnings.admit(message) {
 		c.printWarning(message)
+		if len(c.kept) < maxKept {
+			c.kept = append(c.kept, shorten(message))
+		}
 	}
 }
 
-// Warnings counts the distinct warnings so far, printed or folded.
-func (c *Console) Warnings() int {
+// maxKept is how many warnings are kept for the account of a run.
+const maxKept = 200
+
+// Warnings returns the first warnings that were printed, and a last line that counts any others.
+func (c *Console) Warnings() []string {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return c.warnings.count
+	kept := append([]string{}, c.kept...)
+	if others := c.warnings.count - len(kept); others > 0 {
+		kept = append(kept, "and "+text.Count(int64(others), "more warning"))
+	}
+	return kept
 }
 
 // Note prints a line of the summary.

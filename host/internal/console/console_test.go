@@ -62,8 +62,8 @@ func TestFolding(t *testing.T) {
 	c.Flush()
 	c.Flush()
 	expect(t, out, "warning: inode 5: checksum 0x9aab is bad (and 1,994 more warnings like it)\n")
-	if c.Warnings() != 2001 {
-		t.Errorf("%d warnings", c.Warnings())
+	if kept := c.Warnings(); len(kept) != 7 || kept[6] != "and 1,995 more warnings" {
+		t.Errorf("kept %q", kept)
 	}
 }
 
@@ -128,8 +128,8 @@ func TestConcurrentUse(t *testing.T) {
 		})
 	}
 	workers.Wait()
-	if lines := strings.Count(out.String(), "\n"); c.Warnings() != 200 || lines != shownOfAKind {
-		t.Errorf("%d warnings in %d lines", c.Warnings(), lines)
+	if lines := strings.Count(out.String(), "\n"); c.Warnings()[shownOfAKind] != "and 195 more warnings" || lines != shownOfAKind {
+		t.Errorf("%q in %d lines", c.Warnings(), lines)
 	}
 }
 
