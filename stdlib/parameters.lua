@@ -40,13 +40,16 @@ function parameters.describe(system, number)
   facts[#facts + 1] = system.current and "in the present one's space" or nil
   facts[#facts + 1] = system.label and ('label "%s"'):format(text.escape(system.label))
   facts[#facts + 1] = system.uuid and "UUID " .. system.uuid
-  local lines, width = { ("File system %d: %s."):format(number, table.concat(facts, ", ")) }, 0
+  local lines, names, values = { ("File system %d: %s."):format(number, table.concat(facts, ", ")) }, 0, 0
   for _, parameter in ipairs(system.parameters) do
-    width = math.max(width, #parameter.name)
+    names, values = math.max(names, #parameter.name), math.max(values, #spell(parameter.name, parameter.value))
   end
   for _, parameter in ipairs(system.parameters) do
-    lines[#lines + 1] = ("  %-" .. width .. "s  %-11s  %s"):format(
+    lines[#lines + 1] = ("  %-" .. names .. "s  %-" .. values .. "s  %s"):format(
       parameter.name:gsub("_", " "), spell(parameter.name, parameter.value), parameter.reason)
+  end
+  if system.parameters[1].value > 0 then
+    lines[#lines + 1] = "  It starts further in. If it was formatted over, give --offset to have the damage marked."
   end
   lines[#lines + 1] = system.numbering and ("  Inode numbers come from %s."):format(system.numbering)
     or "  Inode numbers were not worked out, so its files have no names."

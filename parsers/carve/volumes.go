@@ -1,7 +1,7 @@
 package carve
 
 import (
-	"cmp"
+	"bytes"
 	"encoding/binary"
 	"io"
 	"slices"
@@ -16,6 +16,8 @@ import (
 const (
 	// maxSightings bounds the volumes and journals that a scan remembers.
 	maxSightings = 1 << 14
+	// maxLooks bounds the blocks that are read to tell logged superblocks from real ones.
+	maxLooks = 1 << 22
 	// A short scan reads the start, where a partition begins, and the middle, where mke2fs puts the journal.
 	shortStart, shortBeforeMiddle, shortAfterMiddle = 512 << 20, 2304 << 20, 256 << 20
 )
@@ -74,6 +76,7 @@ type census struct {
 	options  past.Options
 	volumes  map[place]*Volume
 	journals []sighting
+	looks    int
 }
 
 // Volumes finds file systems and journals on media, whatever its partition table
@@ -123,17 +126,40 @@ func (c *census) notePrimary(s sighting) {
 			return
 		}
 	}
-	c.note(s.offset-1024, s, BySuperblock)
+	// The journal's own superblock may be gone. The start of the media is then the only start that can be tested.
+	if !c.followsDescriptor(s) {
+		c.note(s.offset-1024, s, BySuperblock)
+	} else if c.volumes[place{0, s.super.UUID}] == nil && sweep.Join(rangesOf(journalMap(s.super, c.device).Extents, int64(s.super.BlockSize))).Holds(s.offset) {
+		c.note(0, s, ByJournal)
+	}
 }
 
-// journalStart returns the byte of a volume at which its superblock says that the journal starts.
-func journalStart(super *ext.Superblock) (int64, bool) {
-	blank := ext.New(super, ext.NewDisk(io.NewSectionReader(nil, 0, 0), super.BlockSize), func(string) {})
-	inode := blank.SpareJournalInode()
-	if inode == nil || super.Has(ext.JournalDevice) {
-		return 0, false
+// followsDescriptor reports whether a journal's descriptor, shortly before a superblock, says that it logs one.
+func (c *census) followsDescriptor(s sighting) bool {
+	size := int64(s.super.BlockSize)
+	block, be := make([]byte, size), binary.BigEndian
+	for at, back := s.offset-1024%size-size, int64(0); at >= 0 && back < min(size/8, 512) && c.looks < maxLooks; at, back = at-size, back+1 {
+		if c.looks++; blockio.ReadFull(c.device, block[:8], at) != nil || be.Uint32(block) != jbd2.Magic {
+			continue
+		}
+		return be.Uint32(block[4:]) == uint32(jbd2.Descriptor) && blockio.ReadFull(c.device, block, at) == nil &&
+			slices.Contains(jbd2.LooseTargets(block, s.super.BlockCount), uint64(1024/size))
 	}
-	block, ok := inode.Map().Find(0)
+	return false
+}
+
+// journalMap returns where a superblock says that its journal lies, as far as the volume bears out.
+func journalMap(super *ext.Superblock, volume io.ReaderAt) *ext.Map {
+	inode := ext.New(super, ext.NewDisk(volume, super.BlockSize), func(string) {}).SpareJournalInode()
+	if inode == nil || super.Has(ext.JournalDevice) {
+		return &ext.Map{}
+	}
+	return inode.Map()
+}
+
+// journalStart returns the byte of a volume at which its journal starts, if the superblock alone tells.
+func journalStart(super *ext.Superblock) (int64, bool) {
+	block, ok := journalMap(super, bytes.NewReader(nil)).Find(0)
 	return int64(block) * int64(super.BlockSize), ok
 }
 
@@ -155,69 +181,4 @@ func (c *census) note(start int64, s sighting, by string) {
 	if strength[by] > strength[v.FoundBy] {
 		v.Super, v.Size, v.FoundBy, v.seenAt = s.super, s.super.Size(), by, s.offset
 	}
-}
-
-// proven reports whether anything but the superblock itself shows that a volume starts where it implies.
-func (c *census) proven(v *Volume) bool {
-	size := int64(v.Super.BlockSize)
-	journalAt := func(offset int64) bool {
-		return slices.ContainsFunc(c.journals, func(j sighting) bool { return j.offset == v.Offset+offset })
-	}
-	if v.Super.Has(ext.JournalDevice) {
-		return journalAt(max(size, 2048))
-	}
-	if first, ok := journalStart(v.Super); ok && journalAt(first) || v.backups > 1 || v.backups == 1 && v.FoundBy != ByBackup {
-		return true
-	}
-	fs := ext.New(v.Super, ext.NewDisk(io.NewSectionReader(c.device, v.Offset, v.Size), int(size)), func(string) {})
-	root, err := fs.Inode(ext.RootInode)
-	return err == nil && root.Type() == ext.Directory && root.Parent() == ext.RootInode
-}
-
-func (c *census) conclude() (found []*Volume) {
-	var doubtful []*Volume
-	for _, v := range c.volumes {
-		if c.options.Progress("checking volumes", 0, 0); c.proven(v) {
-			found = append(found, v)
-		} else {
-			doubtful = append(doubtful, v)
-		}
-	}
-	// What is unproven and lies within another is a stray copy, unless it is a backup that a reformat left.
-	slices.SortFunc(doubtful, func(a, b *Volume) int { return cmp.Or(b.backups-a.backups, inOrder(a, b)) })
-	for _, v := range doubtful {
-		stray := slices.ContainsFunc(found, func(other *Volume) bool {
-			return other.UUID == v.UUID || other.holds(v.seenAt) && other.Offset != v.Offset
-		})
-		if !stray && !c.inJournal(v.seenAt) {
-			found = append(found, v)
-		}
-	}
-	for _, v := range found {
-		if primary, err := ext.ReadSuperblock(c.device, v.Offset+1024); err == nil {
-			v.Replaced = primary.UUID != v.UUID
-		}
-	}
-	found = append(found, c.looseJournals(found)...)
-	slices.SortFunc(found, inOrder)
-	return found
-}
-
-func inOrder(a, b *Volume) int {
-	return cmp.Or(cmp.Compare(a.Offset, b.Offset), strength[b.FoundBy]-strength[a.FoundBy], cmp.Compare(a.UUID, b.UUID))
-}
-
-func (c *census) inJournal(offset int64) bool {
-	return slices.ContainsFunc(c.journals, func(j sighting) bool { return offset > j.offset && offset-j.offset < journalSize(j) })
-}
-
-// looseJournals returns the journals that lie in no volume.
-func (c *census) looseJournals(volumes []*Volume) (loose []*Volume) {
-	for _, j := range c.journals {
-		inside := slices.ContainsFunc(volumes, func(v *Volume) bool { return v.holds(j.offset) })
-		if !inside && blockio.ReadFull(c.device, make([]byte, 1), j.offset+int64(j.journal.BlockSize)) == nil {
-			loose = append(loose, &Volume{Offset: j.offset, Size: journalSize(j), UUID: j.journal.UUID, FoundBy: BySuperblock})
-		}
-	}
-	return loose
 }
