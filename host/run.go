@@ -64,10 +64,13 @@ func runStatements(ctx context.Context, options Options, name string, source []b
 		if err := w.openFolder(ctx, w.account(state, name, source)); err != nil {
 			return err
 		}
-		for _, st := range statements {
+		for i, st := range statements {
 			results, err := w.evaluate(state, st)
 			if err != nil {
 				return err
+			}
+			if len(results) > 0 && i+1 < len(statements) && lastValue.MatchString(statements[i+1].code) {
+				results[0] = w.spare(state, results[0])
 			}
 			w.show(state, results)
 		}

@@ -20,6 +20,7 @@ type statement struct {
 var (
 	// valueMark is how Lua's own prompt is asked for a value.
 	valueMark      = regexp.MustCompile(`^\s*(?:=|return\b)`)
+	lastValue      = regexp.MustCompile(`\b_\b`)
 	statementStart = regexp.MustCompile(`^\s*(?:(?:local|for|while|repeat|if|do|function)\b|[\w.,\s\[\]"']+=[^=])`)
 	// No statement can start like this, so the line belongs to the one before.
 	continuation = regexp.MustCompile(`^\s*(?:[:.+*/%^,=~<>]|(?:and|or)\b)`)
@@ -108,4 +109,20 @@ func (w *workspace) evaluate(state *lua.LState, st statement) ([]lua.LValue, err
 		}
 	}
 	return results, err
+}
+
+// spare returns what an iterator holds as a list, so that showing it leaves it whole, as at a prompt.
+func (w *workspace) spare(state *lua.LState, value lua.LValue) lua.LValue {
+	if w.env.Next(state, value) == nil {
+		return value
+	}
+	items, _ := w.env.Peek(state, value, func(int) bool {
+		halt(state, state.Context().Err())
+		return true
+	})
+	list := state.CreateTable(len(items), 0)
+	for _, item := range items {
+		list.Append(item)
+	}
+	return list
 }

@@ -139,6 +139,9 @@ local function advise(counts, passed_over)
   if counts.lost > 0 or counts.total == 0 and passed_over == 0 then
     note("The content of lost or forgotten files may still lie in free space: try `extlab carve free`.")
   end
+  if counts.total == 0 and passed_over == 0 and not (fs.journal and fs.journal.first_sequence) then
+    note("If the volume was reformatted or damaged, try `extlab carve inodes`.")
+  end
   if counts.total == 0 and not args.versions then
     note("For a file that was emptied or overwritten, not deleted, try --versions.")
   end
