@@ -56,7 +56,7 @@ func addPast(k class[*fileSystem]) {
 		func(c call, f *fileSystem) lua.LValue {
 			changes := f.Changes(f.chosenFiles(c))
 			return each(c, changes, func(c call, found past.Change) lua.LValue {
-				if found.Moment > f.moment() {
+				if found.Moment > f.moment() || found.Routine() {
 					return lua.LNil
 				}
 				return changeClass.wrap(c, &change{Change: found, mount: f.mount})

@@ -52,7 +52,7 @@ func (b *journalBlock) subject(c call, title string) subject {
 	case jbd2.FastCommit:
 		s.label = func(sheet *layout.Sheet) { sheet.FastCommitBlock(fs) }
 	case jbd2.Data:
-		role, _ := b.role()
+		role := b.role()
 		if role != "" {
 			s.title += ": " + string(role)
 		}

@@ -23,6 +23,7 @@ type journal struct {
 	fast   []ext.FastCommit
 	logged *past.Logged // of the transaction last asked about
 	about  *jbd2.Transaction
+	run    *logRole // of its last block that a file held
 }
 
 var journalClass = newClass[*journal]("journal", `fs.journal`, "The log of a file system's changes. It is indexed on first use.")
@@ -82,7 +83,15 @@ func init() {
 	k.field("first_time", "time", "The oldest commit time. Kernels before 2008 recorded none.", func(c call, j *journal) lua.LValue { return c.Time(j.edgeTime(false)) })
 	k.field("last_time", "time", "The newest.", func(c call, j *journal) lua.LValue { return c.Time(j.edgeTime(true)) })
 	k.method("blocks() iterator of journal_block", "Every block that is not blank, in the order of the journal.", `fs.journal:blocks()`,
-		func(c call, j *journal) lua.LValue { return stream(c, j.Blocks, j.wrapBlock) })
+		func(c call, j *journal) lua.LValue {
+			listing := j.List()
+			return iteratorClass.wrap(c, func(c call) lua.LValue {
+				if b, ok := listing.Next(); ok {
+					return j.wrapBlock(c, b)
+				}
+				return lua.LNil
+			})
+		})
 	k.method("block(number) journal_block", "One block, as the journal counts them.", `fs.journal:block(1)`, func(c call, j *journal) lua.LValue {
 		b, err := j.Block(c.uint32(1))
 		c.check(err)

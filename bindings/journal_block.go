@@ -4,12 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 
-	"extlab/internal/text"
 	"extlab/parsers/ext"
 	"extlab/parsers/jbd2"
 	"extlab/parsers/past"
@@ -19,9 +16,7 @@ type journalBlock struct {
 	jbd2.Block
 	journal *journal
 
-	identified bool
-	what       ext.Role
-	which      string
+	known *logRole // nil until it is asked for
 }
 
 var journalBlockClass = newClass[*journalBlock]("journal_block", `fs.journal:copies(fs:inode("/").table_block)()`, "One block of a journal.")
@@ -46,74 +41,6 @@ func (b *journalBlock) fastCommit() *fastCommit {
 		return nil
 	}
 	return &fastCommit{commits[at], b.journal}
-}
-
-// role says what a logged block was, and which one.
-func (b *journalBlock) role() (role ext.Role, detail string) {
-	if b.Copy != nil && !b.identified {
-		b.what, b.which = b.identify()
-		b.identified = true
-	}
-	return b.what, b.which
-}
-
-func (b *journalBlock) identify() (role ext.Role, detail string) {
-	j, known, target := b.journal, b.journal.geometry(), b.Copy.Target
-	if span, fixed := known.SpanOf(target); fixed {
-		if detail = spanDetail(known.FS.Super, span, target); b.Copy.Inferred {
-			detail += byChecksums
-		}
-		return span.Role, detail
-	}
-	if j.mount != nil {
-		if j.about != b.Transaction {
-			j.logged, j.about = j.mount.LoggedBy(b.Transaction), b.Transaction
-		}
-		if holding, ok := j.logged.Holding(target); ok {
-			return holding.Role, "inode " + strconv.Itoa(int(holding.Inode))
-		}
-	}
-	if b.Opaque() {
-		return "", ""
-	}
-	if j.window == nil {
-		j.window = j.Window()
-	}
-	data, err := j.window.Raw(b.Number)
-	if err != nil || b.Escaped() { // no metadata starts with the journal's magic number
-		return "", ""
-	}
-	if table, ok := known.Table(target, data); ok {
-		return ext.RoleInodeTable, inodeRange(table.First, table.First+uint32(len(data)/table.InodeSize)-1) + byChecksums
-	}
-	return past.RoleOf(data), ""
-}
-
-const byChecksums = ", by their checksums"
-
-func (b *journalBlock) detail() string {
-	switch b.Type {
-	case jbd2.Descriptor:
-		return text.Count(int64(len(b.Tags())), "tag")
-	case jbd2.Revoke:
-		return text.Count(int64(len(b.Revokes())), "block")
-	case jbd2.FastCommit:
-		return b.fastTags()
-	}
-	_, detail := b.role()
-	return detail
-}
-
-func (b *journalBlock) fastTags() string {
-	var tags []string
-	if commit := b.fastCommit(); commit != nil {
-		for _, record := range commit.Records {
-			if record.Block == b.Number && !slices.Contains(tags, record.Tag.String()) {
-				tags = append(tags, record.Tag.String())
-			}
-		}
-	}
-	return strings.Join(tags, ", ")
 }
 
 // orFast gives a field of the block's transaction, or of its fast commit.
@@ -168,12 +95,9 @@ func init() {
 		}
 		return number(b.Copy.Target)
 	})
-	k.field("role", "string", "What that block was at the time, such as `inode table`, `block bitmap`, `directory` or `file data`.", func(_ call, b *journalBlock) lua.LValue {
-		role, _ := b.role()
-		return word(role)
-	})
+	k.field("role", "string", "What that block was at the time, such as `inode table`, `block bitmap`, `directory` or `file data`.", func(_ call, b *journalBlock) lua.LValue { return b.identity().role })
 	k.field("detail", "string", "Which one, such as `inodes 17-32`; or what a descriptor, revoke or fast commit block holds.",
-		func(_ call, b *journalBlock) lua.LValue { return word(b.detail()) })
+		func(_ call, b *journalBlock) lua.LValue { return b.detail() })
 	k.field("revoked", "list or boolean", "Of a `revoke` block, the file system blocks that it lists. Of a `data` block, whether a revoke forbids replaying it.", (call).revoked)
 	k.field("escaped", "boolean", "Whether a logged block began with the journal's magic number, which the journal blanked.", func(_ call, b *journalBlock) lua.LValue {
 		if b.Copy == nil {
@@ -212,7 +136,7 @@ func (b *journalBlock) data(c call) []byte {
 }
 
 func (b *journalBlock) entries(c call) (entries []ext.Entry) {
-	if role, _ := b.role(); role != past.RoleDirectory {
+	if b.role() != past.RoleDirectory {
 		return nil
 	}
 	format := ext.EntryFormat{MaxInode: math.MaxUint32, HasTypes: true}

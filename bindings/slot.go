@@ -25,7 +25,7 @@ var slotClass = newClass[*slot]("slot", `fs.journal:copies(fs:inode("/").table_b
 
 // slots returns the inodes of a logged table block. size, unless 0, is the user's word that it is one.
 func (b *journalBlock) slots(c call, size int) (slots []*slot) {
-	if role, _ := b.role(); role != ext.RoleInodeTable && size == 0 {
+	if b.role() != ext.RoleInodeTable && size == 0 {
 		return nil
 	}
 	data, err := b.Bytes()

@@ -186,16 +186,18 @@ func (s *session) collectColumns(state *lua.LState) int {
 
 // collect is emit into a table.
 func (s *session) collect(state *lua.LState) int {
+	given, next := s.given(state, nil)
+	eachRecord(state, given, next, func() { s.collectRecord(state, given) })
+	return 0
+}
+
+func (s *session) collectRecord(state *lua.LState, given []lua.LValue) {
 	c, made := s.collector, state.NewTable()
 	sh := &shape{columns: c.columns, getters: map[*bindings.Class][]bindings.Getter{}}
-	for i := 1; i <= state.GetTop() && c.columns == nil; i++ {
-		sh.columns = append(sh.columns, s.keysOf(state.Get(i), false)...)
+	for i := 0; i < len(given) && c.columns == nil; i++ {
+		sh.columns = append(sh.columns, s.keysOf(given[i], false)...)
 	}
-	for i := 1; i <= state.GetTop(); i++ {
-		if state.Get(i) != lua.LNil {
-			sh.sources = append(sh.sources, s.sourceOf(state, sh, state.Get(i)))
-		}
-	}
+	s.setSources(state, sh, given)
 	var row []record.Value
 	convert := converter{session: s}
 	for i, key := range sh.columns {
@@ -209,7 +211,6 @@ func (s *session) collect(state *lua.LState) int {
 	if manifest := c.manifest; manifest != nil {
 		halt(state, s.inOrder(func() error { return errors.Join(manifest.Write(row), manifest.Flush()) }))
 	}
-	return 0
 }
 
 func (s *session) explainRecipes(page prose.Page) string {

@@ -1,8 +1,10 @@
 package host
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	lua "github.com/yuin/gopher-lua"
@@ -23,16 +25,19 @@ type records struct {
 
 // shape is a set of columns, and how to fill them from objects.
 type shape struct {
-	columns   []string
-	shown     []string
-	fallbacks map[string]string // for a column of the table, the one to show where it is null
-	card      bool
-	cards     int // shown so far
-	declared  bool
-	getters   map[*bindings.Class][]bindings.Getter
-	writers   []record.Writer
-	row       []record.Value
-	sources   []source
+	columns     []string
+	shown       []string
+	fallbacks   map[string]string // for a column of the table, the one to show where it is null
+	card        bool
+	cards       int // shown so far
+	declared    bool
+	unseen      []bool // the columns that no writer puts out, and that need not be worked out
+	getters     map[*bindings.Class][]bindings.Getter
+	lastKind    lua.LValue // the metatable of the last object, to spare a look-up
+	lastGetters []bindings.Getter
+	writers     []record.Writer
+	row         []record.Value
+	sources     []source
 }
 
 // source is one argument of emit.
@@ -57,6 +62,13 @@ func (s *session) reshape(next *shape) error {
 		options.Columns = slices.Insert(slices.Clone(options.Columns), 0, imageColumn)
 		if len(options.Shown) > 0 {
 			options.Shown = slices.Insert(slices.Clone(options.Shown), 0, imageColumn)
+		}
+	}
+	next.unseen = make([]bool, len(next.columns))
+	if s.options.Format == "table" && s.folder == nil && next.shown != nil {
+		standIns := slices.Collect(maps.Values(next.fallbacks))
+		for i, column := range next.columns {
+			next.unseen[i] = !slices.Contains(next.shown, column) && !slices.Contains(standIns, column)
 		}
 	}
 	hidden := next.card || next.shown != nil && len(next.shown) == 0
@@ -115,15 +127,44 @@ func (s *session) luaColumns(state *lua.LState) int {
 	return 0
 }
 
-func (s *session) luaEmit(state *lua.LState) int {
-	var few [4]lua.LValue
-	given := few[:0]
+// given returns emit's arguments without the nils, and if the last is an iterator, what steps it.
+func (s *session) given(state *lua.LState, into []lua.LValue) (values []lua.LValue, next func() lua.LValue) {
 	for i := 1; i <= state.GetTop(); i++ {
 		if state.Get(i) != lua.LNil {
-			given = append(given, state.Get(i))
+			into = append(into, state.Get(i))
 		}
 	}
-	s.emit(state, given...)
+	if len(into) == 0 {
+		return into, nil
+	}
+	return into, s.env.Next(state, into[len(into)-1])
+}
+
+// eachRecord calls visit once, or with each item of an iterator in that one's place.
+func eachRecord(state *lua.LState, given []lua.LValue, next func() lua.LValue, visit func()) {
+	if next == nil {
+		visit()
+		return
+	}
+	for item := next(); item != lua.LNil; item = next() {
+		select {
+		case <-state.Context().Done():
+			halt(state, context.Cause(state.Context()))
+		default:
+		}
+		given[len(given)-1] = item
+		visit()
+	}
+}
+
+func (s *session) luaEmit(state *lua.LState) int {
+	var few [4]lua.LValue
+	given, next := s.given(state, few[:0])
+	if sh := s.records.shape; next != nil && sh != nil && sh.declared && !sh.card && s.folder == nil && s.series == nil {
+		s.emitSeries(state, slices.Clone(given), next)
+	} else {
+		eachRecord(state, given, next, func() { s.emit(state, given...) })
+	}
 	return 0
 }
 
@@ -133,32 +174,42 @@ func (s *session) emit(state *lua.LState, given ...lua.LValue) {
 		s.inferShape(state, given)
 	}
 	sh := s.records.shape
-	sh.sources = sh.sources[:0]
-	for _, value := range given {
-		sh.sources = append(sh.sources, s.sourceOf(state, sh, value))
-	}
-	if sh.card && s.options.Format == "table" {
+	if s.setSources(state, sh, given); sh.card && s.options.Format == "table" {
 		s.emitCard(state, sh)
 		if len(sh.writers) == 0 {
 			return
 		}
 	}
-	row := sh.row[:0]
-	if s.folder != nil {
-		row = make([]record.Value, 0, len(sh.columns)+1) // it waits in the queue
+	if s.folder == nil {
+		halt(state, s.series.drain())
+		sh.row = s.appendRow(state, sh, sh.row[:0])
+		halt(state, sh.write(sh.row))
+		return
 	}
-	if s.tagsImage(sh) {
+	row := s.appendRow(state, sh, nil) // it waits in the queue
+	halt(state, s.inOrder(func() error { return sh.write(row) }))
+}
+
+func (s *session) setSources(state *lua.LState, sh *shape, given []lua.LValue) {
+	sh.sources = sh.sources[:0]
+	for _, value := range given {
+		sh.sources = append(sh.sources, s.sourceOf(state, sh, value))
+	}
+}
+
+// appendRow appends the values of the record whose sources are set.
+func (s *session) appendRow(state *lua.LState, sh *shape, row []record.Value) []record.Value {
+	if row = slices.Grow(row, len(sh.columns)+1); s.tagsImage(sh) {
 		row = append(row, record.Text(s.options.Image))
 	}
-	convert := converter{session: s}
-	for i := range sh.columns {
-		row = append(row, convert.toValue(state, sh.field(state, i), 0))
+	convert, first := converter{session: s}, len(row)
+	row = row[:first+len(sh.columns)]
+	for i, unseen := range sh.unseen {
+		if !unseen {
+			row[first+i] = convert.toValue(state, sh.field(state, i), 0)
+		}
 	}
-	if sh.row = row; s.folder == nil {
-		halt(state, sh.write(row))
-	} else {
-		halt(state, s.inOrder(func() error { return sh.write(row) }))
-	}
+	return row
 }
 
 func (sh *shape) write(row []record.Value) error {
@@ -172,14 +223,14 @@ func (sh *shape) write(row []record.Value) error {
 
 // field returns a column's value from the first source that has one.
 func (sh *shape) field(state *lua.LState, column int) lua.LValue {
-	for _, from := range sh.sources {
-		found := lua.LNil
+	for i := range sh.sources {
+		from, found := &sh.sources[i], lua.LNil
 		if from.table != nil {
 			found = from.table.RawGetString(sh.columns[column])
 		} else if get := from.getters[column]; get != nil {
 			found = get(state, from.object)
 		}
-		if found != lua.LNil {
+		if _, absent := found.(*lua.LNilType); !absent { // comparing interfaces would cost a call
 			return found
 		}
 	}
@@ -189,6 +240,10 @@ func (sh *shape) field(state *lua.LState, column int) lua.LValue {
 func (s *session) sourceOf(state *lua.LState, sh *shape, value lua.LValue) source {
 	if table, ok := value.(*lua.LTable); ok {
 		return source{table: table}
+	}
+	object, _ := value.(*lua.LUserData)
+	if object != nil && object.Metatable == sh.lastKind {
+		return source{object: object, getters: sh.lastGetters}
 	}
 	class := s.env.ClassOf(value)
 	if class == nil {
@@ -201,7 +256,8 @@ func (s *session) sourceOf(state *lua.LState, sh *shape, value lua.LValue) sourc
 		}
 		sh.getters[class] = getters
 	}
-	return source{object: value.(*lua.LUserData), getters: getters}
+	sh.lastKind, sh.lastGetters = object.Metatable, getters
+	return source{object: object, getters: getters}
 }
 
 // inferShape takes the columns from the records themselves, where a script declared none.

@@ -59,7 +59,8 @@ func globals() []global {
 			`hexdump(fs:inode("/"))`, (*session).luaHexdump),
 		function("recipe", "{summary=, arguments=, ...}", "Declares a recipe, and returns its arguments as the user gave them.", "", (*session).luaRecipe),
 		function("emit", "(record, ...)",
-			"Puts out a record, in the format of `--format`. A record is a table or an object; given several, each key comes from the first that has it.",
+			"Puts out a record, in the format of `--format`. A record is a table or an object; given several, each key comes from the first that has it. "+
+				"An iterator in the last place gives a record for each of its items.",
 			`emit({ note = "the root" }, fs:inode("/"))`, (*session).luaEmit),
 		function("columns", "{key, ..., shown=, fallback=, card=}",
 			"Fixes the keys of the records that follow, and their order. `shown` lists those for a table; `fallback = { a = \"b\" }` shows b there where a is nil; "+
@@ -136,6 +137,9 @@ func (s *session) inOrder(output func() error) error {
 	if s.folder != nil {
 		return s.folder.dir.Then(output)
 	}
+	if err := s.series.drain(); err != nil {
+		return err
+	}
 	return output()
 }
 
@@ -146,7 +150,7 @@ func (s *session) settle() error {
 			return err
 		}
 	}
-	return errors.Join(s.records.flush(), s.stdout.Flush())
+	return errors.Join(s.series.drain(), s.records.flush(), s.stdout.Flush())
 }
 
 // say writes text that is already safe to show.

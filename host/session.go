@@ -36,6 +36,7 @@ type session struct {
 	budget     int64       // the bytes of content that may still be written
 	work       work
 	ownRecipes bool                   // a built-in recipe is running, whose calls a user's recipes must not answer
+	series     *series                // nil unless an iterator is being emitted
 	prompted   bool                   // a person is typing
 	midLine    bool                   // what was last said did not end its line
 	collector  *collector             // nil unless a recipe was called as a function

@@ -29,7 +29,7 @@ if not fs.sequence and (not inode or inode.links == 0 and inode.size == 0) then
       name, version.sequence and "transaction " .. version.sequence or "the disk before replay"))
     inode = version
   elseif inode and inode.type then
-    fail(("inode %s is deleted and no copy has its map; `extlab recover --inode %s` may find remnants"):format(name, name))
+    fail(("inode %s is deleted and no copy has its map; `extlab recover` may find remnants"):format(name))
   end
 end
 

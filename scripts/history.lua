@@ -80,16 +80,15 @@ local function list_events(files)
   }
   local kinds, wanted, filtering = chosen_kinds(), filter.new(args)
   local count = 0
-  for change in fs:changes(files) do
-    local found = events.of(change)
-    for index = 1, #found do
-      local event = found[index]
-      if (not kinds or kinds[event.event]) and (not filtering
-        or wanted({ event.path or change.path, event.old_path }, nil, change.time or event.inode_time)) then
-        count = count + 1
-        emit(event, change)
-      end
+  local function list(event, change)
+    if (not kinds or kinds[event.event]) and (not filtering
+      or wanted({ event.path or change.path, event.old_path }, nil, change.time or event.inode_time)) then
+      count = count + 1
+      emit(event, change)
     end
+  end
+  for change in fs:changes(files) do
+    events.each(change, list)
   end
   return text.count(count, "event")
 end

@@ -77,7 +77,7 @@ end
 local function list_blocks(chosen)
   columns(inspect.JOURNAL_COLUMNS)
   if not chosen then
-    for block in journal:blocks() do emit(block) end
+    emit(journal:blocks())
   end
   for _, block in ipairs(chosen or {}) do
     emit(block)

@@ -32,8 +32,7 @@ local function list_live(name, top)
     counts.inexact = counts.inexact + (top.exact and 0 or 1)
     return emit(top.links > 0 and LIVE or { state = "deleted" }, top)
   elseif not fs.sequence then
-    for inode in below(name, top) do emit(LIVE, inode) end
-    return
+    return emit(LIVE, below(name, top))
   elseif not top.exact then
     warn(("the journal has no copy of %s from then, so its later names stand in"):format(text.escape(top.path)))
   end

@@ -46,8 +46,8 @@ local function name_events(found, change, before, after)
   end
   -- The count changed, yet the name is not known.
   if #gained + #lost == 0 and before.links ~= after.links and after.type ~= "directory" then
-    local event = add(found, after.links > before.links and "link" or "unlink", "links", before.links, after.links, when)
-    event.path_certain = false
+    local kind = after.links > before.links and "link" or "unlink"
+    add(found, kind, "links", before.links, after.links, when).path_certain = false
   end
 end
 
@@ -128,22 +128,8 @@ local function differences(found, change, before, after)
   end
 end
 
---- The events that make up a change. Each has `event` and, where they apply, `field`, `from`, `to`, `inode_time`,
---- `path` and `old_path`; `emit(event, change)` fills in the rest.
----@param change change
----@return table[] events
----@usage require("events").of(fs:changes()())
-function events.of(change)
-  local began, deletion = change.began, change.ended and { event = "delete", inode_time = change:file().deleted }
-  if began and deletion then
-    return { { event = "create", inode_time = change.after.crtime }, deletion }
-  elseif began then
-    local inode = change.after
-    return { { event = "create", field = "size", to = inode.size, inode_time = inode.crtime or inode.ctime } }
-  elseif deletion then
-    return { deletion }
-  end
-
+-- The events of a change that neither made nor deleted the file.
+local function middle_events(change)
   local found, before, after = {}, change.before, change.after
   if not (after and after.ctime) or before and not before.ctime then
     return found
@@ -155,6 +141,50 @@ function events.of(change)
   elseif after.links > 0 or change:file().live or not after.dtime and after.size > before.size then
     differences(found, change, before, after)
   end
+  return found
+end
+
+-- Nearly all events are one of these, and a new table for each would double the time.
+local CREATE, DELETE = { event = "create", field = "size" }, { event = "delete" }
+
+--- Calls `visit(event, change)` for each event of a change, as `events.of` gives them. It is quicker,
+--- but an event is good only during the call.
+---@param change change
+---@param visit fun(event: table, change: change)
+---@usage require("events").each(fs:changes()(), emit)
+function events.each(change, visit)
+  local began, ended = change.began, change.ended
+  if began and ended then
+    visit({ event = "create", inode_time = change.after.crtime }, change)
+  elseif began then
+    local inode = change.after
+    CREATE.to = inode.size
+    CREATE.inode_time = inode.crtime or inode.ctime
+    return visit(CREATE, change)
+  end
+  if ended then
+    DELETE.inode_time = change:file().deleted
+    return visit(DELETE, change)
+  end
+  for _, event in ipairs(middle_events(change)) do
+    visit(event, change)
+  end
+end
+
+--- The events that make up a change. Each has `event` and, where they apply, `field`, `from`, `to`, `inode_time`,
+--- `path` and `old_path`; `emit(event, change)` fills in the rest.
+---@param change change
+---@return table[] events
+---@usage require("events").of(fs:changes()())
+function events.of(change)
+  local found = {}
+  events.each(change, function(event)
+    local copy = {}
+    for key, value in pairs(event) do
+      copy[key] = value
+    end
+    found[#found + 1] = copy
+  end)
   return found
 end
 

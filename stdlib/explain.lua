@@ -17,7 +17,8 @@ end
 
 local function span(extent)
   local last = extent.physical + extent.length - 1
-  return extent.physical .. (last > extent.physical and "-" .. last or "") .. (extent.unwritten and " (unwritten)" or "")
+  local blocks = last > extent.physical and extent.physical .. "-" .. last or tostring(last)
+  return extent.unwritten and blocks .. " (unwritten)" or blocks
 end
 
 local function whereabouts(steps, number)

@@ -14,7 +14,8 @@ local function any_matches(patterns, paths)
   return false
 end
 
---- Makes a test of a path (or a list of paths), an inode number and a time. What has no known time fails a test of time.
+--- Makes a test of a path (or a list of paths), an inode number and a time.
+--- What has no known time fails a test of time.
 ---@param args { path: string[]?, inode: integer[]?, after: time?, before: time? }
 ---@return fun(paths: string|string[], inode: integer?, when: time?): boolean wanted
 ---@return boolean filtering whether the test can fail at all

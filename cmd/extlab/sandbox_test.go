@@ -116,7 +116,6 @@ func TestMemoryLimitEndsARunaway(t *testing.T) {
 		`local t = {} while true do t = { t, {}, {} } end`,
 		`local t = {} while true do t[#t + 1] = image:read(0, 2 ^ 24) end`,
 		`local t = {} while true do local groups = fs:groups() groups() t[#t + 1] = groups end`,
-		`local t = {} for _ = 1, 30 do t = { t, t } end emit { t = t }`,
 		`local s = ("x"):rep(2 ^ 24) print(s, s, s, s, s, s, s, s, s, s, s, s, s, s, s, s)`,
 		`local s, t = ("x"):rep(2 ^ 22), {} for i = 1, 200 do t[i] = s end emit { t = t }`,
 	} {
@@ -137,4 +136,8 @@ func TestEndlessDepthIsAnError(t *testing.T) {
 	}
 	shelve(t, map[string]string{"again.lua": "local all = recipes.again {}"})
 	mustFail(t, failed, []string{"run", "again", "demo:ext3"}, "recipes")
+}
+
+func TestOneRecordCannotTakeAllMemory(t *testing.T) {
+	mustStop(t, `local t = {} for _ = 1, 30 do t = { t, t } end emit { t = t }`, "a record comes to over 64 MiB")
 }

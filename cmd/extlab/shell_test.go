@@ -112,3 +112,18 @@ func ledgerHash(t *testing.T, name, path string) string {
 	t.Fatalf("%s has no deleted %s", name, path)
 	return ""
 }
+
+func TestEmitTakesAnIteratorAndKeepsTheOrderOfOutput(t *testing.T) {
+	got := mustRun(t, "eval", "demo:ext4", "--format", "csv", `
+		columns { "tag", "n" }
+		local n = 0
+		emit({ tag = "row" }, iter.of(function()
+		  n = n + 1
+		  if n == 2500 then print("halfway") end
+		  return n <= 5000 and { n = n } or nil
+		end))`)
+	lines := strings.Split(strings.TrimSpace(got.stdout), "\n")
+	if len(lines) != 5002 || lines[2499] != "row,2499" || lines[2500] != "halfway" || lines[5001] != "row,5000" {
+		t.Errorf("got %d lines, with %q in the middle", len(lines), lines[min(len(lines)-1, 2500)])
+	}
+}

@@ -41,14 +41,16 @@ func (w *mapWalk) pointer(block uint64, levels int, logical, reach uint64) {
 	w.m.Nodes = append(w.m.Nodes, Node{Block: block, Depth: levels - 1})
 	reach /= uint64(len(data) / 4)
 	for at := 0; at < len(data); at += 4 {
-		w.pointer(uint64(le.Uint32(data[at:])), levels-1, logical, reach)
+		if pointer := le.Uint32(data[at:]); pointer != 0 {
+			w.pointer(uint64(pointer), levels-1, logical, reach)
+		}
 		logical += reach
 	}
 }
 
 func (w *mapWalk) wildPointers(data []byte) (count int) {
-	for at := 0; at < len(data); at += 4 {
-		if uint64(le.Uint32(data[at:])) >= w.inode.fs.Super.BlockCount {
+	for end := w.inode.fs.Super.BlockCount; len(data) >= 4; data = data[4:] {
+		if uint64(le.Uint32(data)) >= end {
 			count++
 		}
 	}

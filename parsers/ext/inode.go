@@ -173,6 +173,20 @@ func (r Record) Crtime() time.Time {
 	return r.time(0x90, 0x94)
 }
 
+// SameButForLayout reports whether two records differ at most in where the file's blocks are.
+func (r Record) SameButForLayout(other Record) bool {
+	if len(r) != len(other) || r.Inline() || r.ChosenFlags() != other.ChosenFlags() {
+		return false
+	}
+	// Left out are i_blocks, the flags, i_version, i_block and the checksum.
+	for _, kept := range [...][2]int{{0, 0x1C}, {0x64, 0x74}, {0x76, 0x7C}, {0x7E, 0x82}, {0x84, 0x98}, {0x9C, len(r)}} {
+		if from, to := min(kept[0], len(r)), min(kept[1], len(r)); !bytes.Equal(r[from:to], other[from:to]) {
+			return false
+		}
+	}
+	return true
+}
+
 // blankedSum is the record with its checksum fields zeroed, and whether it has the upper one.
 func (r Record) blankedSum() (blanked []byte, wide bool) {
 	blanked = bytes.Clone(r)

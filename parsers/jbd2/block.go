@@ -100,6 +100,14 @@ func (b Block) Tags() []Tag {
 	return tags
 }
 
+// TagCount returns how many tags a descriptor has, without reading it.
+func (b Block) TagCount() int {
+	if b.Type != Descriptor {
+		return 0
+	}
+	return int(b.j.index.header(b.Number).tags)
+}
+
 // Revokes returns the file system blocks that a revoke block lists.
 func (b Block) Revokes() []uint64 {
 	if b.Type != Revoke {

@@ -11,23 +11,51 @@ type glance struct {
 	opaque   bool
 }
 
-// Blocks yields every block that is not blank, in the order of the journal.
-func (j *Journal) Blocks(yield func(Block) bool) {
-	x := j.indexed()
-	ahead, buffer := make(chan []glance, 1), make([]byte, windowBytes)
-	go func() { ahead <- j.glanceAt(x, 0, buffer) }()
-	for start := uint32(0); start < j.end; start += checkAhead {
-		glances := <-ahead
-		go func() { ahead <- j.glanceAt(x, start+checkAhead, buffer) }()
-		for number := start; number < min(start+checkAhead, j.end); number++ {
-			b, _ := j.Block(number) // the number is in range
-			if b.Copy != nil {
-				b.Copy.checksum, b.Copy.opaque = glances[number-start].checksum, glances[number-start].opaque
-			}
-			if b.Type != Blank && !yield(b) {
-				return
-			}
+// Listing goes through every block that is not blank, in the order of the journal.
+type Listing struct {
+	j       *Journal
+	next    uint32
+	glances []glance // of the checkAhead blocks around next
+	ahead   chan []glance
+	buffer  []byte
+}
+
+// List starts a listing.
+func (j *Journal) List() *Listing { return &Listing{j: j} }
+
+// Next returns the next block, if there is one.
+func (l *Listing) Next() (Block, bool) {
+	for x := l.j.indexed(); l.next < l.j.end; {
+		number := l.next
+		if l.next++; number%checkAhead == 0 {
+			l.readAhead(x, number)
 		}
+		b, _ := l.j.Block(number) // the number is in range
+		if b.Copy != nil {
+			b.Copy.checksum, b.Copy.opaque = l.glances[number%checkAhead].checksum, l.glances[number%checkAhead].opaque
+		}
+		if b.Type != Blank {
+			return b, true
+		}
+	}
+	return Block{}, false
+}
+
+// readAhead takes the glances from a block on, and starts on those that follow.
+func (l *Listing) readAhead(x *index, start uint32) {
+	if start == 0 {
+		l.ahead, l.buffer = make(chan []glance, 1), make([]byte, windowBytes)
+		l.ahead <- l.j.glanceAt(x, 0, l.buffer)
+	}
+	l.glances = <-l.ahead
+	go func() { l.ahead <- l.j.glanceAt(x, start+checkAhead, l.buffer) }()
+}
+
+// Blocks yields what a listing gives.
+func (j *Journal) Blocks(yield func(Block) bool) {
+	listing := j.List()
+	for b, ok := listing.Next(); ok && yield(b); {
+		b, ok = listing.Next()
 	}
 }
 

@@ -1,98 +1,91 @@
 package jbd2
 
 import (
-	"math"
+	"fmt"
+	"runtime"
+	"sync"
+	"sync/atomic"
 
 	"extlab/internal/checksum"
 	"extlab/parsers/internal/blockio"
 )
 
 const (
-	scanBytes = 512 << 10
+	scanBytes = 256 << 10
 	// peekBlocks is read after a jump over logged blocks, where another jump is likely.
 	peekBlocks = 4
+	// The ring is read in so many stretches at once, each of at least stretchBlocks.
+	maxStretches  = 4
+	stretchBlocks = 1 << 14
 )
 
-// slot says what is in a block of the journal: a copy (its index plus one), a
-// header (the complement of its index), or one of these.
-type slot int32
-
-const (
-	blankSlot   slot = 0
-	unknownSlot slot = math.MaxInt32
-)
-
-// index is all that is known of the ring. It holds no block's content.
-type index struct {
-	first, ringEnd uint32
-	slots          []slot
-	headers        []header
-	tagged         int // about how many copies the descriptors name
-	copies         []Copy
-	transactions   []*Transaction // oldest first
-	end            int64          // the order of the first transaction that was never committed
-
-	byTarget []*Copy // built on first use
-	revokes  []revoke
-}
-
-func (x *index) header(block uint32) *header {
-	if block < uint32(len(x.slots)) && x.slots[block] < 0 {
-		return &x.headers[^x.slots[block]]
-	}
-	return nil
-}
-
-func (x *index) copy(block uint32) *Copy {
-	if block < uint32(len(x.slots)) && x.slots[block] > 0 && x.slots[block] != unknownSlot {
-		return &x.copies[x.slots[block]-1]
-	}
-	return nil
-}
-
-// after returns the block that lies steps further round the ring.
-func (x *index) after(block, steps uint32) uint32 {
-	if steps < x.ringEnd-block {
-		return block + steps
-	}
-	return x.first + uint32((uint64(block-x.first)+uint64(steps))%uint64(x.ringEnd-x.first))
-}
-
-func (j *Journal) indexed() *index {
-	if j.index == nil {
-		// The index is published only when whole, since Progress may abandon the scan.
-		x := &index{first: j.Super.First, ringEnd: j.findRingEnd(), slots: make([]slot, j.end)}
-		j.scan(x)
-		j.claim(x)
-		j.assemble(x)
-		j.index = x
-	}
-	return j.index
+// stretch is a part of the ring, and what its reading found.
+type stretch struct {
+	j         *Journal
+	x         *index
+	next, end uint32
+	headers   []header
+	tags      []Tag // scratch
+	tagged    int
+	faults    []string
 }
 
 // scan is the one pass over the ring. It finds the headers, and which other blocks are not blank.
 func (j *Journal) scan(x *index) {
-	size, end := j.log.BlockSize, min(x.ringEnd, j.end)
-	buffer := make([]byte, scanBytes)
-	want := buffer
-	for block := x.first; block < end; {
-		run, ok := j.nextData(block)
-		if !ok || run.Block >= end {
-			break
+	blocks := max(min(x.ringEnd, j.end), x.first) - x.first
+	stretches := make([]stretch, min(runtime.GOMAXPROCS(0), maxStretches, int(blocks/stretchBlocks)+1))
+	edge := func(i int) uint32 { return x.first + uint32(uint64(blocks)*uint64(i)/uint64(len(stretches))) }
+	var others sync.WaitGroup
+	var abandoned atomic.Bool
+	defer abandoned.Store(true)
+	for i := range stretches {
+		stretches[i] = stretch{j: j, x: x, next: edge(i), end: edge(i + 1)}
+		if i > 0 {
+			others.Go(func() { stretches[i].read(func() bool { return !abandoned.Load() }) })
 		}
-		run.Count = min(run.Count, end-run.Block)
-		data := j.readRun(want, run, func(block uint32, err error) { j.warnf("journal block %d cannot be read: %v", block, err) })
+	}
+	own := &stretches[0]
+	own.read(func() bool {
+		if j.log.Progress != nil {
+			j.log.Progress("reading the journal", int64(own.next), int64(own.end))
+		}
+		return true
+	})
+	others.Wait()
+	for _, s := range stretches {
+		for _, h := range s.headers {
+			x.slots[h.block], x.headers = ^slot(len(x.headers)), append(x.headers, h)
+		}
+		for _, fault := range s.faults {
+			j.warnf("%s", fault)
+		}
+		x.tagged += s.tagged
+	}
+}
+
+func (s *stretch) read(goOn func() bool) {
+	size, buffer := s.j.log.BlockSize, make([]byte, scanBytes)
+	for want := buffer; s.next < s.end && goOn(); {
+		run, ok := s.j.nextData(s.next)
+		if !ok || run.Block >= s.end {
+			return
+		}
+		run.Count = min(run.Count, s.end-run.Block)
+		data := s.j.readRun(want, run, s.lose)
 		read := run.Block + uint32(len(data)/size)
-		for block = run.Block; block < read; {
-			at := int(block-run.Block) * size
-			block += 1 + j.scanBlock(x, block, data[at:at+size])
+		for s.next = run.Block; s.next < read; {
+			s.next += 1 + s.note(s.next, data[int(s.next-run.Block)*size:][:size])
 		}
-		if want = buffer; block > read {
+		if want = buffer; s.next > read {
 			want = buffer[:peekBlocks*size]
 		}
-		if j.log.Progress != nil {
-			j.log.Progress("reading the journal", int64(block), int64(end))
-		}
+	}
+}
+
+func (s *stretch) lose(block uint32, err error) {
+	const maxFaults = 1000 // a truncated image has one for every block
+	if len(s.faults) < maxFaults {
+		s.faults = append(s.faults, fmt.Sprintf("journal block %d cannot be read: %v", block, err))
 	}
 }
 
@@ -114,8 +107,9 @@ func (j *Journal) nextData(block uint32) (Run, bool) {
 	}
 }
 
-// scanBlock notes one block, and returns how many of the next need not be looked at.
-func (j *Journal) scanBlock(x *index, block uint32, data []byte) (skip uint32) {
+// note records one block, and returns how many of the next need not be looked at.
+func (s *stretch) note(block uint32, data []byte) (skip uint32) {
+	j, x := s.j, s.x
 	h, ok := j.Super.parseHeader(block, data)
 	if !ok {
 		if !blockio.IsZero(data) {
@@ -123,12 +117,11 @@ func (j *Journal) scanBlock(x *index, block uint32, data []byte) (skip uint32) {
 		}
 		return 0
 	}
-	x.slots[block] = ^slot(len(x.headers))
-	if x.headers = append(x.headers, h); h.kind != Descriptor {
+	if s.headers = append(s.headers, h); h.kind != Descriptor {
 		return 0
 	}
-	tags, regular := j.Super.tagFormat().parse(data, j.tags[:0])
-	j.tags, x.tagged = tags, x.tagged+len(tags)
+	tags, regular := j.Super.tagFormat().parse(data, s.tags[:0])
+	s.tags, s.tagged = tags, s.tagged+len(tags)
 	// Blocks that carry their own checksums, and that the rest of their transaction
 	// follows, are left to be checked when they are wanted.
 	next := block + 1 + uint32(len(tags))

@@ -9,17 +9,19 @@ import (
 type Change struct {
 	File   *File
 	Moment Moment
+
+	rank uint64 // the inode, then the file's place among those given: the order within a moment
 }
 
 // Changes returns the changes of some files, in order of time and then of inode.
 func (v *Volume) Changes(files []*File) []Change {
-	changes := make([]Change, 0, len(files))
+	changes := make([]Change, 0, 2*len(files))
 	var moments []Moment
 	for i, f := range files {
 		v.options.Progress("ordering events", int64(i), int64(len(files)))
 		moments = append(moments[:0], f.End())
-		for i := range f.Versions {
-			moments = append(moments, f.Versions[i].From)
+		for _, ver := range f.Versions {
+			moments = append(moments, ver.From)
 		}
 		v.nameIndex()
 		for _, link := range f.knownLinks() {
@@ -31,12 +33,15 @@ func (v *Volume) Changes(files []*File) []Change {
 		slices.Sort(moments)
 		for _, m := range slices.Compact(moments) {
 			if m != Latest {
-				changes = append(changes, Change{f, m})
+				changes = append(changes, Change{f, m, uint64(f.Inode)<<32 | uint64(i)})
 			}
 		}
 	}
-	slices.SortStableFunc(changes, func(a, b Change) int {
-		return cmp.Or(cmp.Compare(a.Moment, b.Moment), cmp.Compare(a.File.Inode, b.File.Inode))
+	slices.SortFunc(changes, func(a, b Change) int {
+		if a.Moment != b.Moment {
+			return cmp.Compare(a.Moment, b.Moment)
+		}
+		return cmp.Compare(a.rank, b.rank)
 	})
 	return changes
 }
@@ -87,4 +92,19 @@ func (c Change) Began() bool { return c.File.start() == c.Moment }
 // of a file that was deleted long before.
 func (c Change) Ended() bool {
 	return c.File.End() == c.Moment && (c.Moment == Stored || c.File.DiedInSight())
+}
+
+// Routine reports whether Linux only tidied the file's map, as it does a commit
+// after each write, when it marks the new blocks written.
+func (c Change) Routine() bool {
+	before, after := c.Before(), c.After()
+	if before == nil || after == nil || before == after || before.linked != after.linked || len(c.Gained())+len(c.Lost()) > 0 {
+		return false
+	}
+	old, err := before.Inode()
+	if err != nil {
+		return false
+	}
+	current, err := after.Inode()
+	return err == nil && old.SameButForLayout(current.Record)
 }

@@ -110,6 +110,13 @@ func (v *Volume) unlinkedInTable(g *ext.Group, buffer []byte, visit func(inode u
 
 // AllFiles returns the files that have a past: those that the journal has seen, and the deleted ones.
 func (v *Volume) AllFiles() []*File {
-	files := slices.DeleteFunc(slices.Clone(v.Files()), func(f *File) bool { return f.Deleted() || f.Internal() })
-	return append(files, v.Deleted()...)
+	// The deleted come first, oldest first, since a file must go before its inode's next can come.
+	files := slices.Clone(v.Deleted())
+	slices.Reverse(files)
+	for _, f := range v.Files() {
+		if !f.Deleted() && !f.Internal() {
+			files = append(files, f)
+		}
+	}
+	return files
 }

@@ -18,7 +18,10 @@ type File struct {
 	// a name or some blocks are left, and Generation is unknown.
 	Versions []Version
 
-	v         *Volume
+	v *Volume
+	// sole is the file's only link, as found when the index had soleAmong links.
+	sole      [1]*Link
+	soleAmong uint32
 	gone      Moment // when the inode was first seen to hold something else
 	born      answer
 	previous  bool // the inode's slot was seen before this file had it

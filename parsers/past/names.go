@@ -15,6 +15,7 @@ type nameIndex struct {
 	links   map[uint32][]*Link
 	crowded map[uint32]map[*File][]*Link // of inodes with many links, shared out among their files
 	read    map[*File]bool
+	count   uint32
 	walked  bool
 	folders map[*File]folderPath
 }
@@ -51,6 +52,7 @@ func (v *Volume) nameIndex() *nameIndex {
 
 func (n *nameIndex) add(link *Link) {
 	n.links[link.Inode] = append(n.links[link.Inode], link)
+	n.count++
 	delete(n.crowded, link.Inode)
 }
 

@@ -30,10 +30,14 @@ func (f *File) Links() []*Link {
 // knownLinks returns the file's links among those read so far. The caller must not change the slice.
 func (f *File) knownLinks() (links []*Link) {
 	n := f.v.names
+	if f.sole[0] != nil && f.soleAmong == n.count {
+		return f.sole[:]
+	}
 	all := n.links[f.Inode]
 	switch {
 	case len(all) == 1 && f.owns(all[0]):
-		return all[:1:1]
+		f.sole[0], f.soleAmong = all[0], n.count
+		return f.sole[:]
 	case len(all) > fewLinks && len(f.Versions) > 0:
 		links = n.shareOut(f.Inode)[f]
 	default:

@@ -128,7 +128,7 @@ type Logged struct {
 func (v *Volume) LoggedBy(t *jbd2.Transaction) *Logged {
 	logged := &Logged{v: v, t: t}
 	var tables []*jbd2.Copy
-	var others []uint64
+	others := make([]uint64, 0, t.Copies)
 	for b := range v.Journal.BlocksOf(t) {
 		if b.Copy == nil {
 			continue

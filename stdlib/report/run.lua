@@ -7,7 +7,15 @@
 ---@return string[] notes the lines of its summary, which are not printed
 return function(name, arguments, add)
   local notes, saved = {}, { out = out, emit = emit, note = note }
-  local borrowed = { emit = add, note = function(message) notes[#notes + 1] = message end }
+  local function add_each(first, ...)
+    if getmetatable(first) ~= "iterator" then
+      return add(first, ...)
+    end
+    for item in first do
+      add(item)
+    end
+  end
+  local borrowed = { emit = add_each, note = function(message) notes[#notes + 1] = message end }
   for global in pairs(saved) do
     rawset(_G, global, borrowed[global])
   end
