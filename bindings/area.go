@@ -57,15 +57,15 @@ func init() {
 
 	fsClass.method("unused_areas() iterator of area",
 		"The spaces that the format has no use for and that are not blank: padding, reserved blocks and inodes, file slack. `extlab audit` judges them.",
-		`fs:unused_areas()`, func(c call, f *fileSystem) lua.LValue { return f.areas(c, audit.Unused(f.Volume, c.PastOptions())) })
+		`fs:unused_areas()`, func(c call, f *fileSystem) lua.LValue { return f.areas(c, audit.Unused(f.Volume, c.pastOptions())) })
 	fsClass.method("bad_checksums() iterator of area", "The structures that are in use and fail their checksums, after any replay.",
 		`fs:bad_checksums()`, func(c call, f *fileSystem) lua.LValue {
-			return f.areas(c, audit.BadChecksums(f.Volume, c.PastOptions()))
+			return f.areas(c, audit.BadChecksums(f.Volume, c.pastOptions()))
 		})
 	fsClass.method("older_data() area",
 		"Bytes in a part of an inode table or bitmap that this file system never wrote, which show that the device was not blank when it was formatted; nil if a sample finds none.",
 		`fs:older_data()`, func(c call, f *fileSystem) lua.LValue {
-			if found, ok := audit.OlderData(f.Volume, c.PastOptions()); ok {
+			if found, ok := audit.OlderData(f.Volume, c.pastOptions()); ok {
 				return areaClass.wrap(c, &area{found, nil, int64(f.Disk.Super.BlockSize)})
 			}
 			return lua.LNil

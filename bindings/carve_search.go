@@ -70,7 +70,7 @@ func (c call) search(v *volume) lua.LValue {
 			c.addFormat(&query, format)
 		}
 	}
-	return searchClass.wrap(c, carve.NewSearch(evidence.Held(v.image.Image, v.Volume), query, c.PastOptions()))
+	return searchClass.wrap(c, carve.NewSearch(evidence.Held(v.image.Image, v.Volume), query, c.pastOptions()))
 }
 
 func (c call) addFormat(query *carve.Query, format lua.LValue) {

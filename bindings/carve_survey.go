@@ -57,7 +57,7 @@ func (c call) survey(v *volume) lua.LValue {
 		keys = append(keys, string(name))
 	}
 	given := c.named(1, keys...)
-	options := inodes.Options{Options: c.PastOptions(), Given: inodes.Values{}, Current: given.flag("current"), ContentOnly: given.flag("content_only")}
+	options := inodes.Options{Options: c.pastOptions(), Given: inodes.Values{}, Current: given.flag("current"), ContentOnly: given.flag("content_only")}
 	for _, name := range surveyParameters {
 		if value, ok := given.whole(string(name), 1<<53); ok {
 			c.check(inodes.Check(name, value))

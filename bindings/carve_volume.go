@@ -11,7 +11,7 @@ func init() {
 	imageClass.method("scan() iterator of volume",
 		"Scans all of it on all cores for ext file systems and journals, by their signatures and whatever the partition table says.", `image:scan()`,
 		func(c call, i *image) lua.LValue {
-			found := carve.Volumes(past.Device{ReaderAt: i.Image, Size: i.Size}, false, c.PastOptions())
+			found := carve.Volumes(past.Device{ReaderAt: i.Image, Size: i.Size}, false, c.pastOptions())
 			return each(c, found, func(c call, sighted *carve.Volume) lua.LValue {
 				at, err := i.VolumeAt(sighted.Offset)
 				c.check(err)

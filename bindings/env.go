@@ -64,7 +64,7 @@ func (e *Env) progress(label string, done, total int64) {
 	e.options.Progress(label, done, total)
 }
 
-// PastOptions returns the options with which volumes report to this Env. They may be used only while Lua runs.
-func (e *Env) PastOptions() past.Options {
+// pastOptions returns the options with which volumes report to this Env. They may be used only while Lua runs.
+func (e *Env) pastOptions() past.Options {
 	return past.Options{Warn: e.options.Warn, Progress: e.progress}
 }

@@ -81,8 +81,8 @@ func (r Record) Links() uint32 { return r.u16(0x1A) }
 // Flags returns i_flags.
 func (r Record) Flags() uint32 { return r.u32(0x20) }
 
-// ChosenFlags returns the flags without those that only describe how the file is stored.
-func (r Record) ChosenFlags() uint32 { return r.Flags() &^ flagsOfLayout }
+// chosenFlags returns the flags without those that only describe how the file is stored.
+func (r Record) chosenFlags() uint32 { return r.Flags() &^ flagsOfLayout }
 
 // FlagNames names the bits of an inode's flags.
 func FlagNames(flags uint32) []string { return bitNames(flags, flagNames, "bit") }
@@ -175,7 +175,7 @@ func (r Record) Crtime() time.Time {
 
 // SameButForLayout reports whether two records differ at most in where the file's blocks are.
 func (r Record) SameButForLayout(other Record) bool {
-	if len(r) != len(other) || r.Inline() || r.ChosenFlags() != other.ChosenFlags() {
+	if len(r) != len(other) || r.Inline() || r.chosenFlags() != other.chosenFlags() {
 		return false
 	}
 	// Left out are i_blocks, the flags, i_version, i_block and the checksum.
@@ -197,8 +197,8 @@ func (r Record) blankedSum() (blanked []byte, wide bool) {
 	return blanked, wide
 }
 
-// Verifies reports whether the checksum is that of inode number on a file system with this seed.
-func (r Record) Verifies(seed, number uint32) bool {
+// verifies reports whether the checksum is that of inode number on a file system with this seed.
+func (r Record) verifies(seed, number uint32) bool {
 	sum := checksum.Blanked(r.seed(seed, number), r[:baseInodeSize], 0x7C, 2)
 	if r.end() < 0x84 {
 		return checksum.CRC32C(sum, r[baseInodeSize:])&0xFFFF == r.u16(0x7C)
@@ -292,7 +292,7 @@ func (i *Inode) Checksum() checksum.Status {
 	if !i.fs.Super.Has(HasChecksums) || i.FastCommit {
 		return checksum.None
 	}
-	if i.Verifies(i.fs.Super.seed, i.Number) {
+	if i.verifies(i.fs.Super.seed, i.Number) {
 		return checksum.OK
 	}
 	if i.u16(0) == 0 && i.u16(0x7C) == 0 {

@@ -108,9 +108,6 @@ func justBefore(m Moment) Moment {
 	return m - 1
 }
 
-// Linked reports whether the file had a name in this version.
-func (ver *Version) Linked() bool { return ver.linked }
-
 // VersionAt returns the version in force at a moment, or nil if the first is later.
 func (f *File) VersionAt(m Moment) *Version {
 	return f.version(sort.Search(len(f.Versions), func(i int) bool { return f.Versions[i].From > m }) - 1)

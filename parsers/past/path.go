@@ -68,7 +68,7 @@ func (f *File) pathAt(m Moment, depth int) folderPath {
 func nearest(links []*Link, m Moment) (link *Link, stands bool) {
 	link = links[0]
 	for _, other := range links {
-		if other.Stands(m) {
+		if other.stands(m) {
 			return other, !other.Leftover
 		}
 		if other.From <= m && other.To > link.To {
@@ -78,8 +78,8 @@ func nearest(links []*Link, m Moment) (link *Link, stands bool) {
 	return link, false
 }
 
-// Stands reports whether the link existed at a moment.
-func (link *Link) Stands(m Moment) bool { return link.From <= m && (m < link.To || link.To == Latest) }
+// stands reports whether the link existed at a moment.
+func (link *Link) stands(m Moment) bool { return link.From <= m && (m < link.To || link.To == Latest) }
 
 // PathAt returns the link's path, with its folders named as at a moment.
 func (link *Link) PathAt(m Moment) Path { return link.pathAt(m, 0).Path }

@@ -169,14 +169,14 @@ func (v *Volume) eachUse(first, count uint64, visit func(use)) {
 	}
 }
 
-// LastUsed returns the last moment at which any bitmap has a block in use, or Dawn.
-func (v *Volume) LastUsed(block uint64) (last Moment) {
+// lastUsed returns the last moment at which any bitmap has a block in use, or Dawn.
+func (v *Volume) lastUsed(block uint64) (last Moment) {
 	v.eachUse(block, 1, func(u use) { last = u.last })
 	return last
 }
 
 // usedSince reports whether a block that was given up at a moment has been in use since.
 func (v *Volume) usedSince(block uint64, m Moment) bool {
-	last := v.LastUsed(block)
+	last := v.lastUsed(block)
 	return m != Latest && last != Dawn && last >= m
 }
