@@ -117,7 +117,6 @@ func TestMemoryLimitEndsARunaway(t *testing.T) {
 		`local t = {} while true do t[#t + 1] = image:read(0, 2 ^ 24) end`,
 		`local t = {} while true do local groups = fs:groups() groups() t[#t + 1] = groups end`,
 		`local s = ("x"):rep(2 ^ 24) print(s, s, s, s, s, s, s, s, s, s, s, s, s, s, s, s)`,
-		`local s, t = ("x"):rep(2 ^ 22), {} for i = 1, 200 do t[i] = s end emit { t = t }`,
 	} {
 		mustStop(t, source, "--memory allows more", "--memory", "64M")
 	}
@@ -139,5 +138,6 @@ func TestEndlessDepthIsAnError(t *testing.T) {
 }
 
 func TestOneRecordCannotTakeAllMemory(t *testing.T) {
+	mustStop(t, `local s, t = ("x"):rep(2 ^ 22), {} for i = 1, 200 do t[i] = s end emit { t = t }`, "a record comes to over 64 MiB")
 	mustStop(t, `local t = {} for _ = 1, 30 do t = { t, t } end emit { t = t }`, "a record comes to over 64 MiB")
 }
