@@ -37,6 +37,8 @@ var recipeCommands = []struct{ command, recipe, group string }{
 	{"verify", "verify", inspecting},
 }
 
+func init() { cobra.EnableCommandSorting = false }
+
 type cli struct {
 	options host.Options
 }
@@ -66,7 +68,6 @@ func positionals(arguments []string) []string {
 
 // root builds the tree of commands for a command line with these positional words.
 func (c *cli) root(words []string) (*cobra.Command, error) {
-	cobra.EnableCommandSorting = false
 	root := &cobra.Command{
 		Use:   "extlab",
 		Short: "A read-only forensic workbench for ext2, ext3 and ext4",
