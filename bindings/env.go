@@ -27,6 +27,7 @@ type Env struct {
 	state      *lua.LState
 	metatables map[*Class]*lua.LTable
 	classes    map[lua.LValue]*Class // by metatable
+	drained    lua.LValue            // the iterator that Drain is stepping
 	lastTime   lua.LValue
 	ctx        context.Context
 	stops      map[*pull]struct{}

@@ -31,6 +31,17 @@ func (e *Env) Next(state *lua.LState, value lua.LValue) func() lua.LValue {
 	return func() lua.LValue { return next(c) }
 }
 
+// Drain is Next for a caller that is done with each item before it asks for the
+// next. An iterator over very many may then give the same object again.
+func (e *Env) Drain(state *lua.LState, value lua.LValue) func() lua.LValue {
+	next := e.Next(state, value)
+	return func() lua.LValue {
+		e.drained = value
+		defer func() { e.drained = nil }()
+		return next()
+	}
+}
+
 // each iterates over a slice. Items that convert to nil are passed over.
 func each[T any](c call, items []T, convert func(call, T) lua.LValue) lua.LValue {
 	return iteratorClass.wrap(c, func(c call) lua.LValue {

@@ -83,15 +83,7 @@ func init() {
 	k.field("first_time", "time", "The oldest commit time. Kernels before 2008 recorded none.", func(c call, j *journal) lua.LValue { return c.Time(j.edgeTime(false)) })
 	k.field("last_time", "time", "The newest.", func(c call, j *journal) lua.LValue { return c.Time(j.edgeTime(true)) })
 	k.method("blocks() iterator of journal_block", "Every block that is not blank, in the order of the journal.", `fs.journal:blocks()`,
-		func(c call, j *journal) lua.LValue {
-			listing := j.List()
-			return iteratorClass.wrap(c, func(c call) lua.LValue {
-				if b, ok := listing.Next(); ok {
-					return j.wrapBlock(c, b)
-				}
-				return lua.LNil
-			})
-		})
+		(call).listBlocks)
 	k.method("block(number) journal_block", "One block, as the journal counts them.", `fs.journal:block(1)`, func(c call, j *journal) lua.LValue {
 		b, err := j.Block(c.uint32(1))
 		c.check(err)
@@ -121,4 +113,20 @@ func init() {
 		func(c call, j *journal) lua.LValue {
 			return lua.LBool(past.Serves(j.Journal, fsClass.argument(c, 1).Disk.Super))
 		})
+}
+
+func (c call) listBlocks(j *journal) (self lua.LValue) {
+	listing, spare := j.List(), &journalBlock{}
+	reused := journalBlockClass.wrap(c, spare)
+	return iteratorClass.wrap(c, func(c call) lua.LValue {
+		b, ok := listing.Next()
+		switch {
+		case !ok:
+			return lua.LNil
+		case c.drained != self:
+			return j.wrapBlock(c, b)
+		}
+		*spare = journalBlock{Block: b, journal: j}
+		return reused
+	})
 }

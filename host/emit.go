@@ -161,7 +161,7 @@ func (s *session) luaEmit(state *lua.LState) int {
 	var few [4]lua.LValue
 	given, next := s.given(state, few[:0])
 	if sh := s.records.shape; next != nil && sh != nil && sh.declared && !sh.card && s.folder == nil && s.series == nil {
-		s.emitSeries(state, slices.Clone(given), next)
+		s.emitSeries(state, slices.Clone(given), s.env.Drain(state, given[len(given)-1]))
 	} else {
 		eachRecord(state, given, next, func() { s.emit(state, given...) })
 	}

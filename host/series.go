@@ -10,7 +10,7 @@ import (
 )
 
 // batchRows is how many rows are formatted at one go.
-const batchRows = 1024
+const batchRows = 512
 
 // series is the rows of an iterator on their way out. One batch is formatted on
 // another core while the next is filled.

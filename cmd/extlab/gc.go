@@ -10,7 +10,7 @@ import (
 // The heap may grow by this much between collections, or by this share of what is live if that is more.
 const (
 	leastGrowth   = 48 << 20
-	growthPercent = 80
+	growthPercent = 70
 )
 
 // paceCollector replaces Go's rule of doubling the heap. Lua makes garbage fast, so
