@@ -41,7 +41,7 @@ func doubtsOf(d past.Doubts) (names []string) {
 		raised bool
 		name   string
 	}{
-		{d.Inferred, "inferred"}, {d.Corrupt, "corrupt"}, {d.Rewritten, "rewritten"}, {d.Gap, "gap"},
+		{d.Wiped, "wiped"}, {d.Encrypted, "encrypted"}, {d.Inferred, "inferred"}, {d.Corrupt, "corrupt"}, {d.Rewritten, "rewritten"}, {d.Gap, "gap"},
 		{d.Blind, "blind"}, {d.Contested, "contested"}, {d.Pending, "pending"}, {d.Unflushed, "unflushed"},
 	} {
 		if doubt.raised {
@@ -61,7 +61,8 @@ func init() {
 	k.field("reused", "integer", "How many of them have been in use since, even if they are free again.", func(_ call, x *past.Content) lua.LValue { return number(x.Reused) })
 	k.field("journalled", "integer", "How many of them are read from the journal, where data=journal put them.", func(_ call, x *past.Content) lua.LValue { return number(x.Journalled) })
 	k.field("doubts", "list",
-		"Why it may be wrong though no damage shows: `inferred` (its inode or map was pieced together), `corrupt` (a checksum or count disagrees), "+
+		"Why it may be wrong though no damage shows: `wiped` (this is the inode as deletion left it), `encrypted`, "+
+			"`inferred` (its inode or map was pieced together), `corrupt` (a checksum or count disagrees), "+
 			"`rewritten` (the file was written to afterwards), `gap` (transactions are missing), `blind` (a bitmap cannot be read), "+
 			"`contested` (a file whose blocks are unknown came later), `pending` (it may have been logged in the middle of a write), "+
 			"`unflushed` (its last write may never have reached the disk).",

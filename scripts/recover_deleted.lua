@@ -60,9 +60,6 @@ local function report(record, path, file, version, content)
   if content then
     record.size, record.damaged = content.size, content.damaged
     record.verdict, record.reason = verdict.judge(content, discarded)
-    if version and version.encrypted and record.verdict == "intact" then
-      record.verdict, record.reason = "unverified", "it is encrypted: these bytes are ciphertext"
-    end
   end
   recovery.keep(record, path, content, version and version.mtime)
   if args.explain then

@@ -7,6 +7,7 @@ local verdict = {}
 local DISCARD_SIZE = 64 * 1024
 
 local DOUBTS = {
+  encrypted = "it is encrypted: these bytes are ciphertext",
   inferred = "its inode or its map is inferred",
   corrupt = "its inode is damaged: a checksum, its size or its count of blocks is wrong",
   rewritten = "the file was written to afterwards, perhaps in these blocks",
@@ -48,7 +49,9 @@ function verdict.judge(content, discarded)
   end
 
   local doubt = content.doubts[1]
-  if doubt then
+  if doubt == "wiped" then
+    return "lost", "deletion wiped this copy of its inode; an earlier version may have the content"
+  elseif doubt then
     return "unverified", DOUBTS[doubt]
   elseif content.dirty_slack then
     return "unverified", "its last block has bytes after the file's end, so something else may have written there"

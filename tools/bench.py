@@ -30,7 +30,7 @@ class Job(NamedTuple):
 
 JOBS = [
     Job("recover", "files-100k/disk.img", "recover {image} -o {out}", RDUMP,
-        {"ext4magic": "ext4magic {image} -a 1 -r -d {out}"}),
+        {"ext4magic": "ext4magic {image} -a 1000000000 -r -d {out}"}),
     Job("recover-10k", "files-10k/disk.img", "recover {image} -o {out}", RDUMP),
     Job("history", "files-100k/disk.img", "history {image} --format jsonl", RDUMP),
     Job("ls", "files-100k/disk.img", "ls -r {image} --format body", ("fsextinfo", "fsextinfo -B {out}/body -H {image}"),

@@ -230,3 +230,8 @@ func TestHolesAreNotFilled(t *testing.T) {
 		t.Errorf("%s takes %d bytes", largest.Output, used)
 	}
 }
+
+func TestAWipedInodeIsNoEmptyFile(t *testing.T) {
+	file := ledgerFile(t, "demo-ext4", "deleted", "/tmp/collect.sh")
+	mustContain(t, mustRun(t, "eval", "demo:ext4", "verdict.judge(fs:inode("+strconv.Itoa(int(file.Inode))+"):content())").stdout, "lost\t")
+}

@@ -154,7 +154,7 @@ func TestVerify(t *testing.T) {
 	for name, stored := range map[string][2]string{"fast.E01": {want[0], want[1]}, "set.E01": {want[0]}, "plain.qcow2": {}} {
 		d, err := open(t, filepath.Join(fixtures, name)).Verify(t.Context())
 		must(t, err)
-		if [3]string{d.MD5, d.SHA1, d.SHA256} != want || [2]string{d.StoredMD5, d.StoredSHA1} != stored || d.Mismatch() || d.Unreadable != nil {
+		if [3]string{d.MD5, d.SHA1, d.SHA256} != want || [2]string{d.StoredMD5, d.StoredSHA1} != stored || mismatch(d) || d.Unreadable != nil {
 			t.Errorf("%s: %+v", name, d)
 		}
 	}

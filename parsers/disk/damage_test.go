@@ -54,7 +54,7 @@ func TestE01BadChunk(t *testing.T) {
 		im.wantWarning(t, "the first sectors")
 		d, err := im.Verify(t.Context())
 		must(t, err)
-		if len(d.Unreadable) != 1 || d.Unreadable[0].Length != chunk || !strings.Contains(d.Unreadable[0].Reason, "chunk 0") || !d.Mismatch() {
+		if len(d.Unreadable) != 1 || d.Unreadable[0].Length != chunk || !strings.Contains(d.Unreadable[0].Reason, "chunk 0") || !mismatch(d) {
 			t.Errorf("%s: %+v", name, d)
 		}
 	}
@@ -64,7 +64,7 @@ func TestE01SectorsThatWereNotAcquired(t *testing.T) {
 	im := openBytes(t, withBadSectors(t, 100, 8))
 	wantUnreadable(t, im, span{100 * 512, 108 * 512})
 	im.wantWarning(t, "4096 bytes could not be read")
-	if d, err := im.Verify(t.Context()); err != nil || d.Mismatch() {
+	if d, err := im.Verify(t.Context()); err != nil || mismatch(d) {
 		t.Errorf("the stored hash covers the filler, but got %+v, %v", d, err)
 	}
 }

@@ -209,3 +209,8 @@ func wantUnreadable(t testing.TB, r io.ReaderAt, want ...span) {
 		t.Errorf("unreadable: %v, want %v", got, want)
 	}
 }
+
+// mismatch reports whether a stored hash differs from the computed one.
+func mismatch(d Digests) bool {
+	return d.StoredMD5 != "" && d.StoredMD5 != d.MD5 || d.StoredSHA1 != "" && d.StoredSHA1 != d.SHA1
+}

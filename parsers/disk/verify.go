@@ -27,11 +27,6 @@ type Damage struct {
 	Reason         string // for the first byte
 }
 
-// Mismatch reports whether a stored hash differs from the computed one.
-func (d Digests) Mismatch() bool {
-	return d.StoredMD5 != "" && d.StoredMD5 != d.MD5 || d.StoredSHA1 != "" && d.StoredSHA1 != d.SHA1
-}
-
 // Verify hashes all the media. Of an E01 it hashes what was acquired, as the stored
 // hashes do, even if that is a further container. It fails only if ctx is cancelled.
 func (im *Image) Verify(ctx context.Context) (Digests, error) {

@@ -28,6 +28,10 @@ const (
 
 // Doubts are the reasons why content that shows no damage may still be wrong.
 type Doubts struct {
+	// Wiped: this is the inode as deletion left it, which says nothing of the content.
+	Wiped bool
+	// Encrypted: the bytes are ciphertext.
+	Encrypted bool
 	// Gap: transactions are missing, so a later change or reuse would not show.
 	Gap bool
 	// Rewritten: the file was written to afterwards, perhaps in these same blocks.

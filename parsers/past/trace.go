@@ -22,10 +22,11 @@ func (view *View) ContentOf(inode *ext.Inode) (*Content, error) {
 			return ver.contentAt(max(ver.From, min(view.Moment, ver.last())))
 		}
 	}
+	doubts := Doubts{Encrypted: inode.Encrypted()}
 	if inode.Inline() {
-		return &Content{v: view.v, reader: inode.Content()}, nil
+		return &Content{Doubts: doubts, v: view.v, reader: inode.Content()}, nil
 	}
-	c := &Content{Map: inode.Map(), v: view.v, volume: view.Source()}
+	c := &Content{Map: inode.Map(), Doubts: doubts, v: view.v, volume: view.Source()}
 	c.prepare(inode.Size())
 	return c, nil
 }
@@ -47,6 +48,7 @@ func (ver *Version) contentAt(m Moment) (*Content, error) {
 		t.follow()
 	}
 	c.Corrupt = c.Corrupt || c.Size() != inode.Size() || inode.Checksum() == checksum.Bad
+	c.Wiped, c.Encrypted = !ver.linked && inode.Size() == 0, inode.Encrypted()
 	c.Inferred = ver.Copy != nil && ver.Copy.Inferred && ver.Seen == ver.From
 	c.Gap = c.Gap || ver.mayHaveChanged(inode)
 	return c, nil
