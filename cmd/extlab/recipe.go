@@ -2,12 +2,20 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"extlab/host"
 )
+
+// reservedFlags are those that no recipe may take, or it could switch off a limit that the user set. The list never
+// grows: a recipe's flag hides any common flag that is added later, so that the recipe keeps working.
+var reservedFlags = []string{
+	"help", "journal", "volume", "offset", "at", "no-replay", "allow-outside", "format", "tz", "with-image",
+	"output", "max-output", "quiet", "timeout", "memory", "trust",
+}
 
 // recipeCommand makes a command, with its flags and its help, from a recipe's declaration.
 func (c *cli) recipeCommand(root *cobra.Command, name string, recipe *host.Recipe) (*cobra.Command, error) {
@@ -33,8 +41,7 @@ func (c *cli) recipeCommand(root *cobra.Command, name string, recipe *host.Recip
 			continue
 		}
 		flagName, common := strings.TrimPrefix(a.Spelled(), "--"), root.PersistentFlags()
-		// A recipe's flag hides a common one of its name, so that a later release can add common flags.
-		if flagName == "help" || a.Short == "h" || common.ShorthandLookup(a.Short) != nil {
+		if slices.Contains(reservedFlags, flagName) || a.Short == "h" || common.ShorthandLookup(a.Short) != nil {
 			return nil, fmt.Errorf("%s.lua: the flag of argument %s is one of extlab's own; choose another", recipe.Name, a.Name)
 		}
 		flag := command.Flags().VarPF(parsed{placeholder(a), func(word string) error {

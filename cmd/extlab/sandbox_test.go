@@ -141,3 +141,11 @@ func TestOneRecordCannotTakeAllMemory(t *testing.T) {
 	mustStop(t, `local s, t = ("x"):rep(2 ^ 22), {} for i = 1, 200 do t[i] = s end emit { t = t }`, "a record comes to over 64 MiB")
 	mustStop(t, `local t = {} for _ = 1, 30 do t = { t, t } end emit { t = t }`, "a record comes to over 64 MiB")
 }
+
+func TestARecipeCannotTakeOverACommonFlag(t *testing.T) {
+	for _, name := range strings.Fields("timeout memory max_output output trust allow_outside journal volume offset at no_replay format tz with_image quiet help") {
+		source := fmt.Sprintf(`recipe { arguments = { { name = %q } } } print("ran")`, name)
+		mustFail(t, failed, runSource(t, source, "--timeout", "1s"), "argument "+name+" is one of extlab's own")
+	}
+	mustRun(t, runSource(t, `recipe { arguments = { { name = "timeout", positional = true } } }`, "5", "--timeout", "1m")...)
+}
