@@ -42,7 +42,7 @@ func init() {
 	k.field("place", "string", "What it is part of, such as `file slack` or `commit block`.", func(_ call, a *area) lua.LValue { return word(a.Place) })
 	k.field("offset", "integer", "Its first byte; in unused space, the first that is not zero.", func(_ call, a *area) lua.LValue { return number(a.Offset) })
 	k.field("length", "integer", "Its length; in unused space, up to the last byte that is not zero.", func(_ call, a *area) lua.LValue { return number(a.Length) })
-	k.field("start", "integer", "Where its place starts. For `file slack` that is the file's end.", func(_ call, a *area) lua.LValue { return number(a.Start) })
+	k.field("start", "integer", "Where its place starts. For `file slack` that is the file's end. It serves `extlab audit`, and may change.", func(_ call, a *area) lua.LValue { return number(a.Start) })
 	k.field("external", "boolean", "Whether the offsets count in a journal device or exported journal, not in the volume.", func(_ call, a *area) lua.LValue { return lua.LBool(a.external()) })
 	k.field("block", "integer", "The file system block in which it starts.", func(_ call, a *area) lua.LValue { return numberIf(a.Offset/a.blockSize, !a.external()) })
 	k.field("journal_block", "integer", "The block of the journal in which it starts.", func(_ call, a *area) lua.LValue {
@@ -63,7 +63,7 @@ func init() {
 			return f.areas(c, audit.BadChecksums(f.Volume, c.pastOptions()))
 		})
 	fsClass.method("older_data() area",
-		"Bytes in a part of an inode table or bitmap that this file system never wrote, which show that the device was not blank when it was formatted; nil if a sample finds none.",
+		"Bytes in a part of an inode table or bitmap that this file system never wrote, which show that the device was not blank when it was formatted; nil if a sample finds none. It serves `extlab audit`, and may change.",
 		`fs:older_data()`, func(c call, f *fileSystem) lua.LValue {
 			if found, ok := audit.OlderData(f.Volume, c.pastOptions()); ok {
 				return areaClass.wrap(c, &area{found, nil, int64(f.Disk.Super.BlockSize)})

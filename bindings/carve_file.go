@@ -20,8 +20,8 @@ type carvedInode struct {
 }
 
 const (
-	carvedFileExample  = systemExample + `:files()()`
-	carvedInodeExample = carvedFileExample + `:copies()()`
+	carvedFileExample  = systemExample + `:files():first()`
+	carvedInodeExample = carvedFileExample + `:copies():first()`
 )
 
 var (

@@ -16,7 +16,7 @@ import (
 
 var (
 	searchClass = newClass[*carve.Search]("search", `image:volume():search { fs = fs }`, "A search of a volume's blocks for files, by their first bytes.")
-	leadClass   = newClass[*carve.Lead]("lead", `image:volume():search { fs = fs }:leads()()`, "A block that starts as a file of some format does.")
+	leadClass   = newClass[*carve.Lead]("lead", `image:volume():search { fs = fs }:leads():first()`, "A block that starts as a file of some format does.")
 )
 
 func init() {
@@ -42,7 +42,7 @@ func init() {
 	l.method("carve(measure?) table",
 		"The whole file that starts here, or nil: its `content`, `extension`, what was `checked`, its `layout` (`contiguous`, `pointers`, `stepped` or `gaps`), and whether its first block is `allocated`. "+
 			"For a format of your own, `measure(content)` gets the bytes from here on in each likely layout, and returns the file's size or nil.",
-		`image:volume():search { fs = fs }:leads()():carve()`, (call).carveLead)
+		`image:volume():search { fs = fs }:leads():first():carve()`, (call).carveLead)
 }
 
 func (c call) search(v *volume) lua.LValue {

@@ -15,7 +15,7 @@ type change struct {
 	known past.Path
 }
 
-var changeClass = newClass[*change]("change", `fs:changes()()`,
+var changeClass = newClass[*change]("change", `fs:changes():first()`,
 	"A moment at which a file's inode or names changed, or were first seen. `extlab history` turns these into events.")
 
 func (x *change) path() past.Path {
@@ -50,5 +50,5 @@ func init() {
 	k.field("lost", "list", "The paths that it lost.", func(c call, x *change) lua.LValue { return pathList(c, x.Lost()) })
 	k.field("after_gap", "boolean", "Whether transactions are missing since the file was last seen, so that this may sum up several earlier changes.",
 		func(_ call, x *change) lua.LValue { return lua.LBool(x.AfterGap()) })
-	k.method("file() file", "The file that changed.", `fs:changes()():file()`, func(c call, x *change) lua.LValue { return x.mount.wrapFile(c, x.File) })
+	k.method("file() file", "The file that changed.", `fs:changes():first():file()`, func(c call, x *change) lua.LValue { return x.mount.wrapFile(c, x.File) })
 }

@@ -55,11 +55,11 @@ func init() {
 	k := contentClass
 	k.shows(func(_ call, x *past.Content) string {
 		return fmt.Sprintf("content of %s in %s, %d reused", text.Count(x.Size(), "byte"), text.Count(int64(x.Blocks), "block"), x.Reused)
-	}, "size", "blocks", "reused", "journalled", "doubts")
+	}, "size", "blocks", "reused_blocks", "journalled_blocks", "doubts")
 	k.field("size", "integer", "Its length in bytes.", func(_ call, x *past.Content) lua.LValue { return number(x.Size()) })
 	k.field("blocks", "integer", "The blocks that hold its bytes; holes have none.", func(_ call, x *past.Content) lua.LValue { return number(x.Blocks) })
-	k.field("reused", "integer", "How many of them have been in use since, even if they are free again.", func(_ call, x *past.Content) lua.LValue { return number(x.Reused) })
-	k.field("journalled", "integer", "How many of them are read from the journal, where data=journal put them.", func(_ call, x *past.Content) lua.LValue { return number(x.Journalled) })
+	k.field("reused_blocks", "integer", "How many of them have been in use since, even if they are free again.", func(_ call, x *past.Content) lua.LValue { return number(x.Reused) })
+	k.field("journalled_blocks", "integer", "How many of them are read from the journal, where data=journal put them.", func(_ call, x *past.Content) lua.LValue { return number(x.Journalled) })
 	k.field("doubts", "list",
 		"Why it may be wrong though no damage shows: `wiped` (this is the inode as deletion left it), `encrypted`, "+
 			"`inferred` (its inode or map was pieced together), `corrupt` (a checksum or count disagrees), "+
@@ -67,15 +67,15 @@ func init() {
 			"`contested` (a file whose blocks are unknown came later), `pending` (it may have been logged in the middle of a write), "+
 			"`unflushed` (its last write may never have reached the disk).",
 		func(c call, x *past.Content) lua.LValue { return words(c, doubtsOf(x.Doubts)) })
-	k.field("blank", "boolean", "Whether it has blocks, and all of them hold only zeros.", func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Blank()) })
+	k.field("zeroed", "boolean", "Whether it has blocks, and all of them hold only zeros.", func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Blank()) })
 	k.field("damaged", "list",
 		"The ranges that are not known to be its own, each with `offset`, `length` and `cause`: `reused`, `unmapped`, `unreadable` or `truncated`. This and the next four read all of it, once.",
 		func(c call, x *past.Content) lua.LValue {
 			return list(c, x.Damage(), func(d past.Damage) lua.LValue { return c.damage(d.Offset, d.Length, d.Cause) })
 		})
-	k.field("zeros", "integer", "How many of its blocks hold only zeros.", func(_ call, x *past.Content) lua.LValue { return number(x.Read().Zeros) })
+	k.field("zero_blocks", "integer", "How many of its blocks hold only zeros.", func(_ call, x *past.Content) lua.LValue { return number(x.Read().Zeros) })
 	k.field("zero_run", "integer", "The bytes in the longest run of such blocks.", func(_ call, x *past.Content) lua.LValue { return number(x.Read().ZeroRun) })
-	k.field("used", "integer", "Its size without the zeros at its end.", func(_ call, x *past.Content) lua.LValue { return number(x.Read().Used) })
+	k.field("trimmed_size", "integer", "Its size without the zeros at its end.", func(_ call, x *past.Content) lua.LValue { return number(x.Read().Used) })
 	k.field("dirty_slack", "boolean", "Whether its last block has bytes after the file's end, where Linux wrote zeros.",
 		func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Read().DirtySlack) })
 	k.method("read(offset?, length?) string", "Its bytes, or some of them.", `fs:inode("/etc/hostname"):content():read(0, 4)`,

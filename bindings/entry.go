@@ -9,7 +9,7 @@ import (
 	"extlab/parsers/ext"
 )
 
-var entryClass = newClass[ext.Entry]("entry", `fs:inode("/"):entries()()`, "A name in a directory.")
+var entryClass = newClass[ext.Entry]("entry", `fs:inode("/"):entries():first()`, "A name in a directory.")
 
 func init() {
 	k := entryClass

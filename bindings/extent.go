@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	extentClass = newClass[ext.Extent]("extent", `fs:inode("/etc"):extents()()`, "A run of a file's blocks that lie side by side on the disk.")
+	extentClass = newClass[ext.Extent]("extent", `fs:inode("/etc"):extents():first()`, "A run of a file's blocks that lie side by side on the disk.")
 	nodeClass   = newClass[*node]("node", ``, "A block of a file's map: an extent block or an indirect block.")
 )
 

@@ -2,6 +2,7 @@ package bindings
 
 import (
 	"fmt"
+	"slices"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -15,7 +16,7 @@ type file struct {
 	last  past.Path
 }
 
-var fileClass = newClass[*file]("file", `fs:deleted()()`, "One life of an inode, from creation to deletion. An inode that is used again is a new file.")
+var fileClass = newClass[*file]("file", `fs:deleted():first()`, "One life of an inode, from creation to deletion. An inode that is used again is a new file. Its size and content are those of a version, such as `:last_linked()`.")
 
 func (m *mount) wrapFile(c call, f *past.File) lua.LValue {
 	if f == nil {
@@ -47,6 +48,16 @@ func versionsOf(f *past.File) []*past.Version {
 	return versions
 }
 
+func (f *file) lastLinked(c call) lua.LValue {
+	for at := range slices.Backward(f.Versions) {
+		version := f.mount.wrapVersion(c, &f.Versions[at])
+		if found, ok := inodeClass.of(c, version); ok && found.Links() > 0 {
+			return version
+		}
+	}
+	return lua.LNil
+}
+
 func inodeOf(f *past.File) lua.LValue { return numberIf(f.Inode, f.Inode != 0) }
 
 func generationOf(f *past.File) lua.LValue { return numberIf(f.Generation, len(f.Versions) > 0) }
@@ -71,14 +82,17 @@ func init() {
 	k.field("live", "boolean", "Whether it still has a name.", func(_ call, f *file) lua.LValue { return lua.LBool(!f.Deleted()) })
 	k.field("deleted", "time", "When it lost its last name, by its own inode; nil if that was used again at once.", func(c call, f *file) lua.LValue { return c.Time(f.DeletedAt()) })
 	k.field("deleted_sequence", "integer", "The transaction that deleted it, if the journal still has that.", func(_ call, f *file) lua.LValue { return f.mount.sequence(f.death()) })
-	k.field("deleted_by", "time", "When that transaction was committed, which is within seconds of the deletion.", func(c call, f *file) lua.LValue { return c.Time(f.mount.Time(f.death())) })
-	k.method("versions() iterator of inode", "Each distinct state of its inode that survives, oldest first.", `fs:deleted()():versions()`,
+	k.field("deleted_commit_time", "time", "When that transaction was committed, which is within seconds of the deletion.", func(c call, f *file) lua.LValue { return c.Time(f.mount.Time(f.death())) })
+	k.method("versions() iterator of inode", "Each distinct state of its inode that survives, oldest first.", `fs:deleted():first():versions()`,
 		func(c call, f *file) lua.LValue { return each(c, versionsOf(f.File), f.mount.wrapVersion) })
-	k.method("path_at(sequence|time) string", "Its path at a moment.", `fs:deleted()():path_at(fs.journal.last_sequence)`,
+	k.method("last_linked() inode",
+		"The last state of its inode that had a link; nil if none survives. Recover a deleted file from this one: deletion wipes the size and the map.",
+		`fs:files("/tmp/collect.sh"):last():last_linked():content()`, func(c call, f *file) lua.LValue { return f.lastLinked(c) })
+	k.method("path_at(sequence|time) string", "Its path at a moment.", `fs:deleted():first():path_at(fs.journal.last_sequence)`,
 		func(c call, f *file) lua.LValue { return lua.LString(f.PathAt(c.moment(f.mount, 1)).Text) })
 	k.method("remnant() content",
 		"For a file with no usable copy of its inode, content rebuilt from its freed extent or indirect blocks, or nil. Its size is unknown, so it runs to the end of its last block.",
-		`fs:deleted()():remnant()`, func(c call, f *file) lua.LValue {
+		`fs:deleted():first():remnant()`, func(c call, f *file) lua.LValue {
 			if found := f.Remnant(); found != nil {
 				return contentClass.wrap(c, found)
 			}

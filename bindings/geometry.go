@@ -12,11 +12,11 @@ var surveyParameters = []inodes.Parameter{
 }
 
 func init() {
-	m := newModule("geometry", "The parameters of a file system that a survey or a search can be given.")
-	m.function("names() list", "The names of the parameters.", `require("geometry").names()`, func(c call) lua.LValue {
+	m := newModule("internal.geometry", "The parameters of a file system that a survey or a search can be given.")
+	m.function("names() list", "The names of the parameters.", "", func(c call) lua.LValue {
 		return list(c, surveyParameters, word)
 	})
-	m.function("fault(name, value) string", "Why no file system can have this value; nil if one can.", `require("geometry").fault("block_size", 3000)`,
+	m.function("fault(name, value) string", "Why no file system can have this value; nil if one can.", "",
 		func(c call) lua.LValue {
 			value, whole := wholeNumber(c.arg(2), 1<<53)
 			if !whole {

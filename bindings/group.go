@@ -14,8 +14,8 @@ func init() {
 	k := groupClass
 	k.shows(func(_ call, g *ext.Group) string {
 		return fmt.Sprintf("group %d: blocks %d-%d, inodes %d-%d, table at %d", g.Number, g.FirstBlock, g.LastBlock, g.FirstInode, g.LastInode, g.InodeTable)
-	}, "number", "first_block", "last_block", "first_inode", "block_bitmap", "inode_bitmap", "inode_table", "free_clusters", "free_inodes", "flags", "checksum")
-	cold(k, "number", "integer", "Its number, from 0.")
+	}, "group", "first_block", "last_block", "first_inode", "block_bitmap", "inode_bitmap", "inode_table", "free_clusters", "free_inodes", "flags", "checksum")
+	k.field("group", "integer", "Its number, from 0.", func(_ call, g *ext.Group) lua.LValue { return number(g.Number) })
 	cold(k, "first_block", "integer", "Its first block.")
 	cold(k, "last_block", "integer", "Its last block.")
 	cold(k, "first_inode", "integer", "Its first inode.")

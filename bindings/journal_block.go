@@ -19,7 +19,7 @@ type journalBlock struct {
 	known *logRole // nil until it is asked for
 }
 
-var journalBlockClass = newClass[*journalBlock]("journal_block", `fs.journal:copies(fs:inode("/").table_block)()`, "One block of a journal.")
+var journalBlockClass = newClass[*journalBlock]("journal_block", `fs.journal:copies(fs:inode("/").table_block):first()`, "One block of a journal.")
 
 var blockTypeWords = func() (names [jbd2.Blank + 1]lua.LValue) {
 	for kind := range names {
@@ -106,7 +106,7 @@ func init() {
 		return lua.LBool(b.Escaped())
 	})
 	k.field("raw", "bytes", "Its bytes, with any escaping undone.", func(c call, b *journalBlock) lua.LValue { return lua.LString(b.data(c)) })
-	k.method("tags() list", "A descriptor's tags, each with `fs_block`, `flags` and `offset`.", `fs.journal:transactions()():blocks()():tags()`,
+	k.method("tags() list", "A descriptor's tags, each with `fs_block`, `flags` and `offset`.", `fs.journal:transactions():first():blocks():first():tags()`,
 		func(c call, b *journalBlock) lua.LValue {
 			return list(c, b.Tags(), func(tag jbd2.Tag) lua.LValue {
 				return c.table(pair{"fs_block", number(tag.Target)}, pair{"flags", number(tag.Flags)}, pair{"offset", number(tag.Offset)})
@@ -126,7 +126,7 @@ func init() {
 		}
 		return b.journal.wrapTransaction(c, b.Transaction)
 	})
-	k.method("inode(number) inode", "An inode as this copy of its table block has it.", `fs.journal:copies(fs:inode(2).table_block)():inode(2)`, (call).loggedInode)
+	k.method("inode(number) inode", "An inode as this copy of its table block has it.", `fs.journal:copies(fs:inode(2).table_block):first():inode(2)`, (call).loggedInode)
 }
 
 func (b *journalBlock) data(c call) []byte {

@@ -2,11 +2,15 @@ package bindings
 
 import (
 	"fmt"
+	"slices"
 
 	lua "github.com/yuin/gopher-lua"
 
 	"extlab/parsers/jbd2"
 )
+
+// defaultFastCommitBlocks is what Linux keeps where the superblock gives no number.
+const defaultFastCommitBlocks = 256
 
 var journalSuperblockClass = newClass[*jbd2.Superblock]("journal_superblock", `fs.journal.superblock`, "A journal's geometry, features and state.")
 
@@ -21,11 +25,18 @@ func init() {
 	k.field("features", "list", "The features of the last mount, as dumpe2fs names them.", func(c call, s *jbd2.Superblock) lua.LValue { return words(c, s.Features()) })
 	cold(k, "block_size", "integer", "Bytes in a block.")
 	cold(k, "block_count", "integer", "Blocks in all.")
-	cold(k, "first", "integer", "The first block of the ring.")
+	k.field("first_block", "integer", "The first block of the ring.", func(_ call, s *jbd2.Superblock) lua.LValue { return number(s.First) })
 	cold(k, "sequence", "integer", "The first transaction that replay expects.")
-	cold(k, "start", "integer", "The block at which replay starts; 0 if there is nothing to replay.")
-	cold(k, "head", "integer", "Where logging resumes after a clean unmount; 0 before Linux 6.5.")
-	cold(k, "fast_commit_blocks", "integer", "Blocks kept for fast commits; 0 means 256, if they are on.")
+	k.field("start", "integer", "The block at which replay starts; nil if there is nothing to replay.",
+		func(_ call, s *jbd2.Superblock) lua.LValue { return numberIf(s.Start, s.Start != 0) })
+	k.field("head", "integer", "Where logging resumes after a clean unmount; nil before Linux 6.5.",
+		func(_ call, s *jbd2.Superblock) lua.LValue { return numberIf(s.Head, s.Head != 0) })
+	k.field("fast_commit_blocks", "integer", "Blocks kept for fast commits; nil if it neither gives a number nor has them on.", func(_ call, s *jbd2.Superblock) lua.LValue {
+		if s.FastCommitBlocks == 0 {
+			return numberIf(defaultFastCommitBlocks, slices.Contains(s.Features(), "journal_fast_commit"))
+		}
+		return number(s.FastCommitBlocks)
+	})
 	cold(k, "errno", "integer", "The error with which the journal was aborted, or 0.")
 	cold(k, "checksum", checksumType, "The check of its checksum; nil if it has none.")
 	cold(k, "raw", "bytes", "Its 1024 bytes.")

@@ -13,7 +13,7 @@ type owner struct {
 	block *block
 }
 
-var ownerClass = newClass[*owner]("owner", `fs:block(fs:inode("/etc"):extents()().physical):owners()()`, "A file that has, or had, a block.")
+var ownerClass = newClass[*owner]("owner", `fs:block(fs:inode("/etc"):extents():first().physical):owners():first()`, "A file that has, or had, a block.")
 
 func init() {
 	k := ownerClass

@@ -20,7 +20,7 @@ type slot struct {
 	block *journalBlock
 }
 
-var slotClass = newClass[*slot]("slot", `fs.journal:copies(fs:inode("/").table_block)():slots()()`,
+var slotClass = newClass[*slot]("slot", `fs.journal:copies(fs:inode("/").table_block):first():slots():first()`,
 	"An inode as a logged block has it. It can be read without the file system.")
 
 // slots returns the inodes of a logged table block. size, unless 0, is the user's word that it is one.
@@ -106,7 +106,7 @@ func init() {
 
 	journalBlockClass.method("slots(inode_size?) iterator of slot",
 		"The inodes in a logged block of an inode table; none for any other. Given `inode_size`, a block that nothing identifies is read as one too.",
-		`fs.journal:copies(fs:inode("/").table_block)():slots()`, func(c call, b *journalBlock) lua.LValue {
+		`fs.journal:copies(fs:inode("/").table_block):first():slots()`, func(c call, b *journalBlock) lua.LValue {
 			size := int(c.sizeOr(1, 0))
 			if c.has(1) && (size < 128 || size > b.journal.Super.BlockSize || size&(size-1) != 0) {
 				c.badArgument(1, "a power of two from 128 to the block size")

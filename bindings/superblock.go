@@ -34,7 +34,8 @@ func init() {
 	cold(k, "group_count", "integer", "Block groups in all.")
 	cold(k, "blocks_per_group", "integer", "Blocks in a group.")
 	cold(k, "inodes_per_group", "integer", "Inodes in a group.")
-	cold(k, "groups_per_flex", "integer", "Groups whose tables lie together; 0 without flex_bg.")
+	k.field("groups_per_flex", "integer", "Groups whose tables lie together; nil without flex_bg.",
+		func(_ call, s *ext.Superblock) lua.LValue { return numberIf(s.GroupsPerFlex, s.GroupsPerFlex != 0) })
 	cold(k, "descriptor_size", "integer", "Bytes in a group descriptor.")
 	cold(k, "reserved_descriptor_blocks", "integer", "Blocks kept for more descriptors, should it grow.")
 	k.field("journal_inode", "integer", "The inode of an internal journal.", func(_ call, s *ext.Superblock) lua.LValue { return numberIf(s.JournalInode, s.JournalInode != 0) })

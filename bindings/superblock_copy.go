@@ -17,7 +17,7 @@ type superblockCopy struct {
 	found         *ext.Superblock
 }
 
-var superblockCopyClass = newClass[*superblockCopy]("superblock_copy", `fs:superblocks()()`, "A place where the superblock or a backup of it belongs, and what the disk has there.")
+var superblockCopyClass = newClass[*superblockCopy]("superblock_copy", `fs:superblocks():first()`, "A place where the superblock or a backup of it belongs, and what the disk has there.")
 
 func (f *fileSystem) superblockCopy(c call, group uint32) lua.LValue {
 	super := f.Disk.Super

@@ -19,6 +19,6 @@ func init() {
 		func(c call) lua.LValue { return lua.LString(text.Terminal(c.text(1))) })
 	m.function("unescape(name) string", "Turns a name as extlab shows it back into its bytes.", `require("text").unescape([[caf\xe9]])`,
 		func(c call) lua.LValue { return lua.LString(text.Unspell(c.text(1))) })
-	m.function("hex(bytes, offset?) string", "Lays bytes out as `hexdump -C` does, counting from `offset`.", `require("text").hex(fs.superblock.raw:sub(1, 64), 1024)`,
+	m.function("hexdump(bytes, offset?) string", "Lays bytes out as `hexdump -C` does, counting from `offset`.", `require("text").hexdump(fs.superblock.raw:sub(1, 64), 1024)`,
 		func(c call) lua.LValue { return lua.LString(text.HexDump([]byte(c.text(1)), c.sizeOr(2, 0))) })
 }

@@ -15,7 +15,7 @@ type transaction struct {
 	journal *journal
 }
 
-var transactionClass = newClass[*transaction]("transaction", `fs.journal:transactions()()`, "A set of changes that took effect together.")
+var transactionClass = newClass[*transaction]("transaction", `fs.journal:transactions():first()`, "A set of changes that took effect together.")
 
 var live, stale lua.LValue = lua.LString("live"), lua.LString("stale")
 
@@ -36,14 +36,14 @@ func init() {
 			summary += ", committed " + c.shortTime(t.Time)
 		}
 		return summary
-	}, "sequence", "time", "state", "first_block", "last_block", "logged", "revoked", "committed", "continuous", "checksum")
+	}, "sequence", "time", "state", "first_block", "last_block", "logged_blocks", "revoked_blocks", "committed", "continuous", "checksum")
 	k.field("sequence", "integer", "Its number.", func(_ call, t *transaction) lua.LValue { return number(t.Sequence) })
 	k.field("time", "time", "When it was committed, by the machine's clock.", func(c call, t *transaction) lua.LValue { return c.Time(t.Time) })
 	k.field("state", "string", stateDoc, func(_ call, t *transaction) lua.LValue { return stateOf(t.Live) })
 	k.field("first_block", "integer", "The first block of the journal that is still its own.", func(_ call, t *transaction) lua.LValue { return number(t.First) })
 	k.field("last_block", "integer", "Its last block; smaller than the first if it wraps round.", func(_ call, t *transaction) lua.LValue { return number(t.Last) })
-	k.field("logged", "integer", "How many of its logged blocks survive.", func(_ call, t *transaction) lua.LValue { return number(t.Copies) })
-	k.field("revoked", "integer", "How many blocks it revoked.", func(_ call, t *transaction) lua.LValue { return number(len(t.journal.Revokes(t.Transaction))) })
+	k.field("logged_blocks", "integer", "How many of its logged blocks survive.", func(_ call, t *transaction) lua.LValue { return number(t.Copies) })
+	k.field("revoked_blocks", "integer", "How many blocks it revoked.", func(_ call, t *transaction) lua.LValue { return number(len(t.journal.Revokes(t.Transaction))) })
 	k.field("committed", "boolean", "Whether its commit block is there.", func(_ call, t *transaction) lua.LValue { return lua.LBool(t.Committed) })
 	k.field("trusted", "boolean", "Whether it took effect on this file system. One that a crash cut off, or that an earlier file system left, is only listed.",
 		func(_ call, t *transaction) lua.LValue { return lua.LBool(t.Trusted) })
@@ -51,7 +51,7 @@ func init() {
 		func(_ call, t *transaction) lua.LValue { return lua.LBool(t.Continuous) })
 	k.field("checksum", checksumType, "The check of its descriptor, revoke and commit blocks; nil if they have no checksums.",
 		func(_ call, t *transaction) lua.LValue { return status(t.journal.Checksum(t.Transaction)) })
-	k.method("blocks() iterator of journal_block", "What is left of it, in the order of its writing.", `fs.journal:transactions()():blocks()`,
+	k.method("blocks() iterator of journal_block", "What is left of it, in the order of its writing.", `fs.journal:transactions():first():blocks()`,
 		func(c call, t *transaction) lua.LValue {
 			return each(c, slices.Collect(t.journal.BlocksOf(t.Transaction)), t.journal.wrapBlock)
 		})

@@ -49,8 +49,8 @@ func init() {
 	k := volumeClass
 	k.shows(func(_ call, v *volume) string {
 		return fmt.Sprintf("volume %d (%s, %s)", v.Number, cmp.Or(v.kind(), "unknown"), text.Bytes(v.size()))
-	}, "number", "type", "offset", "size", "label", "layers")
-	k.field("number", "integer", "What `--volume` takes; nil for one found by its offset.", func(_ call, v *volume) lua.LValue { return numberIf(v.Number, v.Number > 0) })
+	}, "volume", "type", "offset", "size", "label", "layers")
+	k.field("volume", "integer", "Its number, which `--volume` takes; nil for one found by its offset.", func(_ call, v *volume) lua.LValue { return numberIf(v.Number, v.Number > 0) })
 	k.field("type", "string", "`ext2`, `ext3`, `ext4`, `journal`, or what else it holds; nil if that is unknown.", func(_ call, v *volume) lua.LValue { return word(v.kind()) })
 	k.field("offset", "integer", "Its first byte in the image; nil if it lies in several pieces.", func(_ call, v *volume) lua.LValue { return numberIf(v.Offset, v.Offset >= 0) })
 	k.field("size", "integer", "Its length in bytes.", func(_ call, v *volume) lua.LValue { return number(v.size()) })

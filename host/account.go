@@ -18,14 +18,14 @@ const folderFormat = 1
 
 // runAccount is run.json: what was run on what, so that the result can be had again.
 type runAccount struct {
-	Format    int            `json:"format"`
-	Version   string         `json:"version"`
-	Arguments []string       `json:"arguments"`
-	Recipe    recipeIdentity `json:"recipe"`
-	Evidence  []imageAccount `json:"evidence"`
-	Volume    *volumeAccount `json:"volume"`
-	Started   time.Time      `json:"started"`
-	Finished  *time.Time     `json:"finished"`
+	Format   int            `json:"format"`
+	Version  string         `json:"version"`
+	Command  []string       `json:"command"`
+	Recipe   recipeIdentity `json:"recipe"`
+	Evidence []imageAccount `json:"evidence"`
+	Volume   *volumeAccount `json:"volume"`
+	Started  time.Time      `json:"started"`
+	Finished *time.Time     `json:"finished"`
 	// Status stays "running" if extlab was killed.
 	Status   string   `json:"status"`
 	Warnings []string `json:"warnings"`
@@ -38,14 +38,14 @@ type recipeIdentity struct {
 }
 
 type imageAccount struct {
-	Path     string     `json:"path"`
-	Size     int64      `json:"size"`
-	Layers   []string   `json:"layers"`
-	Modified *time.Time `json:"modified"`
+	Path   string     `json:"path"`
+	Size   int64      `json:"size"`
+	Layers []string   `json:"layers"`
+	Mtime  *time.Time `json:"mtime"`
 }
 
 type volumeAccount struct {
-	Number           *int64 `json:"number"`
+	Volume           *int64 `json:"volume"`
 	Offset           *int64 `json:"offset"`
 	UUID             string `json:"uuid"`
 	Label            string `json:"label"`
@@ -63,7 +63,7 @@ func (s *session) account(state *lua.LState, name string, source []byte) runAcco
 		Started: time.Now().UTC(), Status: "running",
 	}
 	for _, word := range s.options.CommandLine {
-		run.Arguments = append(run.Arguments, text.Spell(word))
+		run.Command = append(run.Command, text.Spell(word))
 	}
 	for _, image := range s.images {
 		run.Evidence = append(run.Evidence, describeImage(image))
@@ -78,7 +78,7 @@ func describeImage(image *disk.Image) imageAccount {
 	account := imageAccount{Path: text.Spell(image.Path), Size: image.Size, Layers: image.Layers}
 	if len(image.Files) > 0 {
 		if info, err := os.Stat(image.Files[0]); err == nil {
-			account.Modified = new(info.ModTime().UTC())
+			account.Mtime = new(info.ModTime().UTC())
 		}
 	}
 	return account
@@ -93,7 +93,7 @@ func describeVolume(state *lua.LState, fs lua.LValue) *volumeAccount {
 		return nil
 	}
 	word := func(key string) string { return lua.LVAsString(state.GetField(super, key)) }
-	return &volumeAccount{number("number"), number("offset"), word("uuid"), text.Spell(word("label")), digest([]byte(word("raw")))}
+	return &volumeAccount{number("volume"), number("offset"), word("uuid"), text.Spell(word("label")), digest([]byte(word("raw")))}
 }
 
 func (r *runAccount) end(outcome error) {

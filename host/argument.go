@@ -52,8 +52,7 @@ var argumentTypes = map[string]func(s *session, word string) (lua.LValue, error)
 		}
 		return lua.LString(word), nil
 	},
-	// A file is named by its path or by its inode's number.
-	"file": func(_ *session, word string) (lua.LValue, error) {
+	"path_or_inode": func(_ *session, word string) (lua.LValue, error) {
 		if inode, err := strconv.ParseUint(word, 10, 32); err == nil {
 			return lua.LNumber(inode), nil
 		}
@@ -75,7 +74,7 @@ func (a Argument) Spelled() string {
 	if !a.Positional {
 		return "--" + strings.ReplaceAll(a.Name, "_", "-")
 	}
-	if a.Type == "file" {
+	if a.Type == "path_or_inode" {
 		return "PATH|INODE"
 	}
 	return strings.ToUpper(a.Name)
@@ -116,6 +115,9 @@ func (s *session) parseArgument(state *lua.LState, a Argument, words []string) (
 	case a.Type == "boolean":
 		words = []string{"false"}
 	}
+	if a.Many && a.Choices != nil {
+		words = splitChoices(words, a.Choices)
+	}
 	list, last := state.NewTable(), lua.LNil
 	for _, word := range words {
 		var err error
@@ -131,6 +133,18 @@ func (s *session) parseArgument(state *lua.LState, a Argument, words []string) (
 		return list, nil
 	}
 	return last, nil
+}
+
+// splitChoices takes "png,pdf" for two words, unless it is itself a choice.
+func splitChoices(words, choices []string) (split []string) {
+	for _, word := range words {
+		if slices.Contains(choices, word) {
+			split = append(split, word)
+		} else {
+			split = append(split, strings.Split(word, ",")...)
+		}
+	}
+	return split
 }
 
 // openImageArguments replaces the paths in arguments of type image by what they name.

@@ -31,7 +31,8 @@ func api() manual.Manual {
 
 func globalsTopic() *manual.Topic {
 	topic := &manual.Topic{Kind: manual.Globals, Doc: "Every script has these, and Lua's `string`, `table`, `math`, `coroutine` and the clock and dates of `os`. " +
-		"A recipe loads a module with `require`; in the shell and in `eval` its name is enough."}
+		"A recipe loads a module with `require`; in the shell and in `eval` its name is enough. " +
+		"Modules with a dot in their name serve the built-in recipes, and may change."}
 	for _, g := range globals() {
 		topic.Members = append(topic.Members, g.Member)
 	}
@@ -51,7 +52,9 @@ func objectTopics() manual.Manual {
 
 func moduleTopics() (topics manual.Manual) {
 	for _, m := range bindings.Modules() {
-		topics = append(topics, &manual.Topic{Kind: manual.Module, Name: m.Name, Doc: m.Doc, Members: m.Members})
+		if !strings.Contains(m.Name, ".") {
+			topics = append(topics, &manual.Topic{Kind: manual.Module, Name: m.Name, Doc: m.Doc, Members: m.Members})
+		}
 	}
 	for _, name := range (shelf{files: stdlib.Files}).names() {
 		source, _ := fs.ReadFile(stdlib.Files, name+extension) // it is embedded, and was just listed

@@ -100,7 +100,7 @@ func readInput(ctx context.Context, in io.Reader) ([]byte, error) {
 // banner says what was opened. It reads only superblocks, so that the prompt comes at once.
 func (t *terminal) banner(state *lua.LState) string {
 	opened := [][2]string{{"image", strings.TrimPrefix(vm.ToString(state, t.opened["image"]), "image ")}}
-	tries := [][2]string{{"image:volumes()", "what the image holds"}, {"text.hex(image:read(0, 512))", "its first sector"}}
+	tries := [][2]string{{"image:volumes()", "what the image holds"}, {"text.hexdump(image:read(0, 512))", "its first sector"}}
 	fs, fsFault := t.tryEvidence(state, "fs")
 	journal, _ := t.tryEvidence(state, "journal")
 	switch {
@@ -108,7 +108,7 @@ func (t *terminal) banner(state *lua.LState) string {
 		opened = append(opened, [2]string{"fs", vm.ToString(state, fs)})
 		tries = [][2]string{{"fs:deleted()", "the deleted files"}, {`hexdump(fs:inode("/"))`, "an inode, field by field"}}
 	case journal != lua.LNil:
-		tries = [][2]string{{"journal:transactions()", "what it logged"}, {"hexdump(journal:blocks()())", "a block, field by field"}}
+		tries = [][2]string{{"journal:transactions()", "what it logged"}, {"hexdump(journal:blocks():first())", "a block, field by field"}}
 	default:
 		t.console.Warn("there is no fs: " + fsFault.Error())
 	}

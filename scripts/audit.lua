@@ -13,7 +13,7 @@ extlab audit demo:ext4 --all --format jsonl]],
 }
 
 local events = require("events")
-local innocent = require("innocent")
+local innocent = require("internal.innocent")
 local text = require("text")
 
 local volume = image:volume().type ~= "journal" and fs or nil

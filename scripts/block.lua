@@ -11,7 +11,7 @@ extlab block demo:ext4 0 --raw]],
   },
 }
 
-local inspect = require("inspect")
+local inspect = require("internal.inspect")
 
 local SHOWN_COPIES = 10
 
@@ -51,7 +51,7 @@ end
 -- A journal device starts as a volume does, and the rest is all the journal's.
 local function describe_device(block)
   local size = journal.superblock.block_size
-  if block.block >= journal.superblock.first - 1 then
+  if block.block >= journal.superblock.first_block - 1 then
     return { allocated = true, role = "journal", detail = block.type }
   end
   return { allocated = true, role = block.block == math.floor(1024 / size) and "superblock" or "boot block" }

@@ -8,13 +8,13 @@ given only if its structure holds from its first byte to its last; its name and 
 With no usable file system, it searches every block. Without -o it only lists what it finds.]],
   example = [[
 extlab carve free demo:ext4
-extlab carve free demo:ext4 -o carved --type png
+extlab carve free demo:ext4 -o carved --file-format png
 extlab carve free demo:ext3 --inode 12]],
   needs = "image",
   arguments = {
-    { name = "type", many = true, choices = { "pdf", "png", "jpeg", "gif", "zip", "gzip", "sqlite", "elf" },
+    { name = "file_format", many = true, choices = { "pdf", "png", "jpeg", "gif", "zip", "gzip", "sqlite", "elf" },
       help = "only files of this format" },
-    { name = "blocks", help = "only files that start in the blocks FIRST-LAST" },
+    { name = "blocks", help = "only files that start in this range of blocks, such as 100-199" },
     { name = "inode", type = "integer", help = "only files that start in this inode's block group" },
     { name = "allocated", type = "boolean", help = "also search the blocks that are in use" },
     { name = "block_size", type = "size", help = "files start at multiples of this, as an earlier file system had it" },
@@ -22,7 +22,7 @@ extlab carve free demo:ext3 --inode 12]],
 }
 
 local carving = require("carving")
-local parameters = require("parameters")
+local parameters = require("internal.parameters")
 
 local size = parameters.given(args).block_size
 if args.inode and (args.blocks or size) then
@@ -30,7 +30,8 @@ if args.inode and (args.blocks or size) then
 end
 
 local volume = image:volume()
-local options = { allocated = args.allocated, block_size = size, formats = #args.type > 0 and args.type or nil }
+local formats = #args.file_format > 0 and args.file_format or nil
+local options = { allocated = args.allocated, block_size = size, formats = formats }
 
 if args.blocks then
   local first, last = args.blocks:match("^(%d+)%-(%d+)$")
@@ -55,7 +56,7 @@ if args.inode then
   end
   local group = fs:group(math.floor((args.inode - 1) / fs.superblock.inodes_per_group))
   options.first, options.last = group.first_block, group.last_block
-  note(("Inode %d is in group %d: blocks %d-%d."):format(args.inode, group.number, options.first, options.last))
+  note(("Inode %d is in group %d: blocks %d-%d."):format(args.inode, group.group, options.first, options.last))
 end
 
 if carving.run(volume, options).total == 0 then

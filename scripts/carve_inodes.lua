@@ -3,7 +3,7 @@
 local args = recipe {
   summary = "Recover files from inodes found by their pattern, after a reformat or with no superblock",
   description = [[
-Metadata mode works out each inode's number and rebuilds the directory tree. Content mode needs only
+It works out each inode's number and rebuilds the directory tree. With --content-only it needs only
 the block size, and names each file after its inode's offset. Parameters come from the flags, else
 from the evidence, else from the defaults of mke2fs; the summary says which. The files of a valid
 present file system are left out, and what it has overwritten is marked.
@@ -13,7 +13,7 @@ extlab carve inodes demo:ext4 --current
 extlab carve inodes demo:ext4 --current --path '*.csv' -o carved]],
   needs = "image",
   arguments = {
-    { name = "mode", choices = { "metadata", "content" }, default = "metadata", help = "what to work out" },
+    { name = "content_only", type = "boolean", help = "work out no inode numbers or names" },
     { name = "current", type = "boolean", help = "also the inodes of the present file system" },
     { name = "all", type = "boolean", help = "also write files that are overwritten or zeroed" },
     { name = "path", type = "glob", many = true, help = "only files at or below a path that matches" },
@@ -26,7 +26,7 @@ extlab carve inodes demo:ext4 --current --path '*.csv' -o carved]],
       help = "the time that --after and --before test" },
     { name = "uid", type = "integer", many = true, help = "only files of this owner" },
     { name = "gid", type = "integer", many = true, help = "only files of this group" },
-    { name = "permissions", many = true, help = "only files with this mode, in octal; ? stands for any digit" },
+    { name = "mode", many = true, help = "only files with this mode, in octal; ? stands for any digit" },
     { name = "size", type = "size", help = "the size of the old file system" },
     { name = "block_size", type = "size", help = "its block size" },
     { name = "inode_size", type = "size", help = "its inode size" },
@@ -42,14 +42,14 @@ extlab carve inodes demo:ext4 --current --path '*.csv' -o carved]],
 }
 
 local filter = require("filter")
-local parameters = require("parameters")
+local parameters = require("internal.parameters")
 local recovery = require("recovery")
 local text = require("text")
 local verdict = require("verdict")
 
-local with_names = args.mode == "metadata"
+local with_names = not args.content_only
 if not with_names and #args.path > 0 then
-  misuse("content mode knows no paths; leave out --path or --mode content")
+  misuse("--content-only knows no paths; leave out that or --path")
 end
 
 local function among(wanted, value)
@@ -62,9 +62,9 @@ local function among(wanted, value)
 end
 
 local modes = {}
-for index, mode in ipairs(args.permissions) do
+for index, mode in ipairs(args.mode) do
   if not mode:match("^[0-7?][0-7?][0-7?][0-7?]?$") then
-    misuse("--permissions takes three or four octal digits, as in 644 or 4???")
+    misuse("--mode takes three or four octal digits, as in 644 or 4???")
   end
   modes[index] = "^" .. (#mode == 3 and "0" or "") .. mode:gsub("%?", ".") .. "$"
 end
@@ -113,7 +113,8 @@ local function judge(record, copy, content)
   if judged == "unverified" then
     reason = ("its inode was found by its pattern, %s; %s"):format(where,
       copy.encrypted and "these bytes are ciphertext"
-      or content.zeros > 0 and text.count(content.zeros, "block") .. " of zeros may be its own, or were cleared"
+      or content.zero_blocks > 0
+        and text.count(content.zero_blocks, "block") .. " of zeros may be its own, or were cleared"
       or "nothing shows that a block was used since")
   end
   return judged, reason
@@ -140,7 +141,7 @@ local function recover(file, system_number)
   if with_names then
     local paths = file.paths
     record.path, record.path_certain = table.remove(paths, 1), file.path_certain
-    record.other_paths = #paths > 0 and paths or nil
+    record.other_paths = paths
   end
   recovery.keep(record, record.path or ("/offset-%d"):format(copy.offset), content, copy.mtime)
   if record.verdict == "lost" and not copy.mapped then -- its size and mtime are those of the deletion

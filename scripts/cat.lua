@@ -3,19 +3,20 @@ local args = recipe {
   description = "A deleted file is read from the last copy of its inode that had a link.",
   example = "extlab cat demo:ext4 /etc/hostname",
   arguments = {
-    { name = "file", type = "file", positional = true, required = true },
+    { name = "file", type = "path_or_inode", positional = true, required = true },
   },
 }
 
 local text = require("text")
 local verdict = require("verdict")
 
-local name = text.escape(tostring(args.file))
+local name = type(args.file) == "number" and "inode " .. args.file or text.escape(args.file)
 
+-- Several files may have had the path or the inode.
 local function last_linked_version()
   local found
-  for version in fs:versions(args.file) do
-    found = version.links > 0 and version or found
+  for file in fs:files(args.file) do
+    found = file:last_linked() or found
   end
   return found
 end
@@ -29,14 +30,14 @@ if not fs.sequence and (not inode or inode.links == 0 and inode.size == 0) then
       name, version.sequence and "transaction " .. version.sequence or "the disk before replay"))
     inode = version
   elseif inode and inode.type then
-    fail(("inode %s is deleted and no copy has its map; `extlab recover` may find remnants"):format(name))
+    fail(("%s is deleted and no copy has its map; `extlab recover` may find remnants"):format(name))
   end
 end
 
 if not inode then
   fail(name .. ": no such file; `extlab ls` lists what there is")
 elseif not inode.type then
-  fail(("inode %s was never used"):format(name))
+  fail(name .. " was never used")
 elseif inode.type == "directory" then
   fail(name .. " is a directory; `extlab ls` lists it")
 elseif inode.type ~= "file" and inode.type ~= "symlink" then

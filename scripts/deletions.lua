@@ -24,7 +24,7 @@ local MOST_ROWS, BAR_WIDTH = 40, 50
 
 local times, unknown = {}, 0
 for file in fs:deleted() do
-  local when = file.deleted or file.deleted_by
+  local when = file.deleted or file.deleted_commit_time
   if not filtering or wanted(file.paths, file.inode, when) then
     times[#times + 1], unknown = when, unknown + (when and 0 or 1)
   end

@@ -22,7 +22,7 @@ extlab run external_journal demo:external-journal --block 5 --slot 1]],
   },
 }
 
-local inspect = require("inspect")
+local inspect = require("internal.inspect")
 local text = require("text")
 
 local BASES = {
@@ -38,7 +38,7 @@ local INODE_KEYS = {
 
 local function name_of(volume)
   local several = #volume.image:volumes():list() > 1
-  return text.escape(volume.image.path) .. (several and ", volume " .. volume.number or "")
+  return text.escape(volume.image.path) .. (several and ", volume " .. volume.volume or "")
 end
 
 -- The journals and the file systems among all that was given.
@@ -75,14 +75,14 @@ local function pair(journals, systems)
 end
 
 local function list_pairs(found)
-  columns { "journal", "journal_volume", "journal_uuid", "image", "volume", "uuid", "paired" }
+  columns { "journal_image", "journal_volume", "journal_uuid", "fs_image", "fs_volume", "fs_uuid", "paired" }
   for _, item in ipairs(found) do
     local holder, volume = item.holder, item.volume
     emit {
-      journal = holder and holder.image.path, journal_volume = holder and holder.number,
+      journal_image = holder and holder.image.path, journal_volume = holder and holder.volume,
       journal_uuid = holder and item.log.superblock.uuid or volume.journal_uuid,
-      image = volume and volume.image.path, volume = volume and volume.number,
-      uuid = volume and volume.uuid or item.log.superblock.users[1], paired = holder ~= nil and volume ~= nil,
+      fs_image = volume and volume.image.path, fs_volume = volume and volume.volume,
+      fs_uuid = volume and volume.uuid or item.log.superblock.users[1], paired = holder ~= nil and volume ~= nil,
     }
   end
 end
@@ -124,7 +124,7 @@ local function chosen_blocks(log)
     return args.inode and log:about_inode(args.inode) or log:blocks()
   end
   local block = log:block(args.block)
-  if not block:slots(args.inode_size)() then
+  if not block:slots(args.inode_size):first() then
     local known = block.role or block.type ~= "data" and block.type ~= "unknown" and block.type .. " block"
     fail(("journal block %d %s"):format(args.block, known and "holds no inodes: it is listed as " .. known
       or "is not known to hold inodes; if it does, give --inode-size (128 on old ext3, else mostly 256)"))

@@ -12,7 +12,7 @@ extlab history demo:ext4
 extlab history demo:ext4 /var/log/auth.log --copies
 extlab history demo:ext4 --event delete --format body]],
   arguments = {
-    { name = "files", type = "file", positional = true, many = true,
+    { name = "files", type = "path_or_inode", positional = true, many = true,
       help = "only these files, deleted ones too; a folder stands for all that was ever below it" },
     { name = "path", type = "glob", many = true, help = "only events at or below a path that matches" },
     { name = "event", many = true, help = "only events of this kind, or these kinds with commas between" },

@@ -10,7 +10,7 @@ extlab info demo:ext4 --groups]],
   },
 }
 
-local inspect = require("inspect")
+local inspect = require("internal.inspect")
 local reach = require("reach")
 local text = require("text")
 
@@ -77,7 +77,7 @@ if args.groups then
     },
   }
   for group in fs:groups() do
-    emit({ group = group.number }, group)
+    emit(group)
   end
   return
 end

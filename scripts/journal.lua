@@ -20,7 +20,7 @@ extlab journal demo:ext3 2]],
   },
 }
 
-local inspect = require("inspect")
+local inspect = require("internal.inspect")
 local text = require("text")
 
 if not journal then
@@ -86,7 +86,7 @@ end
 
 local function list_transactions(chosen)
   columns {
-    "sequence", "type", "time", "state", "first_block", "last_block", "logged", "revoked",
+    "sequence", "type", "time", "state", "first_block", "last_block", "logged_blocks", "revoked_blocks",
     "committed", "trusted", "continuous", "checksum",
   }
   local wanted = {}

@@ -8,14 +8,14 @@ extlab ls demo:ext4 /etc
 extlab ls demo:ext4 -r --deleted
 extlab ls demo:ext4 -r --all --format body]],
   arguments = {
-    { name = "files", type = "file", positional = true, many = true, default = "/", help = "folders or files to list" },
+    { name = "files", type = "path_or_inode", positional = true, many = true, default = "/",
+      help = "folders or files to list" },
     { name = "recursive", short = "r", type = "boolean", help = "also all that lies further down" },
     { name = "deleted", type = "boolean", help = "the deleted files and leftover names instead" },
     { name = "all", type = "boolean", help = "the deleted files and leftover names as well" },
   },
 }
 
-local inspect = require("inspect")
 local text = require("text")
 
 local with_deleted, with_live = args.deleted or args.all, args.all or not args.deleted
@@ -55,8 +55,9 @@ local function emit_deleted(file, path)
   if settings.format == "body" then
     record.deleted = record.deleted or true -- for its mark, even where the time is unknown
   end
-  local linked, last = inspect.last_states(file)
-  if not linked and last and last.size == 0 then -- what deletion leaves alone
+  local linked = file:last_linked()
+  local last = not linked and file:versions():last() or nil
+  if last and last.size == 0 then -- what deletion leaves alone
     record.mode, record.atime, record.ctime, record.crtime = last.mode, last.atime, last.ctime, last.crtime
     last = nil
   end

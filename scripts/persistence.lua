@@ -2,12 +2,12 @@ local args = recipe {
   summary = "List files that became setuid, or appeared or changed in start-up folders",
   description = [[
 Intruders do both in order to come back, but so does every package manager: these are leads, not
-findings. Deleted files count too. Paths are within the volume, so a separate /etc needs --path.]],
+findings. Deleted files count too. Paths are within the volume, so a separate /etc needs --startup.]],
   example = [[
 extlab run persistence demo:ext4
-extlab run persistence demo:ext4 --path '/srv/www/**/*.php']],
+extlab run persistence demo:ext4 --startup '/srv/www/**/*.php']],
   arguments = {
-    { name = "path", type = "glob", many = true, help = "also treat what matches as a start-up file" },
+    { name = "startup", type = "glob", many = true, help = "also treat what matches as a start-up file" },
     { name = "after", type = "time", help = "only changes at or after this time" },
     { name = "before", type = "time", help = "only changes before this time" },
   },
@@ -24,7 +24,7 @@ local starts_up = filter.new { path = {
   "/var/spool/{cron,at}",
   ".config/{autostart,systemd/user}", ".ssh/{authorized_keys,authorized_keys2,rc}",
   ".{bashrc,bash_profile,bash_login,bash_logout,profile,zshrc,zprofile}",
-  unpack(args.path),
+  unpack(args.startup),
 } }
 local in_time = filter.new { after = args.after, before = args.before }
 
@@ -38,13 +38,13 @@ local count = 0
 local function report(reason, event, change)
   if in_time({}, nil, change.time or change.after.ctime) then
     count = count + 1
-    emit({ reason = reason, live = change:file().live }, event, change, change.after)
+    emit({ reason = reason, state = change:file().live and "live" or "deleted" }, event, change, change.after)
   end
 end
 
 columns {
-  "time", "sequence", "reason", "event", "inode", "generation", "path", "path_certain", "mode", "uid", "gid", "live",
-  shown = { "time", "sequence", "reason", "event", "mode", "uid", "live", "path" },
+  "time", "sequence", "reason", "event", "inode", "generation", "path", "path_certain", "mode", "uid", "gid", "state",
+  shown = { "time", "sequence", "reason", "event", "mode", "uid", "state", "path" },
 }
 for change in fs:changes():filter("after") do
   local before, after = change.before, change.after

@@ -20,7 +20,7 @@ extlab recover demo:ext3 --explain]],
   },
 }
 
-local explain = require("explain")
+local explain = require("internal.explain")
 local filter = require("filter")
 local reach = require("reach")
 local recovery = require("recovery")
@@ -50,7 +50,7 @@ local function discarded()
     discards = false
     for file in fs:deleted() do
       local version = file.type == "file" and last_whole_version(file)
-      discards = discards or version and version:content().blank or false
+      discards = discards or version and version:content().zeroed or false
     end
   end
   return discards
@@ -75,7 +75,7 @@ end
 local function recover_remnant(record, file, wiped)
   local content = file:remnant()
   if content then
-    content, record.source = content:cut(content:measure() or content.used), "remnant"
+    content, record.source = content:cut(content:measure() or content.trimmed_size), "remnant"
   else
     record.verdict, record.source = "lost", wiped and wiped.source or "name"
     record.reason = wiped and "no copy of its inode from before the deletion is left" or "only its name is left"
@@ -158,7 +158,7 @@ recovery.begin { all = args.all, shown = shown, extra = args.explain and { "expl
 local wanted, filtering = filter.new(args)
 local passed_over = 0
 for file in fs:deleted() do
-  if not filtering or wanted(file.paths, file.inode, file.deleted or file.deleted_by) then
+  if not filtering or wanted(file.paths, file.inode, file.deleted or file.deleted_commit_time) then
     recover(file)
   else
     passed_over = passed_over + 1

@@ -28,7 +28,7 @@ local files = data.table("files", {
   number = { "inode", "generation", "size", "sequence", "deleted_sequence", "uid", "gid" },
   word = { "path", "type", "verdict", "reason", "source", "mode", "target" },
   flag = { "path_certain" },
-  time = { "deleted", "deleted_by", "mtime", "crtime" },
+  time = { "deleted", "deleted_commit_time", "mtime", "crtime" },
   json = { "damaged" },
 })
 local events = data.table("events", {
@@ -38,7 +38,7 @@ local events = data.table("events", {
   time = { "time", "inode_time" },
 })
 local transactions = data.table("transactions", {
-  number = { "sequence", "first_block", "last_block", "logged", "revoked" },
+  number = { "sequence", "first_block", "last_block", "logged_blocks", "revoked_blocks" },
   word = { "type", "state", "checksum" },
   flag = { "committed", "trusted", "continuous" },
   time = { "time" },
@@ -87,7 +87,7 @@ about.add {
   clean = super.clean, needs_replay = fs.needs_replay, features = table.concat(super.features, " "),
   created = super.created, mounted = super.mounted, written = super.written,
   superblock_sha256 = require("hash").sha256(super.raw), journal_uuid = super.journal_uuid,
-  journal_first = log.first, journal_blocks = log.block_count, journal_start = log.start,
+  journal_first = log.first_block, journal_blocks = log.block_count, journal_start = log.start,
   version = settings.version, made = require("time").now(), reach = reach.describe(fs),
   command = table.concat(require("iter").map(settings.command, quoted):list(), " "),
   audit = table.concat(audit_notes, " ", 2),

@@ -15,7 +15,7 @@ extlab run search demo:ext4 --lua '%d+%.%d+%.%d+%.%d+']],
   },
 }
 
-local scan = require("scan")
+local scan = require("internal.scan")
 local text = require("text")
 local verdict = require("verdict")
 local wanted, filtering = require("filter").new(args)

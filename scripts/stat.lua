@@ -7,12 +7,13 @@ as it is now, and then in that earlier state.]],
 extlab stat demo:ext4 /etc/hostname
 extlab stat demo:ext4 2 --hex]],
   arguments = {
-    { name = "files", type = "file", positional = true, many = true, required = true, help = "the files to show" },
+    { name = "files", type = "path_or_inode", positional = true, many = true, required = true,
+      help = "the files to show" },
     { name = "hex", type = "boolean", help = "also the inode's bytes" },
   },
 }
 
-local inspect = require("inspect")
+local inspect = require("internal.inspect")
 local text = require("text")
 
 local CONTENT = {
@@ -72,7 +73,7 @@ local function show_inode(inode)
   end
   local file = inode:file()
   show(inode, allocated(inode) and "orphan" or "deleted", file)
-  local linked = file and inspect.last_states(file)
+  local linked = file and file:last_linked()
   if linked then
     show(linked, "earlier", file)
   else
@@ -91,7 +92,7 @@ local function show_deleted(path)
     warn(("%s is no longer there; that file is now %s"):format(shown, text.escape(file.path)))
     return show(fs:inode(file.inode), "live")
   end
-  local linked, last = inspect.last_states(file)
+  local linked, last = file:last_linked(), file:versions():last()
   if linked then
     warn(("%s is deleted; this is its last state before that"):format(shown))
   else

@@ -14,22 +14,22 @@ extlab volumes demo:ext4 --scan]],
 
 local text = require("text")
 
-local KEYS = { "number", "type", "offset", "size", "name", "label", "uuid", "layers", "found_by", "advice" }
+local KEYS = { "volume", "type", "offset", "size", "name", "label", "uuid", "layers", "found_by", "advice" }
 
 local function readable(volume)
   return volume.type == "ext2" or volume.type == "ext3" or volume.type == "ext4"
 end
 
 local function list()
-  columns { shown = { "number", "type", "offset", "size", "label", "uuid", "layers", "advice" }, unpack(KEYS) }
+  columns { shown = { "volume", "type", "offset", "size", "label", "uuid", "layers", "advice" }, unpack(KEYS) }
   local usable, unknown = 0, 0
   for volume in image:volumes() do
     usable, unknown = usable + (readable(volume) and 1 or 0), unknown + (volume.type and 0 or 1)
     emit({ advice = not volume.type and "no known signature at its start; try --scan" or nil }, volume)
   end
   if usable > 1 then
-    note("Choose one for other commands with --volume NUMBER.")
-  elseif usable == 0 and unknown == 0 and not image:volumes()():journal() then
+    note("Choose one for other commands with --volume N.")
+  elseif usable == 0 and unknown == 0 and not image:volumes():first():journal() then
     note("None is ext2, ext3 or ext4. If one was there before, --scan may find what is left of it.")
   end
 end
@@ -53,12 +53,12 @@ local function scan()
   columns { shown = { "type", "offset", "size", "label", "uuid", "found_by", "advice" }, unpack(KEYS) }
   local numbers, count, outer = {}, 0, nil
   for volume in image:volumes() do
-    numbers[tostring(volume.offset)] = volume.number
+    numbers[tostring(volume.offset)] = volume.volume
   end
   for volume in image:scan() do
     local around = outer and volume.offset > outer.offset and volume.offset < outer.offset + outer.size and outer
     local number = not volume.replaced and numbers[tostring(volume.offset)] or nil
-    emit({ number = number, advice = advise(volume, around) }, volume)
+    emit({ volume = number, advice = advise(volume, around) }, volume)
     count, outer = count + 1, around or volume
   end
   if count == 0 then

@@ -48,9 +48,9 @@ end
 function carving.judge(file)
   local content = file.content
   local found = ("found by its format, %s"):format(LAYOUTS[file.layout])
-  if content.reused > 0 then
+  if content.reused_blocks > 0 then
     return "partial", ("%s; %d of its %s %s in use now"):format(
-      found, content.reused, text.count(content.blocks, "block"), content.reused == 1 and "is" or "are")
+      found, content.reused_blocks, text.count(content.blocks, "block"), content.reused_blocks == 1 and "is" or "are")
   end
   local judged, reason = verdict.judge(content)
   if judged ~= "unverified" then

@@ -10,7 +10,7 @@ local ALL_FOLDERS = {
 }
 local KEYS = {
   "inode", "generation", "path", "path_certain", "other_paths", "type", "size", "state", "verdict", "reason",
-  "damaged", "source", "sequence", "deleted", "deleted_by", "deleted_sequence", "uid", "gid", "mode",
+  "damaged", "source", "sequence", "deleted", "deleted_commit_time", "deleted_sequence", "uid", "gid", "mode",
   "atime", "mtime", "ctime", "crtime", "target", "encrypted", "sha256", "output",
 }
 
@@ -21,7 +21,7 @@ local folders, counts, others, written, bytes
 --- zeroed; `shown` is the table's columns; `extra` is further keys
 function recovery.begin(options)
   folders, counts, others, written, bytes = options.all and ALL_FOLDERS or FOLDERS, {}, 0, 0, 0
-  local keys = { shown = options.shown, fallback = { deleted = "deleted_by" }, unpack(KEYS) }
+  local keys = { shown = options.shown, fallback = { deleted = "deleted_commit_time" }, unpack(KEYS) }
   for _, key in ipairs(options.extra or {}) do
     keys[#keys + 1] = key
   end

@@ -6,10 +6,10 @@ import (
 	"io/fs"
 )
 
-//go:embed *.lua report
+//go:embed *.lua internal report
 var embedded embed.FS
 
-// Files has one NAME.lua for each module that require can load. Those in a folder serve one recipe alone.
+// Files has one NAME.lua for each module that require can load. Those in a folder serve the built-in recipes, and may change.
 var Files fs.FS = modules{embedded}
 
 // modules adds the one module that is not written in Lua: the report's page, as a string.

@@ -31,7 +31,7 @@ local CAUSES = {
 ---@return string reason
 ---@usage require("verdict").judge(fs:inode("/etc/hostname"):content())
 function verdict.judge(content, discarded)
-  local blocks, reused = content.blocks, content.reused
+  local blocks, reused = content.blocks, content.reused_blocks
   if blocks > 0 and reused == blocks then
     return "overwritten", "every block was used since"
   end
@@ -39,7 +39,7 @@ function verdict.judge(content, discarded)
   local damage = content.damaged[1]
   if blocks == 0 and damage then
     return "lost", "its block map is gone"
-  elseif content.blank then
+  elseif content.zeroed then
     return "zeroed", "every block reads as zeros, as after a discard"
   elseif reused > 0 then
     return "partial", ("%d of its %s %s used since"):format(
@@ -55,9 +55,10 @@ function verdict.judge(content, discarded)
     return "unverified", DOUBTS[doubt]
   elseif content.dirty_slack then
     return "unverified", "its last block has bytes after the file's end, so something else may have written there"
-  elseif content.zeros > 0 and (content.zero_run >= DISCARD_SIZE or discarded and discarded()) then
-    return "unverified", text.count(content.zeros, "block") .. " of zeros may be its own, or may have been discarded"
-  elseif blocks > 0 and content.journalled == blocks then
+  elseif content.zero_blocks > 0 and (content.zero_run >= DISCARD_SIZE or discarded and discarded()) then
+    return "unverified",
+      text.count(content.zero_blocks, "block") .. " of zeros may be its own, or may have been discarded"
+  elseif blocks > 0 and content.journalled_blocks == blocks then
     return "intact", "the journal holds its content"
   end
   return "intact", blocks > 0 and "no block was used since" or "it needs no blocks"

@@ -88,7 +88,7 @@ func TestCarveFreeGivesOtherProgramsFilesExactly(t *testing.T) {
 	if got := recordsOf[carvedRecord](t, "carve", "free", path, "--blocks", blocks); len(got) != 2 || got[1].Extension != "docx" {
 		t.Errorf("--blocks: %+v", got)
 	}
-	if got := recordsOf[carvedRecord](t, "carve", "free", path, "--type", "gif"); len(got) != 1 || got[0].Extension != "gif" {
+	if got := recordsOf[carvedRecord](t, "carve", "free", path, "--file-format", "gif"); len(got) != 1 || got[0].Extension != "gif" {
 		t.Errorf("--type: %+v", got)
 	}
 }
@@ -148,7 +148,7 @@ func TestCarveFreeWithNoFileSystemDoesNotRepeatAnEmbeddedFile(t *testing.T) {
 		t.Errorf("%+v", records)
 	}
 	mustContain(t, summary, "searching every block")
-	if records, _ = carveTo(t, "free", path, "--type", "png"); len(records) != 1 || records[0].SHA256 != hashOf(inner) {
+	if records, _ = carveTo(t, "free", path, "--file-format", "png"); len(records) != 1 || records[0].SHA256 != hashOf(inner) {
 		t.Errorf("without its container: %+v", records)
 	}
 }
@@ -174,8 +174,8 @@ func TestTheDocumentedFormatRecipeCarves(t *testing.T) {
 
 func TestCarversRefuseWhatMakesNoSense(t *testing.T) {
 	for _, line := range []string{
-		"free --blocks 9-3", "free --blocks x", "free --block-size 3000", "free --inode 0", "free --inode 2 --blocks 1-2", "free --type bmp",
-		"inodes --block-size 0", "inodes --inode-size 300", "inodes --blocks-per-group -1", "inodes --permissions rwx", "inodes --mode content --path x",
+		"free --blocks 9-3", "free --blocks x", "free --block-size 3000", "free --inode 0", "free --inode 2 --blocks 1-2", "free --file-format bmp",
+		"inodes --block-size 0", "inodes --inode-size 300", "inodes --blocks-per-group -1", "inodes --mode rwx", "inodes --content-only --path x",
 	} {
 		words := strings.Fields(line)
 		mustFail(t, 2, slices.Concat([]string{"carve"}, words, []string{"demo:ext4"}), words[len(words)-2])

@@ -162,7 +162,7 @@ func TestCarveInodesSeesALaterFilesClaim(t *testing.T) {
 }
 
 func TestCarveInodesInContentMode(t *testing.T) {
-	records, summary := carveTo(t, "inodes", fixture.Path(t, "reformatted-ext3"), "--mode", "content", "--block-size", "1024")
+	records, summary := carveTo(t, "inodes", fixture.Path(t, "reformatted-ext3"), "--content-only", "--block-size", "1024")
 	files := 0
 	for _, f := range fixture.Ledger(t, "reformatted-ext3").Files {
 		if r := carvedWith(records, f.SHA256); f.Type == "file" && f.Size > 0 {
@@ -210,7 +210,7 @@ func TestCarveInodesSearchPatterns(t *testing.T) {
 		{"--type", "file", "--type", "directory"},
 		{"--uid", fmt.Sprint(one.UID), "--uid", fmt.Sprint(one.UID + 1)},
 		{"--gid", fmt.Sprint(one.GID), "--gid", fmt.Sprint(one.GID + 1)},
-		{"--permissions", fmt.Sprintf("%o??", one.Mode>>6), "--permissions", "4???"},
+		{"--mode", fmt.Sprintf("%o??", one.Mode>>6), "--mode", "4???"},
 		{"--after", when, "--before", when},
 		{"--path", one.Path, "--path", "/nowhere"},
 		{"--inode", fmt.Sprint(one.Inode), "--inode", "2"},

@@ -153,6 +153,9 @@ func compareSuperblock(t *testing.T, image, dump string) {
 		if number, ok := info[key].(float64); ok {
 			got = strconv.FormatFloat(number, 'f', -1, 64)
 		}
+		if key == "journal.start" && info[key] == nil {
+			got = "0" // as dumpe2fs says that there is nothing to replay
+		}
 		if want := capture(`(?m)^`+label+`:\s+(.*)$`, dump); len(want) > 0 {
 			if compared++; got != strings.TrimPrefix(want[0], "(none)") {
 				t.Errorf("%s is %s; dumpe2fs says %s", key, got, want[0])

@@ -61,7 +61,7 @@ func TestSearchReadsLoggedData(t *testing.T) {
 
 func TestScanCrossesPiecesAndHoles(t *testing.T) {
 	const offsets = `local function offsets(content, pattern)
-		return iter.list(require("scan").matches(content, function(s, at) return s:find(pattern, at) end)) end `
+		return iter.list(require("internal.scan").matches(content, function(s, at) return s:find(pattern, at) end)) end `
 	const mib = 1 << 20
 	for _, at := range []int{0, mib - 6, mib - 5, mib - 1, mib, 2*mib - 3} {
 		script := moduleScript(t, offsets+fmt.Sprintf(`write(json.encode(offsets(("."):rep(%d) .. "needle.needle", "%%l+")))`, at))
@@ -144,7 +144,7 @@ func TestPersistenceFindsTheIntruder(t *testing.T) {
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
 	}
-	if more := recordsOf[lead](t, "run", "persistence", "demo:ext4", "--path", "/tmp"); !slices.Contains(more, lead{"start-up", "create", "/tmp/collect.sh"}) {
+	if more := recordsOf[lead](t, "run", "persistence", "demo:ext4", "--startup", "/tmp"); !slices.Contains(more, lead{"start-up", "create", "/tmp/collect.sh"}) {
 		t.Errorf("--path added no lead: %v", more)
 	}
 }

@@ -141,8 +141,9 @@ func TestAnExportedJournalListsAsItDoesInItsVolume(t *testing.T) {
 
 func TestExternalJournalPairsByUUIDInAnyOrder(t *testing.T) {
 	type pair struct {
-		Journal, Image string
-		Paired         bool
+		Journal string `json:"journal_image"`
+		Image   string `json:"fs_image"`
+		Paired  bool
 	}
 	journal, volume, other := fixture.JournalPath(t, "external"), fixture.Path(t, "external"), fixture.Path(t, "demo-external")
 	exported, ext3 := exportedJournal(t, "ext3"), fixture.Path(t, "ext3")

@@ -163,7 +163,7 @@ func TestIterModule(t *testing.T) {
 		{`iter.sum(` + rows + `, "k"), iter.min(` + rows + `, "k").v, iter.max(` + rows + `, "k").v, iter.last({ 1, 2 })`, `[5,"c","a",2]`},
 		{`iter.of(` + endless + `):filter(function(n) return n % 2 == 0 end):skip(1):take(2)`, `[4,6]`},
 		{`iter.list({ false, true })`, `[false,true]`},
-		{`fs:groups():take(1):map("number")`, `[0]`},
+		{`fs:groups():take(1):map("group")`, `[0]`},
 		{`iter.sort({ 1, "a" })`, "error have no order"},
 		{`iter.count({ a = 1 })`, "error not a list"},
 		{`iter.count(5)`, "error an iterator, a list or a function"},

@@ -109,7 +109,7 @@ func placeholder(a host.Argument) string {
 		return "bool"
 	case "integer", "number":
 		return "N"
-	case "file":
+	case "path_or_inode":
 		return "PATH|INODE"
 	case "string":
 		return strings.ToUpper(a.Name)

@@ -181,17 +181,17 @@ func TestTheFolderAccountsForTheRun(t *testing.T) {
 	}
 	mustContain(t, got.stderr, "15 intact, 1 partial, 1 overwritten", "The journal holds transactions")
 	var account struct {
-		Format    int
-		Status    string
-		Arguments []string
-		Recipe    struct{ Name, SHA256 string }
-		Evidence  []struct{ Size int }
-		Volume    struct{ UUID string }
+		Format   int
+		Status   string
+		Command  []string
+		Recipe   struct{ Name, SHA256 string }
+		Evidence []struct{ Size int }
+		Volume   struct{ UUID string }
 	}
 	if err := json.Unmarshal(mustRead(t, folder, "run.json"), &account); err != nil {
 		t.Fatal(err)
 	}
-	if account.Format != 1 || account.Status != "complete" || account.Arguments[1] != "recover" || len(account.Volume.UUID) != 36 ||
+	if account.Format != 1 || account.Status != "complete" || account.Command[1] != "recover" || len(account.Volume.UUID) != 36 ||
 		account.Recipe.SHA256 != hashOf(mustRead(t, "../../scripts/recover_deleted.lua")) || account.Evidence[0].Size != len(fixture.Bytes(t, "demo-ext4")) {
 		t.Errorf("run.json holds %+v", account)
 	}

@@ -178,7 +178,7 @@ func TestReferenceFilesOfE2fsprogs(t *testing.T) {
 		t.Errorf("r_inline_xattr: %+v", got)
 	}
 	mustContain(t, mustRun(t, "info", image("j_ext_dumpe2fs"), "--format", "jsonl").stdout, `"users":["117f752e-f27d-4f6f-a652-072586a29b82"]`,
-		`"features":["journal_64bit","journal_checksum_v3"],"block_size":1024,"block_count":2048,"first":3,"sequence":3,"start":0`)
+		`"features":["journal_64bit","journal_checksum_v3"],"block_size":1024,"block_count":2048,"first_block":3,"sequence":3,"start":null`)
 	mustContain(t, mustRun(t, "run", "external_journal", reference(t, "public/e2fsprogs/f_ext_journal/journal.gz"), image("f_ext_journal")).stderr, "belongs to")
 	for _, name := range []string{"d_inline_dump", "r_inline_xattr", "j_ext_dumpe2fs"} {
 		mustAuditQuietly(t, image(name))

@@ -15,7 +15,7 @@ local function mapped_by_extents(i)
 end
 local inodes = fs:walk():filter { type = "file" }:take(1000):filter(mapped_by_extents):list()
 for file in fs:deleted():filter { type = "file" }:take(1000) do
-  local whole = inspect.last_states(file)
+  local whole = file:last_linked()
   inodes[#inodes + 1] = mapped_by_extents(whole) and whole or nil
 end
 local simple = iter.filter(inodes, function(i) return not i:nodes():first() end):max("size")
@@ -64,10 +64,11 @@ in one piece cannot.]],
       title = "A file that is not all there",
       prepare = [[
 local old = fs:deleted():filter { type = "file" }:take(2000):map(function(file)
-  return (inspect.last_states(file))
+  return file:last_linked()
 end):max(function(whole)
   local content = whole:content()
-  return content.reused > 0 and content.size < 2 ^ 28 and (content.reused < content.blocks and 2 or 1) or nil
+  local reused = content.reused_blocks
+  return reused > 0 and content.size < 2 ^ 28 and (reused < content.blocks and 2 or 1) or nil
 end)]],
       needs = "old",
       otherwise = "No deleted file that we looked at has had its blocks used again. That is good news for your case.",
@@ -77,13 +78,13 @@ went on being used.]],
       code = [[
 old:extents():take(8)
 local content = old:content()
-content.blocks, content.reused
+content.blocks, content.reused_blocks
 content.damaged]],
       after = "`damaged` gives the ranges of bytes that can no longer be called this file's.",
       question = "How many of its blocks show no sign of having been used since?",
-      answer = "content.blocks - content.reused",
+      answer = "content.blocks - content.reused_blocks",
       hint = "The second result gives all its blocks, and those that were used again.",
-      why = "That is ${content.blocks} less ${content.reused}.",
+      why = "That is ${content.blocks} less ${content.reused_blocks}.",
     },
     {
       title = "Who took the blocks?",

@@ -51,15 +51,15 @@ an internal journal.]],
 journal:blocks():take(8):map(function(b)
   return { block = b.block, offset = b.offset, type = b.type, sequence = b.sequence, fs_block = b.fs_block }
 end)
-journal.superblock.first]],
+journal.superblock.first_block]],
       after = [[
 Mind the two kinds of number. `block` counts from the start of this device. `fs_block` is a block of the volume,
 on the other one.]],
       classic = "debugfs -R 'logdump -O -a -f JOURNAL' IMAGE",
       try = "hexdump(journal.superblock)",
       question = "At which byte of the device does the ring start?",
-      answer = "journal.superblock.first * journal.superblock.block_size",
-      hint = "Multiply `journal.superblock.first` by `journal.superblock.block_size`.",
+      answer = "journal.superblock.first_block * journal.superblock.block_size",
+      hint = "Multiply `journal.superblock.first_block` by `journal.superblock.block_size`.",
       why = "No inode maps an external journal: its blocks simply lie in order.",
     },
     {
@@ -91,10 +91,10 @@ bytes, as the journal's features say, so a decoder written for one journal may m
       title = "Recover across the two devices",
       prepare = [[
 local victim = journal and journal.external and fs:deleted():filter { type = "file" }:take(300):max(function(file)
-  local whole = inspect.last_states(file)
+  local whole = file:last_linked()
   return whole and whole.source == "journal" and whole:extents():first() and whole.size < 2 ^ 24 and whole.size or nil
 end)
-local old = victim and inspect.last_states(victim)]],
+local old = victim and victim:last_linked()]],
       needs = "victim",
       otherwise = "This needs a volume, its journal device, and a deleted file that the journal remembers.",
       text = [[

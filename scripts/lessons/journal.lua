@@ -22,8 +22,8 @@ require("hexdump").fields(journal.superblock):take(8):map(function(f)
   return { bytes = f.bytes, name = f.name, value = f.value, meaning = f.meaning }
 end)]],
       after = [[
-`s_start` is where replay would begin after a crash. Here it is ${journal.superblock.start}, so
-${journal.superblock.start == 0 and "there is nothing to replay. That does not mean that the log is empty."
+`s_start` is where replay would begin after a crash. Here it is ${journal.superblock.start or 0}, so
+${not journal.superblock.start and "there is nothing to replay. That does not mean that the log is empty."
 or "the volume was not unmounted cleanly. extlab replays the log in memory, and never on the evidence."}]],
       classic = "dumpe2fs -h IMAGE | grep -i journal",
     },
@@ -32,8 +32,8 @@ or "the volume was not unmounted cleanly. extlab replays the log in memory, and 
       prepare = [[
 local transaction = journal and journal:transactions():take(2000):filter(function(t)
   local first = t:blocks():first()
-  return t.committed and t.logged > 1 and first and first.type == "descriptor"
-end):min("logged")]],
+  return t.committed and t.logged_blocks > 1 and first and first.type == "descriptor"
+end):min("logged_blocks")]],
       needs = "transaction",
       otherwise = "This image has no whole transaction to take apart.",
       text = [[
@@ -70,7 +70,9 @@ some seconds later than the act. No call that backdates a file can change it.]],
     {
       title = "Revoke blocks",
       prepare = [[
-local revoking = journal and journal:transactions():filter(function(t) return t.revoked > 0 end):min("revoked")
+local revoking = journal and journal:transactions():filter(function(t)
+  return t.revoked_blocks > 0
+end):min("revoked_blocks")
 local revoke = revoking and revoking:blocks():filter { type = "revoke" }:first()]],
       needs = "revoke",
       otherwise = [[

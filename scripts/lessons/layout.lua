@@ -80,7 +80,7 @@ than a name and an inode number. This is ${folder.path}:]],
 To open a path, Linux starts at inode 2, the root, and looks up one name at a time. Several names may lead to one
 inode, which counts them in `i_links_count`. A file is deleted when that count reaches 0.]],
       classic = "fls IMAGE ${folder.inode}",
-      try = "hexdump(fs:block(folder:extents()().physical))",
+      try = "hexdump(fs:block(folder:extents():first().physical))",
     },
     {
       title = "Deletion on ext2: only the bookkeeping changes",
@@ -111,7 +111,7 @@ Do not count on that today: Linux normally mounts ext2 with its ext4 driver, whi
       demo = "ext3",
       prepare = [[
 local file = demo:deleted():first()
-local before, after = inspect.last_states(file)]],
+local before, after = file:last_linked(), file:versions():last()]],
       text = [[
 ext3 frees a file's blocks by cutting it down to nothing, so that the job can be finished safely after a crash. That
 zeroes the size and all 15 block pointers. Here, from `demo:ext3`, are the 60 bytes of `i_block` of one file before
@@ -134,7 +134,7 @@ pointers. Afterwards the content is still on the disk, but nothing in the inode 
       demo = "ext4",
       prepare = [[
 local file = demo:deleted():filter { type = "file" }:first()
-local before, after = inspect.last_states(file)]],
+local before, after = file:last_linked(), file:versions():last()]],
       text = [[
 ext4 fills the same 60 bytes with extents: a header that starts `0a f3`, then up to four runs of blocks. This is
 ${file.path} on `demo:ext4`, before and after.]],

@@ -11,11 +11,11 @@ command at each step. Once you have done it yourself, you can explain any result
       title = "Find a deleted inode",
       prepare = [[
 local victim = journal and fs:deleted():filter { type = "file" }:take(300):max(function(file)
-  local whole = inspect.last_states(file)
+  local whole = file:last_linked()
   if whole and whole.source == "journal" and whole.links > 0 and whole.size > 0 and whole.size < 2 ^ 24
     and whole:extents():first() and not whole.encrypted then
     local content = whole:content()
-    local sound = content.reused == 0 and content.journalled == 0 and not content.blank
+    local sound = content.reused_blocks == 0 and content.journalled_blocks == 0 and not content.zeroed
     return (sound and 4 or 0) + (fs:inode(file.inode).links == 0 and 2 or 0) + (whole:nodes():first() and 1 or 0)
   end
 end)]],
@@ -60,7 +60,7 @@ holds this inode.]],
 local super = fs.superblock
 local group = fs:group(math.floor((number - 1) / super.inodes_per_group))
 print(group)]],
-      classic = "fsstat IMAGE | grep -A 9 '^Group: ${group.number}:'",
+      classic = "fsstat IMAGE | grep -A 9 '^Group: ${group.group}:'",
       question = [[
 This group starts with inode ${group.first_inode}. How many inodes come before ours in its table?]],
       answer = "number - group.first_inode",

@@ -37,7 +37,7 @@ function concerns(block, inode) {
 }
 
 function fileFacts(row) {
-  const damaged = JSON.parse(files.damaged[row] ?? "[]"), by = exactly(files, "deleted_by", row);
+  const damaged = JSON.parse(files.damaged[row] ?? "[]"), by = exactly(files, "deleted_commit_time", row);
   const ranges = damaged.slice(0, 20).map((range) => `${number(range.offset)} to ${number(range.offset + range.length - 1)} (${range.cause})`);
   const sequence = (key) => files[key][row] != null && [", transaction\u00a0", sequenceLink(files[key][row], key === "sequence" && files.source[row] === "fast_commit")];
   return [

@@ -74,7 +74,7 @@ function describeTransaction(row) {
     facts([
       ["Committed", exactly(transactions, "time", row) ?? (transactions.committed[row] === false ? "its commit block is missing" : "no time is recorded")],
       ["Journal blocks", `${transactions.first_block[row]} to ${transactions.last_block[row]}`],
-      ["Logged", transactions.logged[row] != null && `${count(transactions.logged[row], "block")}, and ${number(transactions.revoked[row])} revoked`],
+      ["Logged", transactions.logged_blocks[row] != null && `${count(transactions.logged_blocks[row], "block")}, and ${number(transactions.revoked_blocks[row])} revoked`],
       ["Gap", gaps.some((gap) => gap.before === row) && "some of the log before its end is missing"],
     ]),
     happened.length > 0 && [html("h4", {}, isFast(row) ? "Events of this transaction's fast commits" : "Events"),

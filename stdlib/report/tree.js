@@ -32,11 +32,11 @@ function plantTree() {
 }
 
 /** When a file was deleted: as the timeline has it, at the commit if there is one. */
-const deletionTime = (row) => timeOf(files, files.deleted_by[row] == null ? "deleted" : "deleted_by", row);
+const deletionTime = (row) => timeOf(files, files.deleted_commit_time[row] == null ? "deleted" : "deleted_commit_time", row);
 
 function deletedLabel(row) {
   if (files.deleted[row] != null) return clock(files.deleted[row]);
-  return files.deleted_by[row] == null ? unknown() : `by ${clock(files.deleted_by[row])}`;
+  return files.deleted_commit_time[row] == null ? unknown() : `by ${clock(files.deleted_commit_time[row])}`;
 }
 
 const isBranch = (node) => node.matches > Number(node.matched);

@@ -9,10 +9,19 @@ import (
 	"extlab/internal/text"
 )
 
+var recovering = [][2]string{
+	{`fs:deleted()`, "What was deleted."},
+	{`file = fs:files(PATH):last()`, "One of them, by path or inode."},
+	{`old = file:last_linked()`, "Its inode from before that."},
+	{`verdict.judge(old:content())`, "How far to trust its bytes."},
+	{`out:save(old.name, old:content())`, "Writes them."},
+}
+
 // Overview is what help() shows.
 func (m Manual) Overview(p prose.Page) string {
 	globals := m.Topic(Globals, "")
 	return p.Paragraph("Type Lua, and its value is shown. Start from `fs`; `help(fs)` lists what it offers.", "") +
+		"\n" + p.Bold("Recover one file") + ", having started with " + p.Code("-o DIR") + "\n" + p.List(recovering) +
 		"\n" + p.Bold("Globals") + "\n" + globals.list(p) +
 		"\n" + p.Bold("Objects") + ", as in " + p.Code(`help("inode")`) + "\n" + p.Paragraph(strings.Join(m.Names(Object), ", "), "  ") +
 		"\n" + p.Bold("Modules") + ", as in " + p.Code(`help(text)`) + "\n" + p.Paragraph(strings.Join(m.Names(Module), ", "), "  ")

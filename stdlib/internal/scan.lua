@@ -25,7 +25,6 @@ end
 ---@param offset integer
 ---@param length integer
 ---@return string
----@usage require("scan").read("evidence", 1, 3)
 function scan.read(content, offset, length)
   return type(content) == "string" and content:sub(offset + 1, offset + length) or content:read(offset, length)
 end
@@ -36,7 +35,6 @@ end
 ---@param find fun(bytes: string, start: integer): integer?, integer? gives positions as `string.find` does
 ---@param fold? fun(bytes: string): string changes each piece first, as `string.lower` does
 ---@return fun(): integer?, integer?
----@usage require("scan").matches(fs:inode("/etc/hostname"):content(), function(s, at) return s:find("%a+", at) end)()
 function scan.matches(content, find, fold)
   local size = type(content) == "string" and #content or content.size
   local past_holes = hole_skipper(content)

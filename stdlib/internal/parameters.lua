@@ -1,5 +1,5 @@
 --- The parameters of a file system whose superblock is gone: those that a user gave, and those that a survey used.
-local geometry = require("geometry")
+local geometry = require("internal.geometry")
 local text = require("text")
 
 local parameters = {}
@@ -7,7 +7,6 @@ local parameters = {}
 --- Takes the options for `volume:survey` from a recipe's arguments, and refuses values that no file system has.
 ---@param args table
 ---@return table<string, integer>
----@usage require("parameters").given { block_size = 4096 }
 function parameters.given(args)
   local given = {}
   for _, name in ipairs(geometry.names()) do
@@ -34,7 +33,6 @@ end
 ---@param system carved_system
 ---@param number integer what to call it
 ---@return string
----@usage require("parameters").describe(image:volume():survey { current = true }.systems[1], 1)
 function parameters.describe(system, number)
   local facts = { text.count(system.inodes, "inode") }
   facts[#facts + 1] = system.current and "in the present one's space" or nil

@@ -59,7 +59,6 @@ end
 ---@param volume fs? nil for a journal that was opened alone
 ---@param log journal?
 ---@return fun(area: area): string?
----@usage require("innocent").of_unused(fs, fs.journal)
 function innocent.of_unused(volume, log)
   local older
   return function(area)
@@ -88,7 +87,7 @@ local function all_fail(transaction)
       return false
     end
   end
-  return transaction.logged > 0
+  return transaction.logged_blocks > 0
 end
 
 local function journal_checksum(block, foreign)
@@ -111,7 +110,6 @@ end
 ---@param volume fs? nil for a journal that was opened alone
 ---@param log journal?
 ---@return fun(area: area): string?
----@usage require("innocent").of_checksum(fs, fs.journal)
 function innocent.of_checksum(volume, log)
   local foreign = {}
   return function(area)
@@ -127,7 +125,6 @@ end
 ---@param change change
 ---@param volume fs
 ---@return string?
----@usage require("innocent").of_backdate(fs:changes()(), fs)
 function innocent.of_backdate(change, volume)
   local before, after = change.before, change.after
   -- Setting a time moves ctime forward.

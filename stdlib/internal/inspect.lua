@@ -13,7 +13,6 @@ inspect.JOURNAL_COLUMNS = {
 ---@param object table|userdata
 ---@param keys string[]
 ---@return table
----@usage require("inspect").pick(fs.superblock, { "uuid", "label" })
 function inspect.pick(object, keys)
   local record = {}
   for _, key in ipairs(keys) do
@@ -25,7 +24,6 @@ end
 --- Joins lists of keys into one.
 ---@param ... string[]
 ---@return string[]
----@usage require("inspect").join({ "inode" }, { "size", "path" })
 function inspect.join(...)
   local keys = {}
   for _, list in ipairs { ... } do
@@ -36,34 +34,19 @@ function inspect.join(...)
   return keys
 end
 
---- A file's last state that had a name, and its last state of all. Either may be nil.
----@param file file
----@return inode? linked
----@return inode? last
----@usage require("inspect").last_states(fs:deleted()())
-function inspect.last_states(file)
-  local linked, last
-  for version in file:versions() do
-    linked, last = version.links > 0 and version or linked, version
-  end
-  return linked, last
-end
-
 --- The fields of a journal's superblock, as a record.
 ---@param log journal
 ---@return table
----@usage require("inspect").journal_superblock(fs.journal)
 function inspect.journal_superblock(log)
   return inspect.pick(log.superblock, {
-    "uuid", "users", "version", "features", "block_size", "block_count", "first", "sequence", "start", "head",
-    "fast_commit_blocks", "errno", "checksum",
+    "uuid", "users", "version", "features", "block_size", "block_count", "first_block", "sequence", "start",
+    "head", "fast_commit_blocks", "errno", "checksum",
   })
 end
 
 --- The value of a record's key `hex`. It is nil in a table, where `dump` shows the bytes.
 ---@param bytes string
 ---@return string?
----@usage require("inspect").hex("ab")
 function inspect.hex(bytes)
   return settings.format ~= "table" and require("binary").hex(bytes) or nil
 end
@@ -80,7 +63,6 @@ end
 --- Why a volume has no journal to read, and what to do about it.
 ---@param volume fs
 ---@return string
----@usage require("inspect").no_journal(fs)
 function inspect.no_journal(volume)
   local super = volume.superblock
   if super.journal_uuid then

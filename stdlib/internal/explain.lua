@@ -25,7 +25,7 @@ local function whereabouts(steps, number)
   local inode = fs:inode(number)
   local group, copies = fs:group(inode.group), 0
   steps[#steps + 1] = ("inode %d is in group %d, whose inode table starts at block %d"):format(
-    number, group.number, group.inode_table)
+    number, group.group, group.inode_table)
   steps[#steps + 1] = ("it lies in table block %d, at byte %d"):format(inode.table_block, inode.table_offset)
   if fs.journal then
     for _ in fs.journal:copies(inode.table_block) do
@@ -57,7 +57,7 @@ local function map(steps, version, content)
   if blocks then
     steps[#steps + 1] = "its map leads " .. (nodes and "through " .. nodes .. " " or "") .. "to blocks " .. blocks
     steps[#steps + 1] = ("of %s, %d come from the journal, and later bitmaps show %d in use"):format(
-      text.count(content.blocks, "block"), content.journalled, content.reused)
+      text.count(content.blocks, "block"), content.journalled_blocks, content.reused_blocks)
   end
 end
 
