@@ -47,7 +47,8 @@ local function name_events(found, change, before, after)
   -- The count changed, yet the name is not known.
   if #gained + #lost == 0 and before.links ~= after.links and after.type ~= "directory" then
     local kind = after.links > before.links and "link" or "unlink"
-    add(found, kind, "links", before.links, after.links, when).path_certain = false
+    local event = add(found, kind, "links", before.links, after.links, when)
+    event.path, event.path_certain = "/_unlinked/inode-" .. after.inode, false
   end
 end
 
@@ -64,20 +65,37 @@ local function content_events(found, before, after)
   end
 end
 
--- cp -p, tar and rsync make a file and then give it its original's times. A commit may fall in between, and
--- then the old mtime is hardly later than the file's birth.
-local function fresh_copy(before, after)
-  local born = before.crtime or before.atime
-  local busy = after.ctime - before.ctime < 2 and before.mtime == before.ctime
-  local growing = before.size < after.size or before.size == 0 and after.type == "file"
-  return busy and after.mtime < born and (growing or after.type == "directory" and after.ctime - born < 2)
+-- The longest pause in the writing of a copy, and in the filling of a copied folder, in seconds.
+local PAUSE = { file = 35, directory = 600 }
+
+-- cp -p, tar and rsync make a file, fill it, and at once give it its original's times. Commits may fall in between.
+local function fresh_copy(change, before, after)
+  local pause, born = PAUSE[after.type] or PAUSE.file, before.crtime or before.atime
+  local touched = after.atime == after.mtime and after.mtime.nanoseconds == 0 and before.crtime -- as by touch -d
+  if touched or after.mtime >= born or after.ctime - before.mtime > pause then
+    return false
+  end
+  local written, size = born, after.size
+  for version in change:file():versions() do
+    if version.ctime <= before.ctime and version.mtime ~= after.mtime then
+      if version.mtime ~= version.ctime or version.mtime - written > pause then
+        return false -- more happened to it than writing
+      end
+      written = version.mtime
+    elseif version.mtime == after.mtime then
+      size = math.max(size, version.size) -- the size may be logged a commit or two later
+    else
+      break
+    end
+  end
+  return size > before.size or after.type ~= "file"
 end
 
-local function time_events(found, before, after)
+local function time_events(found, change, before, after)
   for _, field in ipairs { "mtime", "atime", "ctime", "crtime" } do
     local was, is = before[field], after[field]
     if was and is and is < was then
-      if not fresh_copy(before, after) then
+      if not fresh_copy(change, before, after) then
         add(found, "backdate", field, was, is, after.ctime)
       end
       return
@@ -121,7 +139,7 @@ end
 local function differences(found, change, before, after)
   name_events(found, change, before, after)
   content_events(found, before, after)
-  time_events(found, before, after)
+  time_events(found, change, before, after)
   permission_events(found, before, after)
   if #found == 0 and before.ctime ~= after.ctime and after.ctime ~= after.mtime then
     add(found, "change", "ctime", before.ctime, after.ctime, after.ctime)
@@ -151,7 +169,7 @@ local CREATE, DELETE = { event = "create", field = "size" }, { event = "delete" 
 --- but an event is good only during the call.
 ---@param change change
 ---@param visit fun(event: table, change: change)
----@usage require("events").each(fs:changes()(), emit)
+---@usage require("events").each(fs:changes():first(), emit)
 function events.each(change, visit)
   local began, ended = change.began, change.ended
   if began and ended then
@@ -175,7 +193,7 @@ end
 --- `path` and `old_path`; `emit(event, change)` fills in the rest.
 ---@param change change
 ---@return table[] events
----@usage require("events").of(fs:changes()())
+---@usage require("events").of(fs:changes():first())
 function events.of(change)
   local found = {}
   events.each(change, function(event)

@@ -187,6 +187,9 @@ func (r Record) SameButForLayout(other Record) bool {
 	return true
 }
 
+// Garbled reports whether the record has a fragment address, which no ext file system ever used.
+func (r Record) Garbled() bool { return r.u32(0x70) != 0 }
+
 // blankedSum is the record with its checksum fields zeroed, and whether it has the upper one.
 func (r Record) blankedSum() (blanked []byte, wide bool) {
 	blanked = bytes.Clone(r)

@@ -63,8 +63,14 @@ func (v *Volume) loggedFirstBlock(ver *Version) bool {
 // DiedInSight reports whether the deletion happened at End, rather than at some
 // time before the inode was first seen.
 func (f *File) DiedInSight() bool {
-	first := f.version(0)
-	if first == nil || first != f.nameless() || f.Born() {
+	first, nameless := f.version(0), f.nameless()
+	if first == nil {
+		return true
+	}
+	if first != nameless {
+		return !f.endsAfterGap() || nameless != nil && f.v.recent(nameless, ext.Record.Ctime)
+	}
+	if f.Born() {
 		return true
 	}
 	if first.From == Stored {
@@ -75,6 +81,12 @@ func (f *File) DiedInSight() bool {
 		return logged && before == yes
 	}
 	return f.v.recent(first, ext.Record.Ctime)
+}
+
+// endsAfterGap reports whether transactions are missing between the last sight of the file with a name and its End.
+func (f *File) endsAfterGap() bool {
+	last := f.VersionAt(justBefore(f.End()))
+	return last != nil && f.v.Gap(last.Seen, f.End())
 }
 
 // inodeBit reports whether a commit logged an inode's bitmap, and what the copy before said of the inode.

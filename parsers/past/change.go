@@ -26,8 +26,14 @@ func (v *Volume) Changes(files []*File) []Change {
 		v.nameIndex()
 		for _, link := range f.knownLinks() {
 			// A rename within one second may leave a small inode as it was.
-			if !link.Leftover && len(f.Versions) > 0 {
-				moments = append(moments, max(link.From, f.Versions[0].From), max(min(link.To, f.End()), f.Versions[0].From))
+			if link.Leftover || len(f.Versions) == 0 {
+				continue
+			}
+			if !link.resumed || (Change{File: f, Moment: link.From}).lostInGap() != nil {
+				moments = append(moments, max(link.From, f.Versions[0].From))
+			}
+			if !link.severed {
+				moments = append(moments, max(min(link.To, f.End()), f.Versions[0].From))
 			}
 		}
 		slices.Sort(moments)
@@ -60,7 +66,7 @@ func (c Change) After() *Version {
 // Gained returns the paths that the file got at this moment.
 func (c Change) Gained() (paths []Path) {
 	for _, link := range c.File.Links() {
-		if link.From == c.Moment {
+		if link.From == c.Moment && (!link.resumed || c.lostInGap() != nil) {
 			paths = append(paths, link.PathAt(c.Moment))
 		}
 	}
@@ -70,28 +76,45 @@ func (c Change) Gained() (paths []Path) {
 // Lost returns the paths that the file lost at this moment.
 func (c Change) Lost() (paths []Path) {
 	for _, link := range c.File.Links() {
-		if !link.Leftover && min(link.To, c.File.End()) == c.Moment {
+		if !link.Leftover && !link.severed && min(link.To, c.File.End()) == c.Moment {
 			paths = append(paths, link.PathAt(c.Moment-1))
 		}
 	}
+	if link := c.lostInGap(); link != nil {
+		paths = append(paths, link.PathAt(link.To-1))
+	}
 	return paths
+}
+
+// lostInGap returns the name that the file had before a gap, if it has another from this moment, the gap's end.
+func (c Change) lostInGap() (lost *Link) {
+	links := c.File.Links()
+	if !slices.ContainsFunc(links, func(link *Link) bool { return link.resumed && link.From == c.Moment }) {
+		return nil
+	}
+	for _, link := range links {
+		if link.severed && link.To <= c.Moment {
+			lost = link
+		}
+	}
+	return lost
 }
 
 // AfterGap reports whether transactions are missing since the file was last seen,
 // so that the change may sum up several, made at some earlier time.
 func (c Change) AfterGap() bool {
 	before := c.Before()
-	return before != nil && (c.Moment == Stored || c.File.v.Gap(min(before.Seen, c.Moment-1), c.Moment))
+	return before != nil && (c.Moment == Stored || c.lostInGap() != nil || c.File.v.Gap(min(before.Seen, c.Moment-1), c.Moment))
 }
 
 // Began reports whether the change created the file.
-func (c Change) Began() bool { return c.File.start() == c.Moment }
+func (c Change) Began() bool { return c.File.Born() && c.File.start() == c.Moment }
 
 // Ended reports whether the change took the file's last name. That holds too for
 // a deletion that only the disk shows, but not for the first sight in the journal
 // of a file that was deleted long before.
 func (c Change) Ended() bool {
-	return c.File.End() == c.Moment && (c.Moment == Stored || c.File.DiedInSight())
+	return c.File.End() == c.Moment && (c.Moment == Stored || c.Before() != nil || c.File.DiedInSight())
 }
 
 // Routine reports whether Linux only tidied the file's map, as it does a commit

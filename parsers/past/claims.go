@@ -11,9 +11,9 @@ import (
 // claims holds the blocks that freed inodes still point at, as on ext2. Where no
 // journal shows a block's later use, a file that was deleted later may.
 type claims struct {
-	runs []claim // by first block
-	// wiped is when the last inode that kept no map was freed.
-	wiped int64
+	runs   []claim    // by first block
+	wiped  []*Version // the freed inodes that kept no map, until lastWiped has read them
+	latest int64
 }
 
 type claim struct {
@@ -30,14 +30,18 @@ func (v *Volume) freedClaims() *claims {
 	c := &claims{}
 	for _, f := range v.deletedInodes() {
 		ver := &f.Versions[len(f.Versions)-1]
+		if !ver.freed || f.Type != ext.Regular && f.Type != ext.Directory {
+			continue
+		}
+		if !ver.filled && f.Type == ext.Regular {
+			c.wiped = append(c.wiped, ver)
+			continue
+		}
 		inode, err := ver.Inode()
-		if err != nil || !ver.freed || inode.Inline() || f.Type != ext.Regular && f.Type != ext.Directory {
+		if err != nil || inode.Inline() {
 			continue
 		}
 		m, freed := ver.Map(inode), inode.Dtime().Unix()
-		if len(m.Extents) == 0 && f.Type == ext.Regular {
-			c.wiped = max(c.wiped, freed)
-		}
 		for _, e := range m.Extents {
 			c.runs = append(c.runs, claim{first: e.Physical, end: e.Physical + e.Length, freed: freed, file: f})
 		}
@@ -65,4 +69,15 @@ func (c *claims) rivals(f *File, freed int64, first, count uint64, visit func(fi
 			visit(from, min(end, other.end)-from, other.freed > freed)
 		}
 	}
+}
+
+// lastWiped returns when the last inode that kept no map was freed.
+func (c *claims) lastWiped() int64 {
+	for _, ver := range c.wiped {
+		if inode, err := ver.Inode(); err == nil {
+			c.latest = max(c.latest, inode.Dtime().Unix())
+		}
+	}
+	c.wiped = nil
+	return c.latest
 }

@@ -24,7 +24,7 @@ type File struct {
 	soleAmong uint32
 	gone      Moment // when the inode was first seen to hold something else
 	born      answer
-	previous  bool // the inode's slot was seen before this file had it
+	previous  bool // the inode's slot was seen without this file, with no gap since
 	attribute bool // it holds the value of an extended attribute
 	entered   bool // its path is being worked out
 }
@@ -156,8 +156,20 @@ func (f *File) DeletedAt() time.Time {
 
 // start returns the first moment at which the file may have had its inode.
 func (f *File) start() Moment {
-	if f.Born() {
+	switch {
+	case len(f.Versions) == 0:
+		return Dawn
+	case f.Born():
 		return f.Versions[0].From
 	}
-	return Dawn
+	return f.v.floor(f.Versions[0].From)
+}
+
+// lastNamed returns the moment before which a name for the inode is this file's.
+// One that is next seen replaced may have gone in any gap on the way.
+func (f *File) lastNamed() Moment {
+	if last := f.version(len(f.Versions) - 1); last != nil && last.linked && f.gone != Latest {
+		return min(f.gone, f.v.gapAfter(last.Seen))
+	}
+	return f.End()
 }

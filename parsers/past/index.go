@@ -24,6 +24,7 @@ type fileIndex struct {
 type slot struct {
 	number uint32
 	record ext.Record // as last seen
+	seen   Moment
 	files  []*File
 	fast   []Moment // the fast commits that touch it, not yet applied
 }
@@ -103,6 +104,13 @@ func (v *Volume) filesIn(block uint64, fast map[uint32][]Moment) (files []*File)
 	record := func(s state, i int) ext.Record { return s.data[i*super.InodeSize:][:super.InodeSize] }
 	copies := v.copies(block, 1)
 	v.states(block, Dawn, Latest, func(s state) {
+		for i := 0; s.copy == nil && i < len(slots); i++ {
+			if v.ruined(&slots[i], record(s, i)) {
+				v.warnf("block %d of the inode table is damaged; the journal's copy is used for the past, and --at %d shows its files",
+					block, v.Commits()[len(v.Commits())-1].Sequence)
+				return
+			}
+		}
 		var live state
 		if s.copy == nil && len(copies) > 0 && momentOfCopy(copies[0]) > Stored {
 			live, _ = v.newest(copies[:1])
@@ -119,6 +127,17 @@ func (v *Volume) filesIn(block uint64, fast map[uint32][]Moment) (files []*File)
 		files = append(files, slots[i].files...)
 	}
 	return files
+}
+
+// ruined reports whether the disk has, for an inode that the journal last saw in use, what no deletion or reuse leaves.
+func (v *Volume) ruined(sl *slot, stored ext.Record) bool {
+	if sl.record == nil || sl.record.Links() == 0 || bytes.Equal(sl.record, stored) {
+		return false
+	}
+	if stored.Type() == ext.UnknownType || stored.Garbled() {
+		return !v.Gap(sl.seen, Stored) || stored.Garbled() // Linux may blank a table block, but logs that
+	}
+	return v.base().Adopt(sl.number, stored).Checksum() == checksum.Bad && v.base().Adopt(sl.number, sl.record).Checksum() == checksum.OK
 }
 
 // precedes reports whether the disk's record is from before a live copy's. An
@@ -153,8 +172,8 @@ func (v *Volume) observe(sl *slot, s state, record ext.Record) {
 	if len(sl.files) > 0 && sl.files[len(sl.files)-1].gone == Latest {
 		current = sl.files[len(sl.files)-1]
 	}
-	before := sl.record
-	sl.record = record
+	before, seen := sl.record, sl.seen
+	sl.record, sl.seen = record, s.moment
 	if current != nil && bytes.Equal(before, record) {
 		current.Versions[len(current.Versions)-1].Seen = s.moment
 		return
@@ -166,7 +185,7 @@ func (v *Volume) observe(sl *slot, s state, record ext.Record) {
 		return
 	}
 	if current == nil {
-		current = &File{Inode: sl.number, Generation: record.Generation(), Type: record.Type(), v: v, gone: Latest, previous: before != nil}
+		current = &File{Inode: sl.number, Generation: record.Generation(), Type: record.Type(), v: v, gone: Latest, previous: before != nil && !v.Gap(seen, s.moment)}
 		sl.files = append(sl.files, current)
 	}
 	current.add(s, record)
@@ -232,6 +251,9 @@ func (index *fileIndex) of(inode uint32) []*File {
 func (v *Volume) FileAt(inode uint32, m Moment) *File {
 	files := v.FilesOf(inode)
 	at := sort.Search(len(files), func(i int) bool { return files[i].gone > m || files[i].gone == Latest })
+	if at+1 < len(files) && files[at+1].start() <= m {
+		at++ // the inode changed hands in a gap
+	}
 	if at == len(files) || files[at].Versions[0].From > m && files[at].Born() {
 		return nil
 	}

@@ -20,7 +20,9 @@ type Link struct {
 	// vouches for. When it stood is unknown, and so is whose the inode then was.
 	Leftover bool
 
-	sighted bool // From is only when its block was first seen
+	sighted bool // From is only when its block was first seen, or first seen after a gap
+	// A gap in the journal, and no change that was seen, is what starts or ends it.
+	resumed, severed bool
 }
 
 // linkReader turns the successive states of a directory's blocks into links.
@@ -31,6 +33,7 @@ type linkReader struct {
 	leftovers map[string]bool
 	key       []byte
 	round     int
+	seen      Moment // when the block was last seen
 }
 
 type openLink struct {
@@ -39,7 +42,7 @@ type openLink struct {
 }
 
 func newLinkReader(dir *File) *linkReader {
-	return &linkReader{dir: dir, open: map[string]*openLink{}, leftovers: map[string]bool{}}
+	return &linkReader{dir: dir, open: map[string]*openLink{}, leftovers: map[string]bool{}, seen: Dawn}
 }
 
 func (r *linkReader) keyOf(inode uint32, name []byte) []byte {
@@ -62,7 +65,15 @@ func (r *linkReader) leftover(e ext.Entry) {
 
 // advance notes that from a moment on, the block held the entries that each visits.
 func (r *linkReader) advance(m Moment, sighted bool, each func(visit func(ext.Entry))) {
-	r.round++
+	if gap := r.dir.v.gapAfter(r.seen); r.seen != Dawn && gap <= m && gap != Latest {
+		// The same name may be another file's by now, and then no copy would differ.
+		for _, open := range r.open {
+			open.link.To, open.link.severed = gap, true
+		}
+		clear(r.open)
+		sighted = true
+	}
+	r.round, r.seen = r.round+1, m
 	standing := 0
 	each(func(e ext.Entry) {
 		if e.Slack || e.IsDot() {
@@ -92,7 +103,10 @@ func (r *linkReader) advance(m Moment, sighted bool, each func(visit func(ext.En
 }
 
 // end notes that the block stopped being the directory's.
-func (r *linkReader) end(m Moment) { r.advance(m, false, func(func(ext.Entry)) {}) }
+func (r *linkReader) end(m Moment) {
+	r.advance(m, false, func(func(ext.Entry)) {})
+	r.seen = Dawn
+}
 
 // tenure is the moments [from, to) in which a block was a directory's.
 type tenure struct {
@@ -158,6 +172,15 @@ func (v *Volume) readTenure(r *linkReader, t tenure) {
 		})
 		first = false
 	}
+	// A block that was never logged had not changed, as far back as nothing is missing.
+	readUnlogged := func(until Moment, data []byte) {
+		added := len(r.links)
+		read(max(t.from, v.floor(until)), false, data)
+		for _, link := range r.links[added:] {
+			link.resumed = link.From > t.from
+		}
+		r.seen = until
+	}
 	// A copy from before the directory's first version may be another's.
 	from := t.from
 	if from == Dawn {
@@ -168,7 +191,7 @@ func (v *Volume) readTenure(r *linkReader, t tenure) {
 		case s.copy == nil && t.to != Latest && (!first || !v.stillHolds(t.inode, t.block, t.to, s.data)):
 			// The block was freed later, so the disk's may be older, or another file's.
 		case s.copy == nil && first:
-			read(t.from, false, s.data) // it was never logged before, so it had not changed
+			readUnlogged(Stored, s.data)
 		default:
 			read(s.moment, first && s.moment > t.from, s.data)
 		}
@@ -176,7 +199,7 @@ func (v *Volume) readTenure(r *linkReader, t tenure) {
 	if first && t.to != Latest {
 		// A removed directory's blocks are dropped unwritten, so the disk may still have the names.
 		if data, err := v.Disk.Source().Block(t.block); err == nil && v.stillHolds(t.inode, t.block, t.to, data) {
-			read(t.from, false, data)
+			readUnlogged(t.to-1, data)
 		}
 	}
 	r.end(t.to)
@@ -229,8 +252,10 @@ func joinMoved(links []*Link) []*Link {
 		if earlier != nil && link.Leftover {
 			return true
 		}
-		if earlier != nil && link.From <= earlier.To {
-			earlier.To = max(earlier.To, link.To)
+		if earlier != nil && link.From <= earlier.To && !(earlier.severed && link.From == earlier.To) {
+			if link.To >= earlier.To {
+				earlier.To, earlier.severed = link.To, link.severed
+			}
 			return true
 		}
 		last[key{link.Inode, link.Name}] = link

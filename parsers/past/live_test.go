@@ -14,6 +14,7 @@ import (
 	"extlab/internal/checksum"
 	"extlab/internal/fixture"
 	"extlab/parsers/ext"
+	"extlab/parsers/jbd2"
 	"extlab/parsers/past"
 )
 
@@ -162,5 +163,78 @@ func TestATableThatWasNeverWrittenHoldsNoFiles(t *testing.T) {
 	}
 	if got, want := len(noisy.Files()), len(sound.Files()); got != want {
 		t.Errorf("%d files, want %d", got, want)
+	}
+}
+
+// without returns a volume whose journal has lost the transactions that drop chooses, as a remount of an older kernel loses them.
+func without(t *testing.T, name string, drop func(position, count int) bool) *past.Volume {
+	sound, image := open(t, name), fixture.Bytes(t, name)
+	for i, commit := range sound.Commits() {
+		for block := range sound.Journal.BlocksOf(commit) {
+			if offset, _ := sound.Journal.Offset(block.Number); drop(i, len(sound.Commits())) {
+				clear(image[offset:][:sound.Disk.Super.BlockSize])
+			}
+		}
+	}
+	volume, err := past.Open(device(image), past.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return volume
+}
+
+func TestNoFileGetsAnothersNameAcrossAGap(t *testing.T) {
+	paths := map[[2]uint32]string{}
+	for _, file := range fixture.Ledger(t, "wrapped").Files {
+		paths[[2]uint32{file.Inode, file.Generation}] = file.Path
+	}
+	named := 0
+	for _, period := range []int{7, 11, 23, 41} { // two lost at the ring's start would look like a remount
+		for _, f := range without(t, "wrapped", func(i, _ int) bool { return i%period > period/2 }).AllFiles() {
+			want, known := paths[[2]uint32{f.Inode, f.Generation}]
+			if got := f.Path(); known && !strings.HasPrefix(got.Text, "/_unlinked/") {
+				if named++; got.Text != want {
+					t.Errorf("period %d: %s is given the path %+v", period, want, got)
+				}
+			}
+		}
+	}
+	if named < 100 {
+		t.Errorf("only %d files have names", named)
+	}
+}
+
+func TestARenameInAGapIsSeenButNotDated(t *testing.T) {
+	events := fixture.Ledger(t, "activity").Events
+	moved := events[slices.IndexFunc(events, func(e fixture.Event) bool { return e.Event == "rename" })]
+	sound, at := open(t, "activity"), 0
+	for _, change := range sound.Changes(sound.FilesOf(moved.Inode)[:1]) {
+		if gained := change.Gained(); len(gained) > 0 && gained[0].Text == moved.Path {
+			at = slices.IndexFunc(sound.Commits(), func(commit *jbd2.Transaction) bool { return past.MomentOf(commit) == change.Moment })
+		}
+	}
+	volume := without(t, "activity", func(i, _ int) bool { return i == at })
+	for _, change := range volume.Changes(volume.FilesOf(moved.Inode)[:1]) {
+		if lost := change.Lost(); len(lost) > 0 && lost[0].Text == moved.OldPath {
+			if !change.AfterGap() || !slices.Contains(change.Gained(), past.Path{Text: moved.Path, Certain: true}) {
+				t.Errorf("it gained %v, and AfterGap is %v", change.Gained(), change.AfterGap())
+			}
+			return
+		}
+	}
+	t.Error("the old name is never lost")
+}
+
+func TestARuinedTableDeletesNoFile(t *testing.T) {
+	sound, image := open(t, "ext3"), fixture.Bytes(t, "ext3")
+	table, _, _ := sound.Disk.Locate(ext.RootInode)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(image[table*1024+128:][:128])
+	var warnings []string
+	volume, err := past.Open(device(image), past.Options{Warn: func(message string) { warnings = append(warnings, message) }})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, want := len(volume.Deleted()), len(sound.Deleted()); got != want || !strings.Contains(strings.Join(warnings, "\n"), "inode table is damaged") {
+		t.Errorf("%d files are deleted, want %d; warnings %q", got, want, warnings)
 	}
 }

@@ -44,7 +44,7 @@ func (t *tracer) takeLogged(block, logical uint64, diskSpoilt bool) bool {
 	if c == nil {
 		return false
 	}
-	if t.writtenUnlogged(momentOfCopy(c)) {
+	if t.v.Gap(momentOfCopy(c), t.ver.From) || t.writtenUnlogged(momentOfCopy(c)) {
 		if !diskSpoilt {
 			return false
 		}

@@ -135,6 +135,25 @@ func (v *Volume) Gap(from, to Moment) bool {
 	return at < len(breaks) && breaks[at] <= to
 }
 
+// gapAfter returns the first commit after a moment before which transactions are missing, or Latest.
+func (v *Volume) gapAfter(m Moment) Moment {
+	breaks := v.timeline().breaks
+	at := sort.Search(len(breaks), func(i int) bool { return breaks[i] > m })
+	if at == len(breaks) || !v.Gap(m, breaks[at]) {
+		return Latest
+	}
+	return breaks[at]
+}
+
+// floor returns how far back what is seen at a moment can be vouched for: to the last gap, or to Dawn.
+func (v *Volume) floor(m Moment) Moment {
+	breaks := v.timeline().breaks
+	if at := sort.Search(len(breaks), func(i int) bool { return breaks[i] > m }); at > 1 {
+		return breaks[at-1]
+	}
+	return Dawn
+}
+
 // unbrokenSince returns the commit that starts the gapless stretch in which a moment lies.
 func (v *Volume) unbrokenSince(m Moment) *jbd2.Transaction {
 	line := v.timeline()

@@ -39,11 +39,15 @@ func (v *Volume) nameIndex() *nameIndex {
 		n.add(link)
 	}
 	v.fastRecords(n.applyFast)
-	for _, links := range n.links {
+	for inode, links := range n.links {
 		for _, link := range links {
 			if link.sighted && n.stoodBefore(link, links) {
-				link.From = Dawn
+				link.From = v.floor(link.From)
+				link.resumed = link.From != Dawn
 			}
+		}
+		if slices.ContainsFunc(links, func(link *Link) bool { return link.severed }) {
+			n.links[inode] = n.bridge(links)
 		}
 	}
 	v.names = n
@@ -63,12 +67,35 @@ func (n *nameIndex) readDirectory(dir *File) {
 		return
 	}
 	for _, link := range n.v.readLinks(dir) {
-		unchanged := link.From == Dawn && link.To == Latest && !link.Leftover
+		unchanged := (link.From == Dawn || link.resumed) && link.To == Latest && !link.Leftover
 		if !unchanged || link.Type == ext.Directory || link.Type == ext.UnknownType || len(n.v.files.of(link.Inode)) > 0 {
 			n.add(link)
 		}
 	}
 	n.read[dir] = true
+}
+
+// bridge makes one link of a name that the same file had on both sides of a gap.
+func (n *nameIndex) bridge(links []*Link) []*Link {
+	type place struct {
+		parent *File
+		name   string
+	}
+	severed := map[place]*Link{}
+	return slices.DeleteFunc(byStart(links, func(*Link) bool { return true }), func(link *Link) bool {
+		at := place{link.Parent, link.Name}
+		earlier, bridged := severed[at], false
+		if earlier != nil && earlier.severed && (link.resumed || link.sighted) {
+			f := n.v.FileAt(link.Inode, earlier.To-1)
+			bridged = f != nil && f.owns(earlier) && f.owns(link)
+		}
+		if bridged {
+			earlier.To, earlier.severed = link.To, link.severed
+		} else {
+			severed[at] = link
+		}
+		return bridged
+	})
 }
 
 // stoodBefore reports whether a link is older than the first copy of its block.
@@ -86,7 +113,7 @@ func (n *nameIndex) stoodBefore(link *Link, others []*Link) bool {
 	if previous == nil {
 		return !f.Born()
 	}
-	if slices.ContainsFunc(others, func(other *Link) bool { return other.To == link.From }) {
+	if slices.ContainsFunc(others, func(other *Link) bool { return other.To == link.From && !other.severed }) {
 		return false
 	}
 	after, err := ver.Inode()
@@ -182,7 +209,7 @@ func (n *nameIndex) strays() (files []*File) {
 	for _, inode := range slices.Sorted(maps.Keys(n.links)) {
 		var last *File
 		for _, link := range n.links[inode] {
-			if link.Leftover || link.To == Latest || n.v.FileAt(inode, link.To-1) != nil {
+			if link.Leftover || link.severed || link.To == Latest || n.v.FileAt(inode, link.To-1) != nil {
 				continue
 			}
 			// Several such names are one file's, renamed or hard linked.

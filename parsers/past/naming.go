@@ -15,7 +15,7 @@ const fewLinks = 8
 func (f *File) Links() []*Link {
 	n := f.v.nameIndex()
 	links := f.knownLinks()
-	if len(links) == 0 && f.Type == ext.Directory && f.Inode != ext.RootInode {
+	if (len(links) == 0 || links[len(links)-1].severed) && f.Type == ext.Directory && f.Inode != ext.RootInode {
 		n.readParent(f, justBefore(f.End()))
 		links = f.knownLinks()
 	}
@@ -54,7 +54,7 @@ func (f *File) owns(link *Link) bool {
 	start := f.start()
 	// Fast commits may show a new file in an inode before the full commit shows the old one's name gone.
 	predecessors := link.From < start && link.To <= freedBy(start)
-	return !link.Leftover && !predecessors && max(link.From, start) < min(link.To, f.End())
+	return !link.Leftover && !predecessors && max(link.From, start) < min(link.To, f.lastNamed())
 }
 
 func byStart(all []*Link, keep func(*Link) bool) (links []*Link) {

@@ -2,7 +2,9 @@ package past
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
+	"time"
 
 	"extlab/internal/checksum"
 	"extlab/parsers/ext"
@@ -156,7 +158,8 @@ func (t *tracer) follow() {
 	t.Pending = t.pending()
 	if t.ver.freed {
 		t.settle(held, t.ver.released(t.inode), false)
-		t.checkRivals(held)
+		t.Contested = t.Contested || len(held) > 0 && t.v.freedClaims().lastWiped() > t.inode.Dtime().Unix()
+		t.checkRivals(t.inode.Dtime())
 		return
 	}
 	before, rewritten, shortest := t.inode, false, t.Size()
@@ -182,6 +185,9 @@ func (t *tracer) follow() {
 	}
 	t.settle(held, t.ver.File.gone, rewritten)
 	t.noteCuts()
+	if f := t.ver.File; f.Deleted() && len(t.v.freedClaims().runs) > 0 {
+		t.checkRivals(cmp.Or(f.DeletedAt(), t.v.Time(f.End())))
+	}
 	t.Unflushed = t.Journalled == 0 && t.unflushed()
 }
 
@@ -261,16 +267,18 @@ func (c *Content) markReused(e ext.Extent, first, count uint64) {
 	c.spoilBlocks(logical, logical+count, causeReused)
 }
 
-// checkRivals looks for reuse by other deleted files, which is all that shows without a journal.
-func (t *tracer) checkRivals(extents []ext.Extent) {
-	claims, freed := t.v.freedClaims(), t.inode.Dtime().Unix()
-	t.Contested = t.Contested || claims.wiped > freed && len(extents) > 0
+// checkRivals looks for reuse by files that came and went without a journal, and left their maps.
+func (t *tracer) checkRivals(deleted time.Time) {
+	claims, freed, extents := t.v.freedClaims(), deleted.Unix(), t.written()
 	for _, node := range t.Map.Nodes {
 		claims.rivals(t.ver.File, freed, node.Block, 1, func(uint64, uint64, bool) { t.Contested = true })
 	}
 	for _, e := range extents {
 		claims.rivals(t.ver.File, freed, e.Physical, e.Length, func(first, count uint64, later bool) {
-			if t.Contested = t.Contested || !later; later {
+			if _, logged := t.logged[first]; logged {
+				return
+			}
+			if t.Contested = t.Contested || !later || deleted.IsZero(); later && !deleted.IsZero() {
 				t.markReused(e, first, count)
 			}
 		})

@@ -82,6 +82,26 @@ func (w *walker) tooEarly(e ext.Entry) bool {
 	return w.view.Moment != Latest && e.Block != 0 && !w.view.Exact(e.Block) && w.view.v.FileAt(e.Inode, w.view.Moment) == nil
 }
 
+// Vouches reports whether an inode, what it lists if it is a directory, and the
+// path by which it was found, if any, are all known to be of the view's moment.
+func (view *View) Vouches(inode *ext.Inode, path string) bool {
+	if view.Moment == Latest {
+		return true
+	}
+	table, _, err := view.Locate(inode.Number)
+	exact := err == nil && (inode.FastCommit || view.Exact(table))
+	if inode.Type() == ext.Directory {
+		inode.DirectoryBlocks(quietMap(inode), func(block uint64) { exact = exact && view.Exact(block) })
+	}
+	if !exact || path == "" || inode.Number == ext.RootInode || len(view.v.index().of(inode.Number)) == 0 {
+		return exact
+	}
+	f := view.FileOf(inode)
+	return f != nil && slices.ContainsFunc(f.Links(), func(link *Link) bool {
+		return link.stands(view.Moment) && link.PathAt(view.Moment) == Path{path, true}
+	})
+}
+
 // FileOf returns the file that an inode of this view is a version of, or nil.
 func (view *View) FileOf(inode *ext.Inode) *File {
 	if f := view.v.FileAt(inode.Number, view.Moment); f != nil && f.Generation == inode.Generation() {
