@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -249,5 +250,30 @@ func checkSurvives(t *testing.T, arguments []string) {
 		if got.status != done && strings.Contains(last, sign) {
 			t.Errorf("%s: %s", arguments[:2], last)
 		}
+	}
+}
+
+// debugfs writes round the journal, so only the inode that it leaves shows which blocks it used.
+func TestBlocksUsedWithoutTheJournalAreNotIntact(t *testing.T) {
+	if _, err := exec.LookPath("debugfs"); err != nil {
+		t.Skip("debugfs is not installed")
+	}
+	image, filler := fixture.Path(t, "replaced"), tempFile(t, "filler", bytes.Repeat([]byte("x"), 2<<20))
+	for _, request := range []string{"write " + filler + " filler", "rm filler"} {
+		if output, err := exec.CommandContext(t.Context(), "debugfs", "-w", "-R", request, image).CombinedOutput(); err != nil {
+			t.Fatalf("%v: %s", err, output)
+		}
+	}
+	records, _ := recoverInto(t, []string{"recover", image}, "--all")
+	spoilt := 0
+	for _, file := range fixture.Ledger(t, "replaced").Files {
+		if r, found := recordOf(records, file); found && file.State == "deleted" && r.SHA256 != file.SHA256 {
+			if spoilt++; r.Verdict != "overwritten" && r.Verdict != "partial" {
+				t.Errorf("%s is %s: %s", file.Path, r.Verdict, r.Reason)
+			}
+		}
+	}
+	if spoilt == 0 {
+		t.Error("debugfs overwrote no deleted file")
 	}
 }

@@ -123,3 +123,10 @@ func TestReplayHappensInMemoryUnlessDeclined(t *testing.T) {
 		t.Errorf("found with replay: %s, and without: %s", with, without)
 	}
 }
+
+func TestOnlyRealBackdatingIsCalledSo(t *testing.T) {
+	want := slices.DeleteFunc(fixture.Ledger(t, "backdating").Events, func(e fixture.Event) bool { return e.Event != "backdate" })
+	if diff := cmp.Diff(want, eventsOf(t, append(on(t, "backdating", "history"), "--event", "backdate")...)); diff != "" || len(want) != 2 {
+		t.Error(diff)
+	}
+}
