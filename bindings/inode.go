@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"path"
+	"time"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -45,6 +46,27 @@ func (i *inode) path() past.Path {
 	return i.known
 }
 
+func (i *inode) unused() bool { return i.Type() == ext.UnknownType && i.Links() == 0 }
+
+// ofPath makes the getter of a field that is nil where no path is lost, because there never was one.
+func ofPath(get func(past.Path) lua.LValue) func(call, *inode) lua.LValue {
+	return func(_ call, i *inode) lua.LValue {
+		reserved := i.Number < i.fs.Disk.Super.FirstInode && i.Number != ext.RootInode
+		if (reserved || i.unused()) && !i.known.Certain {
+			return lua.LNil
+		}
+		return get(i.path())
+	}
+}
+
+// stamp keeps the zeros of an unused inode from reading as 1970. mke2fs does set the times of inode 1, which has no type.
+func (c call) stamp(i *inode, t time.Time) lua.LValue {
+	if t.Unix() == 0 && i.unused() {
+		return lua.LNil
+	}
+	return c.Time(t)
+}
+
 func spellMode(mode uint32) lua.LValue {
 	return lua.LString([]byte{'0' + byte(mode>>9&7), '0' + byte(mode>>6&7), '0' + byte(mode>>3&7), '0' + byte(mode&7)})
 }
@@ -69,20 +91,25 @@ func init() {
 	}, "inode", "sequence", "type", "mode", "links", "uid", "gid", "size", "mtime", "path")
 	k.field("inode", "integer", "Its number.", func(_ call, i *inode) lua.LValue { return number(i.Number) })
 	k.field("generation", "integer", "Tells apart the files that have had this inode.", func(_ call, i *inode) lua.LValue { return number(i.Generation()) })
-	k.field("path", "string", "A path of the file in this state. Finding it for a bare number may take a search of the tree.",
-		func(_ call, i *inode) lua.LValue { return lua.LString(i.path().Text) })
-	k.field("name", "string", "The last part of the path.", func(_ call, i *inode) lua.LValue { return lua.LString(path.Base(i.path().Text)) })
-	k.field("path_certain", "boolean", pathCertainDoc, func(_ call, i *inode) lua.LValue { return lua.LBool(i.path().Certain) })
+	k.field("path", "string", "A path of the file in this state. Nil for an inode that is reserved or was never used. Finding it for a bare number may take a search of the tree.",
+		ofPath(func(p past.Path) lua.LValue { return lua.LString(p.Text) }))
+	k.field("name", "string", "The last part of the path.", ofPath(func(p past.Path) lua.LValue { return lua.LString(path.Base(p.Text)) }))
+	k.field("path_certain", "boolean", pathCertainDoc, ofPath(func(p past.Path) lua.LValue { return lua.LBool(p.Certain) }))
 	k.field("type", "string", typeDoc+" Nil for an inode that was never used.", func(_ call, i *inode) lua.LValue { return typeWords[i.Type()] })
 	k.field("size", "integer", "Its length in bytes.", func(_ call, i *inode) lua.LValue { return number(i.Size()) })
-	k.field("mode", "string", "Its permissions, with setuid, setgid and sticky, as four octal digits.", func(_ call, i *inode) lua.LValue { return spellMode(i.Mode()) })
+	k.field("mode", "string", "Its permissions, with setuid, setgid and sticky, as four octal digits.", func(_ call, i *inode) lua.LValue {
+		if i.unused() && i.Mode() == 0 {
+			return lua.LNil
+		}
+		return spellMode(i.Mode())
+	})
 	k.field("uid", "integer", "Its owner. Deletion zeroes the upper 16 bits.", func(_ call, i *inode) lua.LValue { return number(i.UID()) })
 	k.field("gid", "integer", "Its owning group.", func(_ call, i *inode) lua.LValue { return number(i.GID()) })
 	k.field("links", "integer", "How many names it has.", func(_ call, i *inode) lua.LValue { return number(i.Links()) })
-	k.field("atime", "time", "When it was last read.", func(c call, i *inode) lua.LValue { return c.Time(i.Atime()) })
-	k.field("mtime", "time", "When its content last changed.", func(c call, i *inode) lua.LValue { return c.Time(i.Mtime()) })
-	k.field("ctime", "time", "When the inode last changed.", func(c call, i *inode) lua.LValue { return c.Time(i.Ctime()) })
-	k.field("crtime", "time", "When it was created; nil in a 128-byte inode.", func(c call, i *inode) lua.LValue { return c.Time(i.Crtime()) })
+	k.field("atime", "time", "When it was last read.", func(c call, i *inode) lua.LValue { return c.stamp(i, i.Atime()) })
+	k.field("mtime", "time", "When its content last changed.", func(c call, i *inode) lua.LValue { return c.stamp(i, i.Mtime()) })
+	k.field("ctime", "time", "When the inode last changed.", func(c call, i *inode) lua.LValue { return c.stamp(i, i.Ctime()) })
+	k.field("crtime", "time", "When it was created; nil in a 128-byte inode.", func(c call, i *inode) lua.LValue { return c.stamp(i, i.Crtime()) })
 	k.field("dtime", "time", "When it was freed; nil if it was not.", func(c call, i *inode) lua.LValue { return c.Time(i.Dtime()) })
 	k.field("flags", "list", "Its flags, such as `immutable` and `extents`.", func(c call, i *inode) lua.LValue { return words(c, ext.FlagNames(i.Flags())) })
 	k.field("encrypted", "boolean", "Whether its content, or a directory's names, are ciphertext.", func(_ call, i *inode) lua.LValue { return lua.LBool(i.Encrypted()) })

@@ -16,6 +16,7 @@ extlab stat demo:ext4 2 --hex]],
 local inspect = require("internal.inspect")
 local text = require("text")
 
+local IDENTITY = { "path", "path_certain", "inode" }
 local CONTENT = {
   "generation", "type", "mode", "links", "uid", "gid", "size", "sectors",
   "atime", "mtime", "ctime", "crtime", "dtime", "flags", "target", "device",
@@ -28,7 +29,7 @@ local WHEREABOUTS = {
 columns {
   card = true,
   unpack(inspect.join(
-    { "path", "path_certain", "inode", "state", "deleted", "deleted_sequence" }, CONTENT, { "allocated" }, WHEREABOUTS,
+    IDENTITY, { "state", "deleted", "deleted_sequence" }, CONTENT, { "allocated" }, WHEREABOUTS,
     { "extents", "nodes", "attributes", "hex" })),
 }
 
@@ -46,14 +47,11 @@ local function allocated(inode)
 end
 
 local function show(inode, state, file)
-  local record = inspect.pick(inode, inspect.join({ "inode" }, WHEREABOUTS, inode.type and CONTENT or {}))
+  local record = inspect.pick(inode, inspect.join(IDENTITY, WHEREABOUTS, inode.type and CONTENT or {}))
   record.state, record.allocated = state, allocated(inode)
   if inode.type then
     record.extents, record.nodes = inode:extents():list(), inode:nodes():list()
     record.attributes = inode:attributes():list()
-  end
-  if state ~= "reserved" and state ~= "unused" then
-    record.path, record.path_certain = inode.path, inode.path_certain
   end
   record.hex = args.hex and inspect.hex(inode.raw) or nil
   emit(record, deletion(file))
