@@ -102,11 +102,7 @@ func (s *session) itemsOf(state *lua.LState, value lua.LValue) (items []lua.LVal
 // It returns nil for any other value.
 func (s *session) keysOf(value lua.LValue, brief bool) []string {
 	if table, ok := value.(*lua.LTable); ok {
-		keys := []string{}
-		for key, _ := table.Next(lua.LNil); key != lua.LNil; key, _ = table.Next(key) {
-			keys = append(keys, key.String())
-		}
-		return keys
+		return tableKeys(table)
 	}
 	class := s.env.ClassOf(value)
 	if class == nil || len(class.Columns) == 0 {
@@ -116,6 +112,24 @@ func (s *session) keysOf(value lua.LValue, brief bool) []string {
 		return class.Columns
 	}
 	return class.Fields()
+}
+
+// tableKeys starts with the list __keys of any metatable, so that a nested record can have a key that is null.
+func tableKeys(table *lua.LTable) []string {
+	keys, listed := []string{}, map[string]bool{}
+	if meta, ok := table.Metatable.(*lua.LTable); ok {
+		if list, ok := meta.RawGetString("__keys").(*lua.LTable); ok {
+			for _, key := range listItems(list) {
+				keys, listed[key.String()] = append(keys, key.String()), true
+			}
+		}
+	}
+	for key, _ := table.Next(lua.LNil); key != lua.LNil; key, _ = table.Next(key) {
+		if name := key.String(); !listed[name] {
+			keys = append(keys, name)
+		}
+	}
+	return keys
 }
 
 // fieldOf returns the value under one of the keys that keysOf gave.

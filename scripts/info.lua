@@ -34,10 +34,7 @@ local function describe_journal()
   end
   record.fast_commits = #journal:fast_commits():list()
   record.gaps = #reach.gaps(journal)
-  for _, key in ipairs { "first_sequence", "last_sequence", "first_time", "last_time" } do
-    record[key] = journal[key]
-  end
-  return record
+  return inspect.pick(journal, { "first_sequence", "last_sequence", "first_time", "last_time" }, record)
 end
 
 local function backups()
@@ -45,9 +42,7 @@ local function backups()
   for copy in fs:superblocks() do
     if copy.group > 0 then
       local record = inspect.pick(copy, { "group", "block", "offset", "state" })
-      record.written = copy.superblock and copy.superblock.written
-      record.checksum = copy.superblock and copy.superblock.checksum
-      found[#found + 1] = record
+      found[#found + 1] = inspect.pick(copy.superblock or {}, { "written", "checksum" }, record)
     end
   end
   return found

@@ -9,14 +9,16 @@ inspect.JOURNAL_COLUMNS = {
   shown = { "block", "offset", "type", "sequence", "state", "time", "checksum", "fs_block", "role", "detail" },
 }
 
---- Copies some fields of an object into a table, which can then be changed.
+--- Copies some fields of an object into a table, which can then be changed. Those that are nil stay, as null.
 ---@param object table|userdata
 ---@param keys string[]
+---@param record table? an earlier result to add them to
 ---@return table
-function inspect.pick(object, keys)
-  local record = {}
+function inspect.pick(object, keys, record)
+  record = record or setmetatable({}, { __keys = {} })
   for _, key in ipairs(keys) do
     record[key] = object[key]
+    table.insert(getmetatable(record).__keys, key)
   end
   return record
 end
