@@ -55,14 +55,14 @@ func init() {
 	k.field("inode", "integer", "The inode that it belongs to.", func(_ call, a *area) lua.LValue { return numberIf(a.Inode, a.Inode != 0) })
 	k.field("excerpt", "string", "The first 64 bytes that were found in unused space. Fields in between read as zeros.", func(_ call, a *area) lua.LValue { return word(string(a.Excerpt)) })
 
-	fsClass.method("unused_areas() iterator of area",
+	fsClass.extra("unused_areas() iterator of area",
 		"The spaces that the format has no use for and that are not blank: padding, reserved blocks and inodes, file slack. `extlab audit` judges them.",
 		`fs:unused_areas()`, func(c call, f *fileSystem) lua.LValue { return f.areas(c, audit.Unused(f.Volume, c.pastOptions())) })
-	fsClass.method("bad_checksums() iterator of area", "The structures that are in use and fail their checksums, after any replay.",
+	fsClass.extra("bad_checksums() iterator of area", "The structures that are in use and fail their checksums, after any replay.",
 		`fs:bad_checksums()`, func(c call, f *fileSystem) lua.LValue {
 			return f.areas(c, audit.BadChecksums(f.Volume, c.pastOptions()))
 		})
-	fsClass.method("older_data() area",
+	fsClass.extra("older_data() area",
 		"Bytes in a part of an inode table or bitmap that this file system never wrote, which show that the device was not blank when it was formatted; nil if a sample finds none. It serves `extlab audit`, and may change.",
 		`fs:older_data()`, func(c call, f *fileSystem) lua.LValue {
 			if found, ok := audit.OlderData(f.Volume, c.pastOptions()); ok {
@@ -70,8 +70,8 @@ func init() {
 			}
 			return lua.LNil
 		})
-	journalClass.method("unused_areas() iterator of area", "The tails of its superblock and of its descriptor, revoke and commit blocks that are not blank.",
+	journalClass.extra("unused_areas() iterator of area", "The tails of its superblock and of its descriptor, revoke and commit blocks that are not blank.",
 		`fs.journal:unused_areas()`, func(c call, j *journal) lua.LValue { return j.areas(c, audit.UnusedInJournal(j.Journal)) })
-	journalClass.method("bad_checksums() iterator of area", "Its blocks and fast commits that fail their checksums.",
+	journalClass.extra("bad_checksums() iterator of area", "Its blocks and fast commits that fail their checksums.",
 		`fs.journal:bad_checksums()`, func(c call, j *journal) lua.LValue { return j.areas(c, audit.BadChecksumsInJournal(j.Journal)) })
 }

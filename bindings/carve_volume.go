@@ -8,7 +8,7 @@ import (
 )
 
 func init() {
-	imageClass.method("scan() iterator of volume",
+	imageClass.extra("scan() iterator of volume",
 		"Scans all of it on all cores for ext file systems and journals, by their signatures and whatever the partition table says.", `image:scan()`,
 		func(c call, i *image) lua.LValue {
 			found := carve.Volumes(past.Device{ReaderAt: i.Image, Size: i.Size}, false, c.pastOptions())
@@ -18,12 +18,16 @@ func init() {
 				return volumeClass.wrap(c, &volume{Volume: at, image: i, sighted: sighted})
 			})
 		})
-	volumeClass.field("found_by", "string", "What a scan found of it: its `superblock`, a `backup`, or only its `journal`.", func(_ call, v *volume) lua.LValue {
+}
+
+// addSighting gives a volume the fields that only a scan fills in.
+func addSighting(k class[*volume]) {
+	k.field("found_by", "string", "What a scan found of it: its `superblock`, a `backup`, or only its `journal`.", func(_ call, v *volume) lua.LValue {
 		if v.sighted == nil {
 			return lua.LNil
 		}
 		return word(v.sighted.FoundBy)
 	})
-	volumeClass.field("replaced", "boolean", "Whether a scan found it under a later file system at the same offset.",
+	k.field("replaced", "boolean", "Whether a scan found it under a later file system at the same offset.",
 		func(_ call, v *volume) lua.LValue { return lua.LBool(v.sighted != nil && v.sighted.Replaced) })
 }

@@ -104,6 +104,9 @@ func init() {
 	k.method("inode(number|path) inode", "An inode, in use or not. A symlink at the end of a path is not followed.", `fs:inode("/etc").mtime`,
 		func(c call, f *fileSystem) lua.LValue {
 			found, err := f.lookup(c, false)
+			if errors.Is(err, ext.ErrNotFound) && c.arg(1).Type() == lua.LTString {
+				err = fmt.Errorf("%w; fs:files(path) finds deleted ones", err)
+			}
 			c.check(err)
 			return inodeClass.wrap(c, found)
 		})

@@ -58,6 +58,7 @@ func init() {
 	k.field("label", "string", "The label of its ext file system or journal device.", func(_ call, v *volume) lua.LValue { return word(v.super().Label) })
 	k.field("uuid", "string", "The UUID of its ext file system or journal device.", func(_ call, v *volume) lua.LValue { return word(v.super().UUID) })
 	k.field("layers", "list", "The containers and tables that lead to it, outermost first.", func(c call, v *volume) lua.LValue { return words(c, v.Layers) })
+	addSighting(k)
 	k.field("advice", "string", "The next step to take, if extlab cannot read what it holds.", func(_ call, v *volume) lua.LValue { return word(v.Advice) })
 	k.field("image", "image", "The image that it is on.", func(c call, v *volume) lua.LValue { return imageClass.wrap(c, v.image) })
 	k.method("read(offset, length) string", "Bytes of the volume.", `image:volume():read(1024, 16)`,

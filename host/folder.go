@@ -28,7 +28,8 @@ var outMembers = []bindings.Member{
 	{
 		Name: "save", Arguments: "(path, bytes|content, mtime?)", Type: "string, string",
 		Doc: "Writes a file below the folder, and returns the name that it got there and its SHA-256. A name that is unsafe or taken is changed. " +
-			"It returns nil, after a warning, for content that cannot be read or would pass `--max-output`.",
+			"It returns nil, after a warning, for content that cannot be read or would pass `--max-output`. " +
+			"The manifest holds only what is emitted, so `emit` a record with these two as `output` and `sha256`.",
 	},
 	{Name: "folder", Arguments: "(path, mtime?)", Doc: "Makes a folder below the folder."},
 }

@@ -40,13 +40,21 @@ func function(name, arguments, doc, example string, call func(*session, *lua.LSt
 	return global{bindings.Member{Name: name, Arguments: arguments, Doc: doc, Example: example}, call}
 }
 
+func recipeDoc() string {
+	return "Declares a recipe, and returns its arguments as the user gave them. " +
+		"`summary`, `description` and `example` make its `--help`, and `needs` is what must open first: `fs`, `journal` or `image`. " +
+		"`arguments` is a list of tables with the keys `" + strings.Join(argumentKeys, "`, `") + "`. " +
+		"The types are `" + strings.Join(argumentTypeNames(), "`, `") + "`. " +
+		"`extlab recipes new NAME` starts one, and `extlab learn` has lessons on the method."
+}
+
 func globals() []global {
 	return []global{
 		value("fs", "fs", "The file system on the chosen volume: as it is now, or at the moment of `--at`."),
 		value("image", "image", "The evidence that was opened."),
 		value("journal", "journal", "`fs.journal`, or the image itself if that is a journal; nil if there is none."),
 		value("out", "out", "The folder of `-o`; nil without it."),
-		value("settings", "table", "How extlab was started: `format`, `output`, `version` and `command`."),
+		value("settings", "table", "How extlab was started: `format`, `output`, `at` (as it was typed), `version` and `command`."),
 		{Member: bindings.Member{
 			Name: "recipes", Type: "table", Example: `recipes.history{ event = "delete" }`,
 			Doc: "Each recipe as a function, which takes a table of arguments, prints nothing but warnings, and returns a list of its records. " +
@@ -57,7 +65,7 @@ func globals() []global {
 		function("show", "(value, ...)", "Shows values in full, as `eval` does. Lists and iterators become records.", `show(fs:groups())`, (*session).luaShow),
 		function("hexdump", "(object|bytes)", "Prints the bytes of an inode, a block or another structure, with each field labelled. `require(\"hexdump\")` returns the text instead.",
 			`hexdump(fs:inode("/"))`, (*session).luaHexdump),
-		function("recipe", "{summary=, arguments=, ...}", "Declares a recipe, and returns its arguments as the user gave them.", "", (*session).luaRecipe),
+		function("recipe", "{summary=, arguments=, ...}", recipeDoc(), "", (*session).luaRecipe),
 		function("emit", "(record, ...)",
 			"Puts out a record, in the format of `--format`. A record is a table or an object; given several, each key comes from the first that has it. "+
 				"An iterator in the last place gives a record for each of its items.",
@@ -129,46 +137,10 @@ func (s *session) settings() lua.LValue {
 	if s.options.Output != "" {
 		settings.RawSetString("output", lua.LString(s.options.Output))
 	}
+	if s.options.At != "" {
+		settings.RawSetString("at", lua.LString(s.options.At))
+	}
 	return settings
-}
-
-// inOrder does some output after all that came before it, which with -o waits for files to be written.
-func (s *session) inOrder(output func() error) error {
-	if s.folder != nil {
-		return s.folder.dir.Then(output)
-	}
-	if err := s.series.drain(); err != nil {
-		return err
-	}
-	return output()
-}
-
-// settle writes out all that is pending, so that what follows may use standard output or error directly.
-func (s *session) settle() error {
-	if s.folder != nil {
-		if err := s.folder.dir.Wait(); err != nil {
-			return err
-		}
-	}
-	return errors.Join(s.series.drain(), s.records.flush(), s.stdout.Flush())
-}
-
-// say writes text that is already safe to show.
-func (s *session) say(safe string) error {
-	if safe != "" {
-		s.midLine = !strings.HasSuffix(safe, "\n")
-	}
-	err := s.inOrder(func() error {
-		if err := s.records.flush(); err != nil {
-			return err
-		}
-		_, err := s.stdout.WriteString(safe)
-		return err
-	})
-	if err != nil || !s.stdout.terminal {
-		return err
-	}
-	return s.settle() // someone is watching
 }
 
 func (s *session) luaPrint(state *lua.LState) int {
@@ -201,22 +173,6 @@ func (s *session) luaWrite(state *lua.LState) int {
 		}
 	}
 	return 0
-}
-
-func (s *session) writeChunk(chunk []byte) error {
-	if s.stdout.terminal {
-		return s.say(s.forStdout(string(chunk)))
-	}
-	_, err := s.stdout.Write(chunk)
-	return err
-}
-
-// forStdout keeps content from driving a terminal.
-func (s *session) forStdout(data string) string {
-	if s.stdout.terminal {
-		return text.Message(strings.ReplaceAll(data, "\r\n", "\n"))
-	}
-	return data
 }
 
 func (s *session) luaNote(state *lua.LState) int {

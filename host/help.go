@@ -44,10 +44,22 @@ func byName(a, b *manual.Topic) int { return strings.Compare(a.Name, b.Name) }
 func objectTopics() manual.Manual {
 	topics := manual.Manual{{Kind: manual.Object, Name: "out", Doc: "The folder of `-o`: the only place where a script can write.", Members: outMembers}}
 	for _, k := range bindings.Classes() {
-		topics = append(topics, &manual.Topic{Kind: manual.Object, Name: k.Name, Doc: k.Doc, Example: k.Example, Members: k.Members})
+		topics = append(topics, &manual.Topic{Kind: manual.Object, Name: k.Name, Doc: k.Doc, Example: k.Example, Members: fieldsFirst(k.Members)})
 	}
 	slices.SortFunc(topics, byName)
 	return topics
+}
+
+func fieldsFirst(members []bindings.Member) []bindings.Member {
+	var fields, methods []bindings.Member
+	for _, m := range members {
+		if m.Arguments == "" {
+			fields = append(fields, m)
+		} else {
+			methods = append(methods, m)
+		}
+	}
+	return append(fields, methods...)
 }
 
 func moduleTopics() (topics manual.Manual) {
@@ -107,6 +119,8 @@ func (s *session) explain(state *lua.LState, value lua.LValue) string {
 	page, name := s.page(), s.documentedAs(state, value)
 	library, _, _ := strings.Cut(name, ".")
 	switch {
+	case value == lua.LNil:
+		return page.Paragraph("That is nil, as `out` is until extlab is started with `-o DIR`. Give a name instead, as in `help(\"out\")`.", "")
 	case name == "":
 		return page.Paragraph(fmt.Sprintf("That is a plain Lua %s value. For a field, give its name, as in `help(\"inode.size\")`.", value.Type()), "")
 	case name == "recipes":

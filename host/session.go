@@ -95,7 +95,7 @@ func (s *session) do(ctx context.Context, work func(*lua.LState) error) error {
 	if err != nil && ctx.Err() != nil {
 		return stopped{context.Cause(ctx), err}
 	}
-	return err
+	return s.withRemedy(err)
 }
 
 // stopped reads as the reason why a script was stopped, and wraps the error that says where.

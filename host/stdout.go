@@ -5,10 +5,12 @@ import (
 	"errors"
 	"io"
 	"runtime"
+	"strings"
 	"sync/atomic"
 	"syscall"
 
 	"extlab/host/internal/console"
+	"extlab/internal/text"
 )
 
 // stdout is standard output, buffered, which notices when its reader has gone.
@@ -43,3 +45,58 @@ func (p *pipe) Write(data []byte) (int, error) {
 }
 
 func (s *stdout) closedEarly() bool { return s.pipe.closed.Load() }
+
+// inOrder does some output after all that came before it, which with -o waits for files to be written.
+func (s *session) inOrder(output func() error) error {
+	if s.folder != nil {
+		return s.folder.dir.Then(output)
+	}
+	if err := s.series.drain(); err != nil {
+		return err
+	}
+	return output()
+}
+
+// settle writes out all that is pending, so that what follows may use standard output or error directly.
+func (s *session) settle() error {
+	if s.folder != nil {
+		if err := s.folder.dir.Wait(); err != nil {
+			return err
+		}
+	}
+	return errors.Join(s.series.drain(), s.records.flush(), s.stdout.Flush())
+}
+
+// say writes text that is already safe to show.
+func (s *session) say(safe string) error {
+	if safe != "" {
+		s.midLine = !strings.HasSuffix(safe, "\n")
+	}
+	err := s.inOrder(func() error {
+		if err := s.records.flush(); err != nil {
+			return err
+		}
+		_, err := s.stdout.WriteString(safe)
+		return err
+	})
+	if err != nil || !s.stdout.terminal {
+		return err
+	}
+	return s.settle() // someone is watching
+}
+
+func (s *session) writeChunk(chunk []byte) error {
+	if s.stdout.terminal {
+		return s.say(s.forStdout(string(chunk)))
+	}
+	_, err := s.stdout.Write(chunk)
+	return err
+}
+
+// forStdout keeps content from driving a terminal.
+func (s *session) forStdout(data string) string {
+	if s.stdout.terminal {
+		return text.Message(strings.ReplaceAll(data, "\r\n", "\n"))
+	}
+	return data
+}

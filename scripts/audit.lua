@@ -17,7 +17,7 @@ local innocent = require("internal.innocent")
 local text = require("text")
 
 local volume = image:volume().type ~= "journal" and fs or nil
-if volume and volume.sequence then
+if settings.at then
   misuse("an audit is of the disk as it is; leave out --at")
 end
 

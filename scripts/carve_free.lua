@@ -24,6 +24,10 @@ extlab carve free demo:ext3 --inode 12]],
 local carving = require("carving")
 local parameters = require("internal.parameters")
 
+if settings.at then
+  misuse("carving is of the disk as it is; leave out --at")
+end
+
 local size = parameters.given(args).block_size
 if args.inode and (args.blocks or size) then
   misuse("--inode chooses the blocks itself; leave out --blocks and --block-size")

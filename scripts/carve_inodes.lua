@@ -3,7 +3,7 @@
 local args = recipe {
   summary = "Recover files from inodes found by their pattern, after a reformat or with no superblock",
   description = [[
-It works out each inode's number and rebuilds the directory tree. With --content-only it needs only
+It works out each inode's number and rebuilds the directory tree. --content-only needs only
 the block size, and names each file after its inode's offset. Parameters come from the flags, else
 from the evidence, else from the defaults of mke2fs; the summary says which. The files of a valid
 present file system are left out, and what it has overwritten is marked.
@@ -46,6 +46,10 @@ local parameters = require("internal.parameters")
 local recovery = require("recovery")
 local text = require("text")
 local verdict = require("verdict")
+
+if settings.at then
+  misuse("carving is of the disk as it is; leave out --at")
+end
 
 local with_names = not args.content_only
 if not with_names and #args.path > 0 then

@@ -25,6 +25,10 @@ extlab run external_journal demo:external-journal --block 5 --slot 1]],
 local inspect = require("internal.inspect")
 local text = require("text")
 
+if settings.at then
+  misuse("the log is read whole; leave out --at")
+end
+
 local BASES = {
   volume = "The inodes are numbered by the volume's own group descriptors.",
   superblock = "The inodes are numbered by a superblock and group descriptors that the journal logged.",

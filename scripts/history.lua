@@ -27,6 +27,10 @@ local filter = require("filter")
 local reach = require("reach")
 local text = require("text")
 
+if args.copies and #args.event > 0 then
+  misuse("--copies lists inodes, not events; leave out that or --event")
+end
+
 local function chosen_kinds()
   local known, kinds = {}, nil
   for _, kind in ipairs(KINDS) do

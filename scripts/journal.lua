@@ -23,6 +23,10 @@ extlab journal demo:ext3 2]],
 local inspect = require("internal.inspect")
 local text = require("text")
 
+if settings.at then
+  misuse("the log is listed whole, or by --sequence; leave out --at")
+end
+
 if not journal then
   fail(inspect.no_journal(fs))
 end

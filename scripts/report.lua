@@ -19,7 +19,7 @@ local text = require("text")
 
 if not out then
   misuse("the report needs a folder; add -o DIR, on another disk")
-elseif fs.sequence then
+elseif settings.at then
   misuse("a report covers the whole journal; leave out --at")
 end
 

@@ -20,6 +20,10 @@ local text = require("text")
 local verdict = require("verdict")
 local wanted, filtering = require("filter").new(args)
 
+if settings.at then
+  misuse("every version is searched; leave out --at")
+end
+
 local CONTEXT = 24
 
 local pattern = args.pattern

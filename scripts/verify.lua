@@ -9,6 +9,10 @@ The exit status is 1 if a stored hash differs, or if part of the media cannot be
 
 local text = require("text")
 
+if settings.at then
+  misuse("the hashes are of the evidence as it is; leave out --at")
+end
+
 local hashes = image:verify()
 
 local checked, wrong = {}, {}

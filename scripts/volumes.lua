@@ -14,6 +14,10 @@ extlab volumes demo:ext4 --scan]],
 
 local text = require("text")
 
+if settings.at then
+  misuse("the journal has no past of the partitions; leave out --at")
+end
+
 local KEYS = { "volume", "type", "offset", "size", "name", "label", "uuid", "layers", "found_by", "advice" }
 
 local function readable(volume)

@@ -109,6 +109,9 @@ func makeGroup(command *cobra.Command) {
 		if len(words) == 0 {
 			return command.Help()
 		}
+		if !command.HasParent() && slices.Contains(host.RecipeNames(), words[0]) {
+			return host.Usagef("there is no command %q, but there is a recipe; try `extlab run %[1]s`", words[0])
+		}
 		var names []string
 		for _, sub := range command.Commands() {
 			names = append(names, sub.Name())
@@ -123,7 +126,11 @@ func makeGroup(command *cobra.Command) {
 func flagError(command *cobra.Command, err error) error {
 	var names []string
 	command.Flags().VisitAll(func(flag *pflag.Flag) { names = append(names, "--"+flag.Name) })
-	if unknown, ok := strings.CutPrefix(err.Error(), "unknown flag: "); ok && text.Nearest(unknown, names) != "" {
+	unknown, ok := strings.CutPrefix(err.Error(), "unknown flag: ")
+	if ok && (unknown == "--path" || unknown == "--inode") && strings.Contains(command.Use, "PATH|INODE") {
+		return host.Usagef("%w; give the path or the inode after IMAGE, without a flag", err)
+	}
+	if ok && text.Nearest(unknown, names) != "" {
 		return host.Usagef("%w; did you mean %s?", err, text.Nearest(unknown, names))
 	}
 	return host.Usagef("%w", err)
@@ -180,6 +187,16 @@ func (c *cli) evalCommand() *cobra.Command {
 	}
 }
 
+// recipeName lets a command's name stand for its recipe, unless a recipe has that name.
+func recipeName(name string) string {
+	for _, entry := range recipeCommands {
+		if entry.command == name && !slices.Contains(host.RecipeNames(), name) {
+			return entry.recipe
+		}
+	}
+	return name
+}
+
 // runCommand is `extlab run`, with the recipe that the command line names as its one subcommand.
 func (c *cli) runCommand(root *cobra.Command, words []string) (*cobra.Command, error) {
 	runner := &cobra.Command{
@@ -197,7 +214,7 @@ func (c *cli) runCommand(root *cobra.Command, words []string) (*cobra.Command, e
 	if len(words) < 2 || words[0] != "run" {
 		return runner, nil
 	}
-	recipe, err := host.FindRecipe(words[1])
+	recipe, err := host.FindRecipe(recipeName(words[1]))
 	if err != nil {
 		return nil, err
 	}

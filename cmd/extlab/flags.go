@@ -54,7 +54,7 @@ func (c *cli) addCommonFlags(flags *pflag.FlagSet) {
 		return err
 	}}, "tz", "show and read times in ZONE, such as Europe/Oslo, +02:00 or local (default UTC)")
 	flags.BoolVar(&o.WithImage, "with-image", false, "add the image's name to each record")
-	flags.StringVarP(&o.Output, "output", "o", "", "write files and a manifest to `DIR`, which must be new or empty")
+	flags.StringVarP(&o.Output, "output", "o", "", "write files, and a manifest of the records, to `DIR`, which must be new or empty")
 	flags.Var(sizeFlag(func(size int64) { o.MaxOutput = size }), "max-output", "write at most SIZE of content (default 64 times the image, plus 1 GiB)")
 	flags.BoolVarP(&o.Quiet, "quiet", "q", false, "print no progress or summary")
 	flags.Var(parsed{"DURATION", func(word string) (err error) {

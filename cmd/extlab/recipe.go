@@ -70,10 +70,17 @@ func assign(recipe *host.Recipe, words []string, given map[string][]string) erro
 		}
 		given[a.Name], words = words[:taken], words[taken:]
 	}
-	if len(words) > 0 {
-		return host.Usagef("%q is one argument too many", words[0])
+	if len(words) == 0 {
+		return nil
 	}
-	return nil
+	meant := "--path"
+	if strings.Trim(words[0], "0123456789") == "" {
+		meant = "--inode"
+	}
+	if slices.ContainsFunc(recipe.Arguments, func(a host.Argument) bool { return a.Spelled() == meant }) {
+		return host.Usagef("%q is one argument too many; did you mean it for %s?", words[0], meant)
+	}
+	return host.Usagef("%q is one argument too many", words[0])
 }
 
 func usage(name string, recipe *host.Recipe) string {
@@ -104,6 +111,9 @@ func longHelp(recipe *host.Recipe) string {
 }
 
 func placeholder(a host.Argument) string {
+	if a.Choices != nil && a.Type == "string" {
+		return "CHOICE"
+	}
 	switch a.Type {
 	case "boolean":
 		return "bool"

@@ -87,7 +87,7 @@ func (c *cli) recipesCommand() *cobra.Command {
 	recipes.AddCommand(&cobra.Command{
 		Use: "show NAME", Short: "Print a recipe's source",
 		Args: takesName, ValidArgsFunction: oneOf(host.RecipeNames),
-		RunE: func(_ *cobra.Command, words []string) error { return host.ShowRecipe(c.options, words[0]) },
+		RunE: func(_ *cobra.Command, words []string) error { return host.ShowRecipe(c.options, recipeName(words[0])) },
 	}, &cobra.Command{
 		Use: "new NAME", Short: "Start a recipe in your config folder, or at a path that ends in .lua",
 		Args: takesName,
