@@ -161,7 +161,7 @@ func (f *fileSystem) lookup(c call, follow bool) (*inode, error) {
 		// The path may have been typed as it is shown.
 		found, resolved, err = f.view().Lookup(text.Unspell(string(path)), follow)
 	}
-	return &inode{Inode: found, fs: f, known: past.Path{Text: resolved, Certain: true}}, err
+	return &inode{Inode: found, fs: f, known: past.Path{Text: resolved, Certain: true}, foundBy: resolved}, err
 }
 
 func (f *fileSystem) walk(c call, path string, directory uint32, recursive bool) lua.LValue {
@@ -169,6 +169,6 @@ func (f *fileSystem) walk(c call, path string, directory uint32, recursive bool)
 		f.view().Walk(path, directory, past.WalkOptions{Recursive: recursive}, yield)
 	}
 	return stream(c, items, func(c call, item past.Item) lua.LValue {
-		return inodeClass.wrap(c, &inode{Inode: item.Inode, fs: f, known: past.Path{Text: item.Path, Certain: true}})
+		return inodeClass.wrap(c, &inode{Inode: item.Inode, fs: f, known: past.Path{Text: item.Path, Certain: true}, foundBy: item.Path})
 	})
 }

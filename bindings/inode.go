@@ -19,6 +19,7 @@ type inode struct {
 	fs      *fileSystem
 	version *past.Version // nil unless it was reached as one
 	known   past.Path
+	foundBy string // the path that led to it, if one did
 }
 
 var inodeClass = newClass[*inode]("inode", `fs:inode("/var/log/auth.log")`, "An inode in one state: as it is now, at some moment, or as one version of a file.")

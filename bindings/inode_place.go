@@ -61,10 +61,11 @@ func addWhereabouts(k class[*inode]) {
 		}
 		return lua.LNil
 	})
-	k.field("exact", "boolean", "False if the journal has no copy from the moment asked for, so that a later state stands in.", func(c call, i *inode) lua.LValue {
-		block, _ := i.place(c)
-		return lua.LBool(i.version != nil || i.FastCommit || i.fs.view().Exact(block))
-	})
+	k.field("exact", "boolean",
+		"False if a later state stands in because the journal has no copy from the moment asked for: of the inode, of the name that it was found by, or of a directory's entries.",
+		func(_ call, i *inode) lua.LValue {
+			return lua.LBool(i.version != nil || i.fs.view().Vouches(i.Inode, i.foundBy))
+		})
 	k.method("file() file", "The file that this is a state of, with its whole past; nil for an inode that was never used.", `fs:inode("/etc"):file()`,
 		func(c call, i *inode) lua.LValue {
 			if i.version != nil {

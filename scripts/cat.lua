@@ -48,7 +48,7 @@ if inode.encrypted then
   warn(name .. " is encrypted: these bytes are ciphertext")
 end
 if not inode.exact then
-  warn("the journal has no copy of this inode from then; a later state stands in")
+  warn("the journal has no copy of this file or its name from then; a later state stands in")
 end
 local content = inode:content()
 if of_the_past then

@@ -130,3 +130,13 @@ func TestOnlyRealBackdatingIsCalledSo(t *testing.T) {
 		t.Error(diff)
 	}
 }
+
+// The folder's block is first logged when the name is removed, so no copy shows the folder as it was before.
+func TestAFolderWhoseEarlierEntriesAreUnknownIsNotExact(t *testing.T) {
+	for at, exact := range map[string]string{"fs.journal.first_sequence": "false\n", "fs.journal.last_sequence": "true\n"} {
+		if got := mustRun(t, "eval", "demo:ext3", "fs:at("+at+`):inode("/home/analyst").exact`).stdout; got != exact {
+			t.Errorf("at %s: exact is %s", at, got)
+		}
+	}
+	mustContain(t, mustRun(t, "ls", "demo:ext3", "/home/analyst", "--at", "3").stderr, "later names stand in")
+}
