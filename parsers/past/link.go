@@ -252,7 +252,7 @@ func joinMoved(links []*Link) []*Link {
 		if earlier != nil && link.Leftover {
 			return true
 		}
-		if earlier != nil && link.From <= earlier.To && !(earlier.severed && link.From == earlier.To) {
+		if earlier != nil && (link.From < earlier.To || link.From == earlier.To && !earlier.severed) {
 			if link.To >= earlier.To {
 				earlier.To, earlier.severed = link.To, link.severed
 			}
