@@ -47,12 +47,7 @@ func init() {
 	k.field("offset", "integer", "Its first byte in the volume.", func(_ call, b *block) lua.LValue { return number(b.number * uint64(b.fs.view().Super.BlockSize)) })
 	k.field("group", "integer", "The number of its block group.", func(_ call, b *block) lua.LValue { return number(b.fs.view().Super.GroupOf(b.number)) })
 	k.field("allocated", "boolean", "Whether the block bitmap has it in use; nil if that cannot be read.", func(c call, b *block) lua.LValue {
-		allocated, err := b.fs.view().BlockAllocated(b.number)
-		if err != nil {
-			c.options.Warn(err.Error())
-			return lua.LNil
-		}
-		return lua.LBool(allocated)
+		return c.boolOrWarn(b.fs.view().BlockAllocated(b.number))
 	})
 	k.field("role", "string", "What it is, if it is fixed metadata such as `inode table`. For the blocks of files, see `owners`.", func(_ call, b *block) lua.LValue {
 		span, _ := b.fs.view().SpanOf(b.number)

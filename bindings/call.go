@@ -124,6 +124,15 @@ var checksumWords = [...]lua.LValue{checksum.None: lua.LNil, checksum.OK: lua.LS
 
 func status(s checksum.Status) lua.LValue { return checksumWords[s] }
 
+// boolOrWarn gives nil, and a warning, for an answer that damage kept from being read.
+func (c call) boolOrWarn(answer bool, err error) lua.LValue {
+	if err != nil {
+		c.options.Warn(err.Error())
+		return lua.LNil
+	}
+	return lua.LBool(answer)
+}
+
 func list[T any](c call, items []T, convert func(T) lua.LValue) lua.LValue {
 	table := c.CreateTable(len(items), 0)
 	for _, item := range items {

@@ -25,12 +25,7 @@ func (i *inode) origin(c call) (past.Moment, *jbd2.Copy) {
 // addWhereabouts gives inode the fields that say where its record lies and where it was read from.
 func addWhereabouts(k class[*inode]) {
 	k.field("allocated", "boolean", "Whether the inode bitmap has it in use; nil if that cannot be read.", func(c call, i *inode) lua.LValue {
-		allocated, err := i.Allocated()
-		if err != nil {
-			c.options.Warn(err.Error())
-			return lua.LNil
-		}
-		return lua.LBool(allocated)
+		return c.boolOrWarn(i.Allocated())
 	})
 	k.field("group", "integer", "The number of its block group.", func(_ call, i *inode) lua.LValue { return number(i.Group()) })
 	k.field("table_block", "integer", "The block of the inode table that holds it.", func(c call, i *inode) lua.LValue {

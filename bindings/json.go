@@ -3,13 +3,10 @@ package bindings
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"strconv"
 	"strings"
-	"unicode/utf16"
-	"unicode/utf8"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -78,28 +75,14 @@ func appendJSONNumber(out []byte, f float64) []byte {
 	return append(out, spelled...)
 }
 
-// appendJSONString also escapes what is invisible, since the result is often printed.
 func (c call) appendJSONString(out []byte, s string) []byte {
 	c.checkLength(len(out) + len(s))
 	out = append(out, '"')
 	for _, r := range text.Spell(s) {
-		switch {
-		case r == '"' || r == '\\':
-			out = append(out, '\\', byte(r))
-		case r >= ' ' && r <= '~':
-			out = append(out, byte(r))
-		case r == '\n':
-			out = append(out, `\n`...)
-		case r == '\t':
-			out = append(out, `\t`...)
-		case text.Invisible(r):
+		if text.Invisible(r) { // these are slow to spell
 			c.poll()
-			for _, unit := range utf16.AppendRune(nil, r) {
-				out = fmt.Appendf(out, `\u%04x`, unit)
-			}
-		default:
-			out = utf8.AppendRune(out, r)
 		}
+		out = text.AppendJSONRune(out, r)
 	}
 	return append(out, '"')
 }

@@ -1,12 +1,6 @@
 package record
 
-import (
-	"fmt"
-	"unicode/utf16"
-	"unicode/utf8"
-
-	"extlab/internal/text"
-)
+import "extlab/internal/text"
 
 type jsonl struct {
 	keys  [][]byte // each with its comma and colon
@@ -62,27 +56,13 @@ func appendComma(out []byte, index int) []byte {
 	return append(out, ',')
 }
 
-// appendJSONText escapes more than JSON asks, because these lines are often shown on a terminal.
 func appendJSONText(out []byte, s string) []byte {
 	out = append(out, '"')
 	if plain(s) {
 		return append(append(out, s...), '"')
 	}
 	for _, r := range text.Spell(s) {
-		switch {
-		case r == '"' || r == '\\':
-			out = append(out, '\\', byte(r))
-		case r == '\n':
-			out = append(out, `\n`...)
-		case r == '\t':
-			out = append(out, `\t`...)
-		case text.Invisible(r):
-			for _, unit := range utf16.AppendRune(nil, r) {
-				out = fmt.Appendf(out, `\u%04x`, unit)
-			}
-		default:
-			out = utf8.AppendRune(out, r)
-		}
+		out = text.AppendJSONRune(out, r)
 	}
 	return append(out, '"')
 }
