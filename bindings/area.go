@@ -6,7 +6,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"extlab/internal/audit"
+	"extlab/bindings/internal/audit"
 )
 
 type area struct {

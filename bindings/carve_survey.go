@@ -5,7 +5,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"extlab/internal/evidence"
+	"extlab/bindings/internal/evidence"
 	"extlab/internal/text"
 	"extlab/parsers/carve/inodes"
 )

@@ -7,21 +7,24 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"extlab/internal/evidence"
+	"extlab/bindings/internal/evidence"
 	"extlab/internal/text"
 	"extlab/parsers/disk"
 )
 
+// Choice is what the user said about the volume to open.
+type Choice = evidence.Choice
+
 // image is a piece of evidence, and what the user chose within it.
 type image struct {
 	*disk.Image
-	choice evidence.Choice
+	choice Choice
 }
 
 var imageClass = newClass[*image]("image", `image`, "The evidence as given: a device, a raw image or a container, and the volumes on it.")
 
 // Image returns an opened image as a Lua object. choice applies to its chosen volume.
-func (e *Env) Image(state *lua.LState, opened *disk.Image, choice evidence.Choice) lua.LValue {
+func (e *Env) Image(state *lua.LState, opened *disk.Image, choice Choice) lua.LValue {
 	choice.Options.Warn, choice.Options.Progress = e.options.Warn, e.progress
 	return imageClass.wrap(call{state, e, 1}, &image{opened, choice})
 }

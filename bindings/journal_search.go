@@ -7,7 +7,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"extlab/internal/geometry"
+	"extlab/bindings/internal/geometry"
 	"extlab/parsers/jbd2"
 )
 

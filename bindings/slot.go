@@ -7,8 +7,8 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"extlab/bindings/internal/geometry"
 	"extlab/internal/checksum"
-	"extlab/internal/geometry"
 	"extlab/parsers/ext"
 )
 

@@ -13,7 +13,6 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"extlab/bindings"
-	"extlab/internal/evidence"
 	"extlab/internal/text"
 	"extlab/parsers/past"
 )
@@ -156,7 +155,7 @@ func (s *session) openImageArguments(ctx context.Context, recipe *Recipe, argume
 		}
 		image, fault := s.openImage(ctx, string(path))
 		if err = fault; err == nil {
-			table.RawSet(key, s.env.Image(s.vm.L, image, evidence.Choice{Options: past.Options{NoReplay: s.options.NoReplay}}))
+			table.RawSet(key, s.env.Image(s.vm.L, image, bindings.Choice{Options: past.Options{NoReplay: s.options.NoReplay}}))
 		}
 	}
 	for _, a := range recipe.Arguments {

@@ -8,8 +8,8 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"extlab/bindings"
 	"extlab/host/internal/demo"
-	"extlab/internal/evidence"
 	"extlab/internal/text"
 	"extlab/parsers/disk"
 	"extlab/parsers/past"
@@ -56,7 +56,7 @@ func (s *session) openEvidence(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	choice := evidence.Choice{Volume: o.Volume, Offset: o.Offset, Options: past.Options{NoReplay: o.NoReplay}}
+	choice := bindings.Choice{Volume: o.Volume, Offset: o.Offset, Options: past.Options{NoReplay: o.NoReplay}}
 	journal := o.Journal
 	if name, isDemo := strings.CutPrefix(o.Image, demoPrefix); isDemo && journal == "" {
 		if _, has := demo.Journal(name); has {

@@ -11,8 +11,8 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"extlab/bindings"
 	"extlab/host/internal/vm"
-	"extlab/internal/evidence"
 	"extlab/internal/text"
 )
 
@@ -187,7 +187,7 @@ func (t *tutor) prepare(state *lua.LState, s step) (ready bool, err error) {
 		if err != nil {
 			return false, err
 		}
-		volume := callMethod(state, t.env.Image(state, image, evidence.Choice{}), "volume")
+		volume := callMethod(state, t.env.Image(state, image, bindings.Choice{}), "volume")
 		t.scope.Set("demo", callMethod(state, volume, "open"))
 	}
 	found, err := t.valueOf(state, s.prepare)
