@@ -36,7 +36,7 @@ func (a *area) external() bool {
 	return start == 0
 }
 
-func init() {
+func defineArea() {
 	k := areaClass
 	k.shows(func(_ call, a *area) string { return fmt.Sprintf("%s at byte %d", a.Place, a.Offset) }, "place", "offset", "length", "block", "inode", "excerpt")
 	k.field("place", "string", "What it is part of, such as `file slack` or `commit block`.", func(_ call, a *area) lua.LValue { return word(a.Place) })
@@ -55,14 +55,15 @@ func init() {
 	k.field("inode", "integer", "The inode that it belongs to.", func(_ call, a *area) lua.LValue { return numberIf(a.Inode, a.Inode != 0) })
 	k.field("excerpt", "string", "The first 64 bytes that were found in unused space. Fields in between read as zeros.", func(_ call, a *area) lua.LValue { return word(string(a.Excerpt)) })
 
-	fsClass.extra("unused_areas() iterator of area",
+	fsClass.method("unused_areas() iterator of area",
 		"The spaces that the format has no use for and that are not blank: padding, reserved blocks and inodes, file slack. `extlab audit` judges them.",
 		`fs:unused_areas()`, func(c call, f *fileSystem) lua.LValue { return f.areas(c, audit.Unused(f.Volume, c.pastOptions())) })
-	fsClass.extra("bad_checksums() iterator of area", "The structures that are in use and fail their checksums, after any replay.",
+	fsClass.method("bad_checksums() iterator of area",
+		"The structures that are in use and fail their checksums, after any replay.",
 		`fs:bad_checksums()`, func(c call, f *fileSystem) lua.LValue {
 			return f.areas(c, audit.BadChecksums(f.Volume, c.pastOptions()))
 		})
-	fsClass.extra("older_data() area",
+	fsClass.method("older_data() area",
 		"Bytes in a part of an inode table or bitmap that this file system never wrote, which show that the device was not blank when it was formatted; nil if a sample finds none. It serves `extlab audit`, and may change.",
 		`fs:older_data()`, func(c call, f *fileSystem) lua.LValue {
 			if found, ok := audit.OlderData(f.Volume, c.pastOptions()); ok {
@@ -70,8 +71,10 @@ func init() {
 			}
 			return lua.LNil
 		})
-	journalClass.extra("unused_areas() iterator of area", "The tails of its superblock and of its descriptor, revoke and commit blocks that are not blank.",
+	journalClass.method("unused_areas() iterator of area",
+		"The tails of its superblock and of its descriptor, revoke and commit blocks that are not blank.",
 		`fs.journal:unused_areas()`, func(c call, j *journal) lua.LValue { return j.areas(c, audit.UnusedInJournal(j.Journal)) })
-	journalClass.extra("bad_checksums() iterator of area", "Its blocks and fast commits that fail their checksums.",
+	journalClass.method("bad_checksums() iterator of area",
+		"Its blocks and fast commits that fail their checksums.",
 		`fs.journal:bad_checksums()`, func(c call, j *journal) lua.LValue { return j.areas(c, audit.BadChecksumsInJournal(j.Journal)) })
 }

@@ -9,7 +9,7 @@ import (
 
 var attributeClass = newClass[ext.Attribute]("attribute", ``, "An extended attribute.")
 
-func init() {
+func defineAttribute() {
 	k := attributeClass
 	k.shows(func(_ call, a ext.Attribute) string {
 		return text.Terminal(a.Name) + " (" + text.Count(int64(len(a.Value)), "byte") + ")"

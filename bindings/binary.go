@@ -15,7 +15,7 @@ import (
 // maxUnpacked is the most values that one call returns; a coroutine's stack is small.
 const maxUnpacked = 250
 
-func init() {
+func defineBinaryModule() {
 	m := newModule("binary",
 		"Reads and writes binary structures, by the formats of Lua 5.3: `<` little-endian (the default) and `>` big-endian; `I1` to `I8` unsigned and `i1` to `i8` signed "+
 			"(or `B H I L` and `b h i l`); `f` and `d` floats; `cN` a string of N bytes, `z` one that ends at a zero, `sN` one after its length; `x` or `xN` bytes to skip. "+

@@ -22,7 +22,7 @@ func (c call) foldBits(combine func(a, b uint64) uint64) lua.LValue {
 	return number(result)
 }
 
-func init() {
+func defineBitModule() {
 	m := newModule("bit", "Works on the bits of whole numbers below 2^53, which covers every block number and offset. Bit 0 is the least.")
 	m.function("band(a, ...) integer", "The bits that are set in all.", `require("bit").band(0x81a4, 0xf000)`,
 		func(c call) lua.LValue { return c.foldBits(func(a, b uint64) uint64 { return a & b }) })

@@ -40,7 +40,7 @@ func inodeRange(first, last uint32) string {
 	return string(strconv.AppendUint(append(spelled, '-'), uint64(last), 10))
 }
 
-func init() {
+func defineBlock() {
 	k := blockClass
 	k.shows(func(_ call, b *block) string { return fmt.Sprint("block ", b.number) }, "block", "offset", "group", "allocated", "role", "detail")
 	k.field("block", "integer", "Its number.", func(_ call, b *block) lua.LValue { return number(b.number) })

@@ -29,7 +29,7 @@ var (
 	carvedInodeClass = newClass[carvedInode]("carved_inode", carvedInodeExample, "One copy of an inode, found by its pattern in a table or in an old journal.")
 )
 
-func init() {
+func defineCarvedFile() {
 	k := carvedFileClass
 	k.shows(func(_ call, f *inodes.File) string {
 		return fmt.Sprintf("carved %s %s", cmp.Or(f.Type.String(), "name"), text.Terminal(f.Paths()[0].Text))

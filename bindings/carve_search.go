@@ -19,8 +19,8 @@ var (
 	leadClass   = newClass[*carve.Lead]("lead", `image:volume():search { fs = fs }:leads():first()`, "A block that starts as a file of some format does.")
 )
 
-func init() {
-	volumeClass.extra("search{fs=, first=, last=, allocated=, block_size=, formats=} search",
+func defineSearch() {
+	volumeClass.method("search{fs=, first=, last=, allocated=, block_size=, formats=} search",
 		"Prepares to carve files from the blocks that `fs` has free, or from all without it or with `allocated`; `first` and `last` limit them. "+
 			"`formats` lists names of built-in formats, and tables with a `name`, a `magic` string and its `offset` in the file.",
 		`image:volume():search { fs = fs, formats = { "png" } }`, (call).search)

@@ -14,8 +14,8 @@ const systemExample = `image:volume():survey { current = true }.systems[1]`
 
 var systemClass = newClass[*inodes.System]("carved_system", systemExample, "A file system as far as the inodes that a survey found show it.")
 
-func init() {
-	volumeClass.extra("survey{current=, content_only=, block_size=, ...} table",
+func defineSurvey() {
+	volumeClass.method("survey{current=, content_only=, block_size=, ...} table",
 		"Scans on all cores for inodes, by their pattern alone. The result has `systems`, a list of the file systems that wrote them, the largest first; "+
 			"`present`, whether the volume has a valid file system now; and `left_out`, the count of that one's inodes, unless `current` includes them (these two serve `extlab carve inodes`, and may change). "+
 			"`content_only` does not work out the inode tables. Any parameter of `carve inodes` may be given, as a number.",

@@ -7,8 +7,8 @@ import (
 	"extlab/parsers/past"
 )
 
-func init() {
-	imageClass.extra("scan() iterator of volume",
+func defineScan() {
+	imageClass.method("scan() iterator of volume",
 		"Scans all of it on all cores for ext file systems and journals, by their signatures and whatever the partition table says.", `image:scan()`,
 		func(c call, i *image) lua.LValue {
 			found := carve.Volumes(past.Device{ReaderAt: i.Image, Size: i.Size}, false, c.pastOptions())

@@ -29,7 +29,7 @@ func pathList(c call, paths []past.Path) lua.LValue {
 	return list(c, paths, func(p past.Path) lua.LValue { return lua.LString(p.Text) })
 }
 
-func init() {
+func defineChange() {
 	k := changeClass
 	k.shows(func(_ call, x *change) string {
 		return fmt.Sprintf("change to %s in transaction %s", text.Terminal(x.path().Text), x.mount.sequence(x.Moment))

@@ -35,7 +35,6 @@ type Class struct {
 	methods map[string]func(call) int
 	meta    map[string]func(call) int
 	summary func(call, *lua.LUserData) string
-	extras  int // how many of the last Members came from extra
 }
 
 type getter func(call, *lua.LUserData) lua.LValue
@@ -60,14 +59,14 @@ func newClass[T any](name, example, doc string) class[T] {
 }
 
 func (k class[T]) field(name, kind, doc string, get func(call, T) lua.LValue) {
-	k.Members = slices.Insert(k.Members, len(k.Members)-k.extras, Member{Name: name, Type: kind, Doc: doc})
+	k.Members = append(k.Members, Member{Name: name, Type: kind, Doc: doc})
 	k.getters[name] = func(c call, object *lua.LUserData) lua.LValue { return get(c, object.Value.(T)) }
 }
 
 // method adds a method. signature reads "name(arguments) result".
 func (k class[T]) method(signature, doc, example string, run func(call, T) lua.LValue) {
 	member := parseSignature(signature, doc, example)
-	k.Members = slices.Insert(k.Members, len(k.Members)-k.extras, member)
+	k.Members = append(k.Members, member)
 	k.methods[member.Name] = func(c call) int {
 		self, ok := k.of(c, c.Get(1))
 		if !ok {
@@ -77,14 +76,6 @@ func (k class[T]) method(signature, doc, example string, run func(call, T) lua.L
 		c.Push(run(c, self))
 		return 1
 	}
-}
-
-// extra adds a method for a special task. Help lists it after the class's own, whichever file's init runs first.
-func (k class[T]) extra(signature, doc, example string, run func(call, T) lua.LValue) {
-	before := k.extras
-	k.extras = 0
-	k.method(signature, doc, example, run)
-	k.extras = before + 1
 }
 
 func parseSignature(signature, doc, example string) Member {

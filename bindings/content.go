@@ -51,7 +51,7 @@ func doubtsOf(d past.Doubts) (names []string) {
 	return names
 }
 
-func init() {
+func defineContent() {
 	k := contentClass
 	k.shows(func(_ call, x *past.Content) string {
 		return fmt.Sprintf("content of %s in %s, %d reused", text.Count(x.Size(), "byte"), text.Count(int64(x.Blocks), "block"), x.Reused)

@@ -11,7 +11,7 @@ import (
 
 var entryClass = newClass[ext.Entry]("entry", `fs:inode("/"):entries():first()`, "A name in a directory.")
 
-func init() {
+func defineEntry() {
 	k := entryClass
 	k.shows(func(_ call, e ext.Entry) string {
 		return fmt.Sprintf("%s -> inode %d", text.Terminal(string(e.Name)), e.Inode)

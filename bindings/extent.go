@@ -31,7 +31,7 @@ func (n *node) data(c call) (data []byte) {
 	return data
 }
 
-func init() {
+func defineExtent() {
 	k := extentClass
 	k.shows(func(_ call, e ext.Extent) string {
 		summary := fmt.Sprintf("blocks %d-%d at %d-%d", e.Logical, e.End()-1, e.Physical, e.Physical+e.Length-1)

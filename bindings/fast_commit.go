@@ -36,7 +36,7 @@ func (c call) fastRecord(r ext.FastRecord) lua.LValue {
 		pair{"length", numberIf(r.Extent.Length, ranged)}, pair{"parent", numberIf(r.Parent, r.Name != nil)}, pair{"name", word(string(r.Name))})
 }
 
-func init() {
+func defineFastCommit() {
 	k := fastCommitClass
 	k.shows(func(_ call, f *fastCommit) string {
 		return fmt.Sprintf("fast commit at journal block %d: %s", f.First, text.Count(int64(len(f.Records)), "record"))

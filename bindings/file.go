@@ -62,7 +62,7 @@ func inodeOf(f *past.File) lua.LValue { return numberIf(f.Inode, f.Inode != 0) }
 
 func generationOf(f *past.File) lua.LValue { return numberIf(f.Generation, len(f.Versions) > 0) }
 
-func init() {
+func defineFile() {
 	k := fileClass
 	k.shows(func(_ call, f *file) string {
 		state := "live"

@@ -63,7 +63,7 @@ func (f *fileSystem) summary() string {
 	return summary
 }
 
-func init() {
+func defineFS() {
 	k := fsClass
 	k.shows(func(_ call, f *fileSystem) string { return f.summary() }, "type", "sequence", "time")
 	k.field("type", "string", "`ext2`, `ext3` or `ext4`, by the features in use.", func(_ call, f *fileSystem) lua.LValue { return lua.LString(f.Disk.Super.Kind()) })

@@ -11,7 +11,7 @@ var surveyParameters = []inodes.Parameter{
 	inodes.GroupsPerFlex, inodes.DescriptorSize, inodes.SparseSuper, inodes.ReservedDescriptorBlocks,
 }
 
-func init() {
+func defineGeometryModule() {
 	m := newModule("internal.geometry", "The parameters of a file system that a survey or a search can be given.")
 	m.function("names() list", "The names of the parameters.", "", func(c call) lua.LValue {
 		return list(c, surveyParameters, word)

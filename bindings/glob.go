@@ -28,7 +28,7 @@ func matchPath(pattern, path string) bool {
 	return doublestar.MatchUnvalidated(pattern+"/**", path)
 }
 
-func init() {
+func defineGlobModule() {
 	m := newModule("glob", "Matches paths against shell patterns.")
 	m.function("match(pattern, path) boolean",
 		"Whether the pattern names the path, or a folder above it. `*`, `?`, `[a-z]` and `{a,b}` stay within one name, and `**` crosses folders. "+

@@ -10,7 +10,7 @@ import (
 
 var groupClass = newClass[*ext.Group]("group", `fs:group(0)`, "A block group, from its descriptor.")
 
-func init() {
+func defineGroup() {
 	k := groupClass
 	k.shows(func(_ call, g *ext.Group) string {
 		return fmt.Sprintf("group %d: blocks %d-%d, inodes %d-%d, table at %d", g.Number, g.FirstBlock, g.LastBlock, g.FirstInode, g.LastInode, g.InodeTable)

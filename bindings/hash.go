@@ -38,7 +38,7 @@ func (c call) chunks(use func([]byte)) {
 	}
 }
 
-func init() {
+func defineHashModule() {
 	m := newModule("hash", "Digests and checksums of a string, or of a content of any size.")
 	digest := func(name, title string, start func() hash.Hash) {
 		m.function(name+"(bytes|content) string", "Its "+title+", in hexadecimal.", `require("hash").`+name+`(fs:inode("/etc/hostname"):content())`,

@@ -22,7 +22,7 @@ type subject struct {
 	label func(*layout.Sheet)
 }
 
-func init() {
+func defineHexdumpModule() {
 	m := newModule("hexdump",
 		"`hexdump(x)` gives text that labels each field of an inode, superblock, group, node, block, journal superblock or journal block "+
 			"with its offset, bytes, value and meaning. Of a string, a content or a block of no known structure it gives a plain hex dump.")

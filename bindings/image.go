@@ -29,7 +29,7 @@ func (e *Env) Image(state *lua.LState, opened *disk.Image, choice Choice) lua.LV
 	return imageClass.wrap(call{state, e, 1}, &image{opened, choice})
 }
 
-func init() {
+func defineImage() {
 	k := imageClass
 	k.shows(func(_ call, i *image) string {
 		return fmt.Sprintf("image %s (%s, %s)", text.Terminal(i.Path), strings.Join(i.Layers, ", "), text.Bytes(i.Size))

@@ -81,7 +81,7 @@ var typeWords = func() (names [ext.Symlink + 1]lua.LValue) {
 
 const typeDoc = "`file`, `directory`, `symlink`, `char_device`, `block_device`, `fifo` or `socket`."
 
-func init() {
+func defineInode() {
 	k := inodeClass
 	k.shows(func(_ call, i *inode) string {
 		summary := fmt.Sprintf("inode %d: %s, %s", i.Number, cmp.Or(i.Type().String(), "unused"), text.Count(i.Size(), "byte"))

@@ -108,7 +108,7 @@ func operation(signature, doc, source, example string, run func(call, iterator) 
 	})
 }
 
-func init() {
+func defineIterModule() {
 	iterModule.function("of(items) iterator", "Makes an iterator of a list or a function, so that it has the methods.",
 		`require("iter").of({ 3, 1, 2 }):sort():list()`, func(c call) lua.LValue { return iteratorClass.wrap(c, c.items(c.Get(1))) })
 	addLazyOperations()

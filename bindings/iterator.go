@@ -13,7 +13,7 @@ type iterator func(c call) lua.LValue
 var iteratorClass = newClass[iterator]("iterator", `fs:groups()`,
 	"A lazy sequence, for use in a `for` loop. It can be gone through once. "+keyDoc)
 
-func init() {
+func defineIterator() {
 	iteratorClass.shows(func(call, iterator) string { return "iterator" })
 	iteratorClass.meta["__call"] = func(c call) int {
 		c.Push(c.Get(1).(*lua.LUserData).Value.(iterator)(c))

@@ -71,7 +71,7 @@ func (j *journal) wrapTransaction(c call, t *jbd2.Transaction) lua.LValue {
 	return transactionClass.wrap(c, &transaction{t, j})
 }
 
-func init() {
+func defineJournal() {
 	k := journalClass
 	k.shows(func(_ call, j *journal) string {
 		return fmt.Sprintf("journal of %s", text.Bytes(int64(j.Super.BlockCount)*int64(j.Super.BlockSize)))

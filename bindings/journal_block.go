@@ -56,7 +56,7 @@ func orFast(full func(call, *journalBlock) lua.LValue, fast func(*fastCommit) lu
 	}
 }
 
-func init() {
+func defineJournalBlock() {
 	k := journalBlockClass
 	k.shows(func(_ call, b *journalBlock) string {
 		summary := fmt.Sprintf("journal block %d: %s", b.Number, b.Type)

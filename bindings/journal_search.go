@@ -66,7 +66,7 @@ func (j *journal) inodeMentions(inode uint32) (blocks []jbd2.Block) {
 	return blocks
 }
 
-func init() {
+func defineJournalSearch() {
 	k := journalClass
 	k.field("logged_superblock", "superblock", "For a journal opened alone, the newest copy in it of its file system's superblock; nil if it has none.",
 		func(c call, j *journal) lua.LValue {

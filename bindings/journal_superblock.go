@@ -14,7 +14,7 @@ const defaultFastCommitBlocks = 256
 
 var journalSuperblockClass = newClass[*jbd2.Superblock]("journal_superblock", `fs.journal.superblock`, "A journal's geometry, features and state.")
 
-func init() {
+func defineJournalSuperblock() {
 	k := journalSuperblockClass
 	k.shows(func(_ call, s *jbd2.Superblock) string {
 		return fmt.Sprintf("journal superblock: %d blocks of %d bytes, next transaction %d", s.BlockCount, s.BlockSize, s.Sequence)

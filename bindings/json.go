@@ -16,7 +16,7 @@ import (
 // maxJSONDepth stops a table that holds itself, and text that is all brackets.
 const maxJSONDepth = 200
 
-func init() {
+func defineJSONModule() {
 	m := newModule("json", "Writes and reads JSON.")
 	m.function("encode(value) string",
 		"One line of JSON, spelled as in records: times in RFC 3339, objects by their fields, iterators and empty tables as lists. "+

@@ -15,7 +15,7 @@ type owner struct {
 
 var ownerClass = newClass[*owner]("owner", `fs:block(fs:inode("/etc"):extents():first().physical):owners():first()`, "A file that has, or had, a block.")
 
-func init() {
+func defineOwner() {
 	k := ownerClass
 	k.shows(func(_ call, o *owner) string { return fmt.Sprintf("%s of inode %d", o.Role, o.Inode) },
 		"inode", "generation", "role", "logical", "current", "from_sequence", "until_sequence", "path")

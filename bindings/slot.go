@@ -70,7 +70,7 @@ func borrow[T any](from class[T], convert func(*slot) T, names ...string) {
 	}
 }
 
-func init() {
+func defineSlot() {
 	k := slotClass
 	k.shows(func(_ call, s *slot) string {
 		return fmt.Sprintf("slot %d of journal block %d", s.index, s.block.Number)

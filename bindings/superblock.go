@@ -11,7 +11,7 @@ import (
 
 var superblockClass = newClass[*ext.Superblock]("superblock", `fs.superblock`, "A file system's geometry, features and counts.")
 
-func init() {
+func defineSuperblock() {
 	k := superblockClass
 	k.shows(func(_ call, s *ext.Superblock) string {
 		return fmt.Sprintf("superblock of %s: %d blocks of %d bytes, %d inodes", s.Kind(), s.BlockCount, s.BlockSize, s.InodeCount)

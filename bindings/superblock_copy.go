@@ -38,7 +38,7 @@ func (f *fileSystem) superblockCopy(c call, group uint32) lua.LValue {
 	return superblockCopyClass.wrap(c, place)
 }
 
-func init() {
+func defineSuperblockCopy() {
 	k := superblockCopyClass
 	k.shows(func(_ call, s *superblockCopy) string {
 		return fmt.Sprintf("superblock of group %d: %s", s.group, s.state)

@@ -7,7 +7,7 @@ import (
 	"extlab/internal/text"
 )
 
-func init() {
+func defineTextModule() {
 	m := newModule("text", "Puts sizes, counts and names into words.")
 	m.function("bytes(count) string", "Rounds a size for reading.", `require("text").bytes(562378)`,
 		func(c call) lua.LValue { return lua.LString(text.Bytes(c.whole(1, 1<<62))) })

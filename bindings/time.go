@@ -42,7 +42,7 @@ func (c call) shortTime(t time.Time) string {
 	return t.In(c.options.Zone).Format("2006-01-02 15:04:05 MST")
 }
 
-func init() {
+func defineTime() {
 	k := timeClass
 	k.shows(call.spellTime)
 	k.field("seconds", "integer", "Whole seconds since 1970-01-01 UTC.", func(_ call, t time.Time) lua.LValue { return number(t.Unix()) })

@@ -28,7 +28,7 @@ func stateOf(isLive bool) lua.LValue {
 
 const stateDoc = "`live` if replay would apply it, or else `stale`."
 
-func init() {
+func defineTransaction() {
 	k := transactionClass
 	k.shows(func(c call, t *transaction) string {
 		summary := fmt.Sprintf("transaction %d: %s, %s", t.Sequence, text.Count(int64(t.Copies), "logged block"), stateOf(t.Live))

@@ -45,7 +45,7 @@ func (v *volume) size() int64 {
 	return v.Size
 }
 
-func init() {
+func defineVolume() {
 	k := volumeClass
 	k.shows(func(_ call, v *volume) string {
 		return fmt.Sprintf("volume %d (%s, %s)", v.Number, cmp.Or(v.kind(), "unknown"), text.Bytes(v.size()))
