@@ -14,6 +14,7 @@ import (
 
 	"extlab/host/internal/vm"
 	"extlab/internal/text"
+	"extlab/parsers/carve"
 )
 
 // Recipe is a Lua script and what it declares of itself. A plain script declares nothing.
@@ -198,8 +199,12 @@ func declareArgument(declared lua.LValue, earlier []Argument) (Argument, error) 
 		Name: f.text("name", ""), Type: f.text("type", "string"), Help: f.text("help", ""), Short: f.text("short", ""), Default: f.text("default", ""),
 		Positional: f.flag("positional"), Required: f.flag("required"), Many: f.flag("many"),
 	}
-	for _, choice := range f.list("choices") {
-		a.Choices = append(a.Choices, text.Message(choice.String()))
+	if f.table.RawGetString("choices") == lua.LString("file_formats") {
+		a.Choices = carve.Formats()
+	} else {
+		for _, choice := range f.list("choices") {
+			a.Choices = append(a.Choices, text.Message(choice.String()))
+		}
 	}
 	switch types := argumentTypeNames(); {
 	case !argumentName.MatchString(a.Name):

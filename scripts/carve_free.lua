@@ -3,7 +3,7 @@
 local args = recipe {
   summary = "Carve files from free blocks by their formats, without any inode",
   description = [[
-It knows PDF, PNG, JPEG, GIF, ZIP (with docx, odt and their kin), gzip, SQLite and ELF. A file is
+It knows the formats that --file-format lists; zip includes docx, odt and their kin. A file is
 given only if its structure holds from its first byte to its last; its name and times stay unknown.
 With no usable file system, it searches every block. Without -o it only lists what it finds.]],
   example = [[
@@ -12,8 +12,7 @@ extlab carve free demo:ext4 -o carved --file-format png
 extlab carve free demo:ext3 --inode 12]],
   needs = "image",
   arguments = {
-    { name = "file_format", many = true, choices = { "pdf", "png", "jpeg", "gif", "zip", "gzip", "sqlite", "elf" },
-      help = "only files of this format" },
+    { name = "file_format", many = true, choices = "file_formats", help = "only files of this format" },
     { name = "blocks", help = "only files that start in this range of blocks, such as 100-199" },
     { name = "inode", type = "integer", help = "only files that start in this inode's block group" },
     { name = "allocated", type = "boolean", help = "also search the blocks that are in use" },
