@@ -29,10 +29,10 @@ func (v *Volume) Changes(files []*File) []Change {
 			if link.Leftover || len(f.Versions) == 0 {
 				continue
 			}
-			if !link.resumed || (Change{File: f, Moment: link.From}).lostInGap() != nil {
+			if !link.startsAtGap || (Change{File: f, Moment: link.From}).lostInGap() != nil {
 				moments = append(moments, max(link.From, f.Versions[0].From))
 			}
-			if !link.severed {
+			if !link.endsAtGap {
 				moments = append(moments, max(min(link.To, f.End()), f.Versions[0].From))
 			}
 		}
@@ -66,7 +66,7 @@ func (c Change) After() *Version {
 // Gained returns the paths that the file got at this moment.
 func (c Change) Gained() (paths []Path) {
 	for _, link := range c.File.Links() {
-		if link.From == c.Moment && (!link.resumed || c.lostInGap() != nil) {
+		if link.From == c.Moment && (!link.startsAtGap || c.lostInGap() != nil) {
 			paths = append(paths, link.PathAt(c.Moment))
 		}
 	}
@@ -76,7 +76,7 @@ func (c Change) Gained() (paths []Path) {
 // Lost returns the paths that the file lost at this moment.
 func (c Change) Lost() (paths []Path) {
 	for _, link := range c.File.Links() {
-		if !link.Leftover && !link.severed && min(link.To, c.File.End()) == c.Moment {
+		if !link.Leftover && !link.endsAtGap && min(link.To, c.File.End()) == c.Moment {
 			paths = append(paths, link.PathAt(c.Moment-1))
 		}
 	}
@@ -89,11 +89,11 @@ func (c Change) Lost() (paths []Path) {
 // lostInGap returns the name that the file had before a gap, if it has another from this moment, the gap's end.
 func (c Change) lostInGap() (lost *Link) {
 	links := c.File.Links()
-	if !slices.ContainsFunc(links, func(link *Link) bool { return link.resumed && link.From == c.Moment }) {
+	if !slices.ContainsFunc(links, func(link *Link) bool { return link.startsAtGap && link.From == c.Moment }) {
 		return nil
 	}
 	for _, link := range links {
-		if link.severed && link.To <= c.Moment {
+		if link.endsAtGap && link.To <= c.Moment {
 			lost = link
 		}
 	}

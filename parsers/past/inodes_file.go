@@ -24,7 +24,7 @@ type File struct {
 	soleAmong uint32
 	gone      Moment // when the inode was first seen to hold something else
 	born      answer
-	previous  bool // the inode's slot was seen without this file, with no gap since
+	previous  bool // the inode was seen without this file, with no gap since
 	attribute bool // it holds the value of an extended attribute
 	entered   bool // its path is being worked out
 }

@@ -20,8 +20,8 @@ type fileIndex struct {
 	deleted  []*File
 }
 
-// slot follows one inode through the states of its table block.
-type slot struct {
+// inodeTrack follows one inode through the states of its table block.
+type inodeTrack struct {
 	number uint32
 	record ext.Record // as last seen
 	seen   Moment
@@ -97,15 +97,15 @@ func (v *Volume) filesIn(block uint64, fast map[uint32][]Moment) (files []*File)
 		return nil
 	}
 	first, last := super.InodesIn(span, block)
-	slots := make([]slot, last-first+1)
-	for i := range slots {
-		slots[i] = slot{number: first + uint32(i), fast: fast[first+uint32(i)]}
+	tracks := make([]inodeTrack, last-first+1)
+	for i := range tracks {
+		tracks[i] = inodeTrack{number: first + uint32(i), fast: fast[first+uint32(i)]}
 	}
 	record := func(s state, i int) ext.Record { return s.data[i*super.InodeSize:][:super.InodeSize] }
 	copies := v.copies(block, 1)
 	v.states(block, Dawn, Latest, func(s state) {
-		for i := 0; s.copy == nil && i < len(slots); i++ {
-			if v.ruined(&slots[i], record(s, i)) {
+		for i := 0; s.copy == nil && i < len(tracks); i++ {
+			if v.ruined(&tracks[i], record(s, i)) {
 				v.warnf("block %d of the inode table is damaged; the journal's copy is used for the past, and --at %d shows its files",
 					block, v.Commits()[len(v.Commits())-1].Sequence)
 				return
@@ -115,29 +115,30 @@ func (v *Volume) filesIn(block uint64, fast map[uint32][]Moment) (files []*File)
 		if s.copy == nil && len(copies) > 0 && momentOfCopy(copies[0]) > Stored {
 			live, _ = v.newest(copies[:1])
 		}
-		for i := range slots {
-			v.applyFast(&slots[i], s.moment)
-			if live.data == nil || precedes(record(s, i), record(live, i)) && v.initialised(slots[i].number, record(s, i)) {
-				v.observe(&slots[i], s, record(s, i))
+		for i := range tracks {
+			v.applyFast(&tracks[i], s.moment)
+			if live.data == nil || precedes(record(s, i), record(live, i)) && v.initialised(tracks[i].number, record(s, i)) {
+				v.observe(&tracks[i], s, record(s, i))
 			}
 		}
 	})
-	for i := range slots {
-		v.applyFast(&slots[i], Latest)
-		files = append(files, slots[i].files...)
+	for i := range tracks {
+		v.applyFast(&tracks[i], Latest)
+		files = append(files, tracks[i].files...)
 	}
 	return files
 }
 
 // ruined reports whether the disk has, for an inode that the journal last saw in use, what no deletion or reuse leaves.
-func (v *Volume) ruined(sl *slot, stored ext.Record) bool {
-	if sl.record == nil || sl.record.Links() == 0 || bytes.Equal(sl.record, stored) {
+func (v *Volume) ruined(track *inodeTrack, stored ext.Record) bool {
+	if track.record == nil || track.record.Links() == 0 || bytes.Equal(track.record, stored) {
 		return false
 	}
 	if stored.Type() == ext.UnknownType || stored.Garbled() {
-		return !v.Gap(sl.seen, Stored) || stored.Garbled() // Linux may blank a table block, but logs that
+		return !v.Gap(track.seen, Stored) || stored.Garbled() // Linux may blank a table block, but logs that
 	}
-	return v.base().Adopt(sl.number, stored).Checksum() == checksum.Bad && v.base().Adopt(sl.number, sl.record).Checksum() == checksum.OK
+	status := func(record ext.Record) checksum.Status { return v.base().Adopt(track.number, record).Checksum() }
+	return status(stored) == checksum.Bad && status(track.record) == checksum.OK
 }
 
 // precedes reports whether the disk's record is from before a live copy's. An
@@ -158,22 +159,22 @@ func (v *Volume) initialised(number uint32, stored ext.Record) bool {
 	return err == nil && (g.TableZeroed() || number <= g.LastInode-g.UnusedInodes)
 }
 
-func (v *Volume) applyFast(sl *slot, before Moment) {
-	for ; len(sl.fast) > 0 && sl.fast[0] < before; sl.fast = sl.fast[1:] {
-		if inode, err := v.fsAt(sl.fast[0]).Inode(sl.number); err == nil && inode.FastCommit {
-			v.observe(sl, state{moment: sl.fast[0]}, inode.Record)
+func (v *Volume) applyFast(track *inodeTrack, before Moment) {
+	for ; len(track.fast) > 0 && track.fast[0] < before; track.fast = track.fast[1:] {
+		if inode, err := v.fsAt(track.fast[0]).Inode(track.number); err == nil && inode.FastCommit {
+			v.observe(track, state{moment: track.fast[0]}, inode.Record)
 		}
 	}
 }
 
-// observe notes what a slot held at a moment later than any seen so far.
-func (v *Volume) observe(sl *slot, s state, record ext.Record) {
+// observe notes what an inode held at a moment later than any seen so far.
+func (v *Volume) observe(track *inodeTrack, s state, record ext.Record) {
 	var current *File
-	if len(sl.files) > 0 && sl.files[len(sl.files)-1].gone == Latest {
-		current = sl.files[len(sl.files)-1]
+	if len(track.files) > 0 && track.files[len(track.files)-1].gone == Latest {
+		current = track.files[len(track.files)-1]
 	}
-	before, seen := sl.record, sl.seen
-	sl.record, sl.seen = record, s.moment
+	before, seen := track.record, track.seen
+	track.record, track.seen = record, s.moment
 	if current != nil && bytes.Equal(before, record) {
 		current.Versions[len(current.Versions)-1].Seen = s.moment
 		return
@@ -185,8 +186,9 @@ func (v *Volume) observe(sl *slot, s state, record ext.Record) {
 		return
 	}
 	if current == nil {
-		current = &File{Inode: sl.number, Generation: record.Generation(), Type: record.Type(), v: v, gone: Latest, previous: before != nil && !v.Gap(seen, s.moment)}
-		sl.files = append(sl.files, current)
+		current = &File{Inode: track.number, Generation: record.Generation(), Type: record.Type(), v: v, gone: Latest}
+		current.previous = before != nil && !v.Gap(seen, s.moment)
+		track.files = append(track.files, current)
 	}
 	current.add(s, record)
 }
@@ -230,11 +232,11 @@ func (v *Volume) FilesOf(inode uint32) []*File {
 	if err != nil {
 		return nil
 	}
-	sl := slot{number: inode}
-	if v.observe(&sl, state{moment: Stored}, stored.Record); len(sl.files) > 0 {
-		index.stored[inode] = sl.files[0]
+	track := inodeTrack{number: inode}
+	if v.observe(&track, state{moment: Stored}, stored.Record); len(track.files) > 0 {
+		index.stored[inode] = track.files[0]
 	}
-	return sl.files
+	return track.files
 }
 
 func (index *fileIndex) of(inode uint32) []*File {

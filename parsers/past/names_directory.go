@@ -20,9 +20,14 @@ type Link struct {
 	// vouches for. When it stood is unknown, and so is whose the inode then was.
 	Leftover bool
 
-	sighted bool // From is only when its block was first seen, or first seen after a gap
-	// A gap in the journal, and no change that was seen, is what starts or ends it.
-	resumed, severed bool
+	linkBounds
+}
+
+// linkBounds says which ends of a link only mark where the journal stops seeing it.
+// A source of names that knows nothing of gaps leaves it zero.
+type linkBounds struct {
+	startUnknown           bool // From is only when its block was first seen, or first seen after a gap
+	startsAtGap, endsAtGap bool
 }
 
 // linkReader turns the successive states of a directory's blocks into links.
@@ -64,14 +69,14 @@ func (r *linkReader) leftover(e ext.Entry) {
 }
 
 // advance notes that from a moment on, the block held the entries that each visits.
-func (r *linkReader) advance(m Moment, sighted bool, each func(visit func(ext.Entry))) {
+func (r *linkReader) advance(m Moment, startUnknown bool, each func(visit func(ext.Entry))) {
 	if gap := r.dir.v.gapAfter(r.seen); r.seen != Dawn && gap <= m && gap != Latest {
 		// The same name may be another file's by now, and then no copy would differ.
 		for _, open := range r.open {
-			open.link.To, open.link.severed = gap, true
+			open.link.To, open.link.endsAtGap = gap, true
 		}
 		clear(r.open)
-		sighted = true
+		startUnknown = true
 	}
 	r.round, r.seen = r.round+1, m
 	standing := 0
@@ -84,7 +89,7 @@ func (r *linkReader) advance(m Moment, sighted bool, each func(visit func(ext.En
 		open := r.open[string(key)]
 		if open == nil {
 			open = &openLink{link: r.add(e, m)}
-			open.link.sighted, r.open[string(key)] = sighted, open
+			open.link.startUnknown, r.open[string(key)] = startUnknown, open
 		}
 		if open.round != r.round {
 			open.round = r.round
@@ -164,8 +169,8 @@ func (v *Volume) tenures(r *linkReader) (tenures []tenure) {
 
 func (v *Volume) readTenure(r *linkReader, t tenure) {
 	format, first := t.inode.EntryFormat(), true
-	read := func(m Moment, sighted bool, data []byte) {
-		r.advance(m, sighted, func(visit func(ext.Entry)) {
+	read := func(m Moment, startUnknown bool, data []byte) {
+		r.advance(m, startUnknown, func(visit func(ext.Entry)) {
 			if brokenAt := format.Parse(data, visit); brokenAt >= 0 {
 				v.warnf("directory inode %d: the entries of block %d break off at byte %d", r.dir.Inode, t.block, brokenAt)
 			}
@@ -177,7 +182,7 @@ func (v *Volume) readTenure(r *linkReader, t tenure) {
 		added := len(r.links)
 		read(max(t.from, v.floor(until)), false, data)
 		for _, link := range r.links[added:] {
-			link.resumed = link.From > t.from
+			link.startsAtGap = link.From > t.from
 		}
 		r.seen = until
 	}
@@ -252,9 +257,9 @@ func joinMoved(links []*Link) []*Link {
 		if earlier != nil && link.Leftover {
 			return true
 		}
-		if earlier != nil && (link.From < earlier.To || link.From == earlier.To && !earlier.severed) {
+		if earlier != nil && (link.From < earlier.To || link.From == earlier.To && !earlier.endsAtGap) {
 			if link.To >= earlier.To {
-				earlier.To, earlier.severed = link.To, link.severed
+				earlier.To, earlier.endsAtGap = link.To, link.endsAtGap
 			}
 			return true
 		}

@@ -15,7 +15,7 @@ const fewLinks = 8
 func (f *File) Links() []*Link {
 	n := f.v.nameIndex()
 	links := f.knownLinks()
-	if (len(links) == 0 || links[len(links)-1].severed) && f.Type == ext.Directory && f.Inode != ext.RootInode {
+	if (len(links) == 0 || links[len(links)-1].endsAtGap) && f.Type == ext.Directory && f.Inode != ext.RootInode {
 		n.readParent(f, justBefore(f.End()))
 		links = f.knownLinks()
 	}

@@ -20,6 +20,30 @@ type nameIndex struct {
 	folders map[*File]folderPath
 }
 
+// nameSource is one kind of evidence of names. It gives each that it knows to nameIndex.add.
+type nameSource interface{ addNames(n *nameIndex) }
+
+// nameSources are read in this order. Fast commits come last, since they correct the moments of the others' links.
+var nameSources = []nameSource{loggedDirectories{}, revokedBlocks{}, fastCommitNames{}}
+
+// loggedDirectories are the directories whose inodes the journal has copies of.
+type loggedDirectories struct{}
+
+func (loggedDirectories) addNames(n *nameIndex) {
+	files := n.v.Files()
+	for i, f := range files {
+		if f.Type == ext.Directory {
+			n.v.options.Progress("reading directories", int64(i), int64(len(files)))
+			n.readDirectory(f)
+		}
+	}
+}
+
+// fastCommitNames are the links and unlinks that fast commits record.
+type fastCommitNames struct{}
+
+func (fastCommitNames) addNames(n *nameIndex) { n.v.fastRecords(n.applyFast) }
+
 func (v *Volume) nameIndex() *nameIndex {
 	if v.names != nil {
 		return v.names
@@ -28,25 +52,17 @@ func (v *Volume) nameIndex() *nameIndex {
 		v: v, links: map[uint32][]*Link{}, read: map[*File]bool{}, folders: map[*File]folderPath{},
 		crowded: map[uint32]map[*File][]*Link{},
 	}
-	files := v.Files()
-	for i, f := range files {
-		if f.Type == ext.Directory {
-			v.options.Progress("reading directories", int64(i), int64(len(files)))
-			n.readDirectory(f)
-		}
+	for _, source := range nameSources {
+		source.addNames(n)
 	}
-	for _, link := range v.freedBlocks().links {
-		n.add(link)
-	}
-	v.fastRecords(n.applyFast)
 	for inode, links := range n.links {
 		for _, link := range links {
-			if link.sighted && n.stoodBefore(link, links) {
+			if link.startUnknown && n.stoodBefore(link, links) {
 				link.From = v.floor(link.From)
-				link.resumed = link.From != Dawn
+				link.startsAtGap = link.From != Dawn
 			}
 		}
-		if slices.ContainsFunc(links, func(link *Link) bool { return link.severed }) {
+		if slices.ContainsFunc(links, func(link *Link) bool { return link.endsAtGap }) {
 			n.links[inode] = n.bridge(links)
 		}
 	}
@@ -67,7 +83,7 @@ func (n *nameIndex) readDirectory(dir *File) {
 		return
 	}
 	for _, link := range n.v.readLinks(dir) {
-		unchanged := (link.From == Dawn || link.resumed) && link.To == Latest && !link.Leftover
+		unchanged := (link.From == Dawn || link.startsAtGap) && link.To == Latest && !link.Leftover
 		if !unchanged || link.Type == ext.Directory || link.Type == ext.UnknownType || len(n.v.files.of(link.Inode)) > 0 {
 			n.add(link)
 		}
@@ -81,18 +97,18 @@ func (n *nameIndex) bridge(links []*Link) []*Link {
 		parent *File
 		name   string
 	}
-	severed := map[place]*Link{}
+	cutOff := map[place]*Link{}
 	return slices.DeleteFunc(byStart(links, func(*Link) bool { return true }), func(link *Link) bool {
 		at := place{link.Parent, link.Name}
-		earlier, bridged := severed[at], false
-		if earlier != nil && earlier.severed && (link.resumed || link.sighted) {
+		earlier, bridged := cutOff[at], false
+		if earlier != nil && earlier.endsAtGap && (link.startsAtGap || link.startUnknown) {
 			f := n.v.FileAt(link.Inode, earlier.To-1)
 			bridged = f != nil && f.owns(earlier) && f.owns(link)
 		}
 		if bridged {
-			earlier.To, earlier.severed = link.To, link.severed
+			earlier.To, earlier.endsAtGap = link.To, link.endsAtGap
 		} else {
-			severed[at] = link
+			cutOff[at] = link
 		}
 		return bridged
 	})
@@ -113,7 +129,7 @@ func (n *nameIndex) stoodBefore(link *Link, others []*Link) bool {
 	if previous == nil {
 		return !f.Born()
 	}
-	if slices.ContainsFunc(others, func(other *Link) bool { return other.To == link.From && !other.severed }) {
+	if slices.ContainsFunc(others, func(other *Link) bool { return other.To == link.From && !other.endsAtGap }) {
 		return false
 	}
 	after, err := ver.Inode()
@@ -159,7 +175,7 @@ func (n *nameIndex) applyFast(m Moment, record ext.FastRecord) {
 		}
 		standing.To = m
 	case coming != nil:
-		coming.From, coming.sighted = m, false
+		coming.From, coming.startUnknown = m, false
 	case standing == nil:
 		n.add(link)
 	}
@@ -209,7 +225,7 @@ func (n *nameIndex) strays() (files []*File) {
 	for _, inode := range slices.Sorted(maps.Keys(n.links)) {
 		var last *File
 		for _, link := range n.links[inode] {
-			if link.Leftover || link.severed || link.To == Latest || n.v.FileAt(inode, link.To-1) != nil {
+			if link.Leftover || link.endsAtGap || link.To == Latest || n.v.FileAt(inode, link.To-1) != nil {
 				continue
 			}
 			// Several such names are one file's, renamed or hard linked.

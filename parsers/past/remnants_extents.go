@@ -8,18 +8,28 @@ import (
 	"extlab/parsers/ext"
 )
 
+// remnantSource is one kind of evidence of where a file lay, other than a copy of its inode.
+type remnantSource interface{ remainsOf(f *File) remains }
+
+// remnantSources are tried in this order.
+var remnantSources = []remnantSource{revokedBlocks{}, wipedRoots{}}
+
 // Remnant returns content rebuilt from what is left of the map of a file with no
 // usable inode, or nil. The size is unknown, so it runs to the end of the last block.
 func (f *File) Remnant() *Content {
-	r, ok := f.v.freedBlocks().remains[f]
-	if !ok {
-		r = f.rootRemains(nil)
+	for _, source := range remnantSources {
+		if r := source.remainsOf(f); r.m != nil && len(r.m.Extents) > 0 {
+			blocks := r.m.Extents[len(r.m.Extents)-1].End()
+			return f.v.inferredContent(r.m, int64(blocks)*int64(f.v.super().BlockSize), r.freed)
+		}
 	}
-	if r.m == nil || len(r.m.Extents) == 0 {
-		return nil
-	}
-	return f.v.inferredContent(r.m, int64(r.m.Extents[len(r.m.Extents)-1].End())*int64(f.v.super().BlockSize), r.freed)
+	return nil
 }
+
+// wipedRoots are the roots of extent trees in deleted inodes.
+type wipedRoots struct{}
+
+func (wipedRoots) remainsOf(f *File) remains { return f.rootRemains(nil) }
 
 // rootRemains follows the index entries that a deleted inode keeps: Linux only
 // sets their count to zero. more are further blocks that may be the file's.
@@ -61,7 +71,7 @@ func (f *File) rootRemains(more []uint64) remains {
 
 // joinLeaves gives freed extent blocks to their files. A checksum says whose a
 // block is; without one, a block that no inode leads to stands for a file by itself.
-func (s *sweep) joinLeaves(freed *freedBlocks, leaves []freedBlock) {
+func (s *deletions) joinLeaves(freed *freedBlocks, leaves []freedBlock) {
 	super, summed := s.v.super(), s.v.super().Has(ext.HasChecksums)
 	groups := map[uint32][]uint64{}
 	seedOf := func(leaf freedBlock) uint32 {
@@ -108,12 +118,12 @@ func (v *Volume) stillMapped(m *ext.Map, freed Moment) bool {
 	return err != nil || allocated
 }
 
-func (s *sweep) readNode(block uint64, _ func([]byte) checksum.Status) ([]byte, error) {
+func (s *deletions) readNode(block uint64, _ func([]byte) checksum.Status) ([]byte, error) {
 	return s.v.nodeAt(block, s.moment-1, s.moment, func([]byte) checksum.Status { return checksum.None })
 }
 
 // keep records a file's remains. With no file, it makes one that has no inode.
-func (s *sweep) keep(freed *freedBlocks, f *File, r remains) {
+func (s *deletions) keep(freed *freedBlocks, f *File, r remains) {
 	if f == nil {
 		f = &File{Type: ext.Regular, v: s.v, gone: s.moment}
 		freed.ownerless = append(freed.ownerless, f)

@@ -32,13 +32,24 @@ type freedBlock struct {
 	vouched bool
 }
 
-// sweep is the deletions of one commit that left no usable inode.
-type sweep struct {
+// deletions is the files that one commit deleted, of which no usable inode is left.
+type deletions struct {
 	v      *Volume
 	moment Moment
 	files  []*File
 	known  map[uint64]bool // blocks of maps and directories that an inode still accounts for
 }
+
+// revokedBlocks gives the names and the maps in freedBlocks.
+type revokedBlocks struct{}
+
+func (revokedBlocks) addNames(n *nameIndex) {
+	for _, link := range n.v.freedBlocks().links {
+		n.add(link)
+	}
+}
+
+func (revokedBlocks) remainsOf(f *File) remains { return f.v.freedBlocks().remains[f] }
 
 func (v *Volume) freedBlocks() *freedBlocks {
 	if v.freed != nil {
@@ -53,7 +64,7 @@ func (v *Volume) freedBlocks() *freedBlocks {
 	}
 	for _, t := range v.Commits() {
 		if blocks := v.unexplained(t); len(blocks) > 0 {
-			s := v.newSweep(MomentOf(t), byMoment[MomentOf(t)])
+			s := v.deletionsIn(MomentOf(t), byMoment[MomentOf(t)])
 			s.readBlocks(freed, blocks)
 		}
 	}
@@ -85,8 +96,8 @@ func (v *Volume) unexplained(t *jbd2.Transaction) (blocks []uint64) {
 	return slices.Compact(blocks)
 }
 
-func (v *Volume) newSweep(m Moment, deleted []*File) *sweep {
-	s := &sweep{v: v, moment: m, known: map[uint64]bool{}}
+func (v *Volume) deletionsIn(m Moment, deleted []*File) *deletions {
+	s := &deletions{v: v, moment: m, known: map[uint64]bool{}}
 	for _, f := range deleted {
 		ver := f.lastFilled()
 		if ver == nil {
@@ -117,7 +128,7 @@ func (f *File) lastFilled() *Version {
 	return nil
 }
 
-func (s *sweep) readBlocks(freed *freedBlocks, numbers []uint64) {
+func (s *deletions) readBlocks(freed *freedBlocks, numbers []uint64) {
 	var leaves, pointers []freedBlock
 	folders := s.folders()
 	for i, number := range numbers {
@@ -136,7 +147,7 @@ func (s *sweep) readBlocks(freed *freedBlocks, numbers []uint64) {
 	s.joinPointers(freed, pointers)
 }
 
-func (s *sweep) read(number uint64) (block freedBlock, ok bool) {
+func (s *deletions) read(number uint64) (block freedBlock, ok bool) {
 	if s.known[number] {
 		return block, false
 	}
@@ -148,14 +159,14 @@ func (s *sweep) read(number uint64) (block freedBlock, ok bool) {
 	return freedBlock{number, data, !s.v.usedSince(number, s.moment)}, err == nil
 }
 
-// sweptFolders finds which deleted directory a freed block of entries was part of.
-type sweptFolders struct {
-	*sweep
+// removedFolders finds which deleted directory a freed block of entries was part of.
+type removedFolders struct {
+	*deletions
 	byInode, bySeed map[uint32]*File
 }
 
-func (s *sweep) folders() *sweptFolders {
-	folders := &sweptFolders{sweep: s, byInode: map[uint32]*File{}, bySeed: map[uint32]*File{}}
+func (s *deletions) folders() *removedFolders {
+	folders := &removedFolders{deletions: s, byInode: map[uint32]*File{}, bySeed: map[uint32]*File{}}
 	for _, f := range s.files {
 		if f.Type == ext.Directory {
 			folders.byInode[f.Inode], folders.bySeed[s.v.super().FileSeed(f.Inode, f.Generation)] = f, f
@@ -165,7 +176,7 @@ func (s *sweep) folders() *sweptFolders {
 }
 
 // read adds the names in a block, and reports whether it is a block of entries.
-func (s *sweptFolders) read(freed *freedBlocks, block freedBlock) bool {
+func (s *removedFolders) read(freed *freedBlocks, block freedBlock) bool {
 	self, _, first := ext.Dots(block.data)
 	summed := s.v.super().Has(ext.HasChecksums) && ext.HasEntryTail(block.data)
 	var dir *File

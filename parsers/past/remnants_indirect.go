@@ -45,7 +45,7 @@ func (forest pointerForest) edge(b *pointerBlock, last bool) (block uint64) {
 // joinPointers rebuilds ext3 files from their indirect blocks. Nothing says which
 // belong together, or where the first twelve blocks were: both are inferred from
 // the way that a file written in one go is laid out.
-func (s *sweep) joinPointers(freed *freedBlocks, blocks []freedBlock) {
+func (s *deletions) joinPointers(freed *freedBlocks, blocks []freedBlock) {
 	forest := pointerForest{}
 	for _, block := range blocks {
 		forest[block.number] = &pointerBlock{number: block.number, pointers: ext.Pointers(block.data)}
@@ -107,7 +107,7 @@ func (forest pointerForest) takeNext(tops *[]*pointerBlock, after uint64) *point
 
 // inferDirect takes the twelve blocks before the first that an indirect block
 // points at, provided that this commit freed them too.
-func (s *sweep) inferDirect(root *[ext.DirectBlocks + 3]uint64, single *pointerBlock, forest pointerForest) {
+func (s *deletions) inferDirect(root *[ext.DirectBlocks + 3]uint64, single *pointerBlock, forest pointerForest) {
 	if slices.Contains(single.pointers, 0) {
 		return // a file with holes may have some among its first blocks too
 	}
@@ -127,7 +127,7 @@ func (s *sweep) inferDirect(root *[ext.DirectBlocks + 3]uint64, single *pointerB
 }
 
 // soleOwner returns the file that a lone rebuilt map must be, if the commit deleted just one.
-func (s *sweep) soleOwner(freed *freedBlocks, maps int) (owner *File) {
+func (s *deletions) soleOwner(freed *freedBlocks, maps int) (owner *File) {
 	for _, f := range s.files {
 		if _, rebuilt := freed.remains[f]; f.Type != ext.Regular || rebuilt {
 			continue

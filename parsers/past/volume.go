@@ -1,8 +1,3 @@
-// Package past reads a file system together with its journal, and so knows its
-// earlier states: the file system as of a transaction, each inode's versions,
-// each file's names over time, and which blocks were used again.
-//
-// Everything is worked out on first use. A Volume is for one goroutine at a time.
 package past
 
 import (
