@@ -59,13 +59,20 @@ type Journal struct {
 	tags  []Tag // scratch
 }
 
-// Open reads the journal's superblock.
-func Open(log Log) (*Journal, error) {
+func newJournal(log Log) (*Journal, error) {
 	if len(log.Runs) == 0 {
 		return nil, ErrNotJournal
 	}
 	last := log.Runs[len(log.Runs)-1]
-	j := &Journal{log: log, end: last.Block + last.Count, cache: blockio.NewCache(log.BlockSize)}
+	return &Journal{log: log, end: last.Block + last.Count, cache: blockio.NewCache(log.BlockSize)}, nil
+}
+
+// Open reads the journal's superblock.
+func Open(log Log) (*Journal, error) {
+	j, err := newJournal(log)
+	if err != nil {
+		return nil, err
+	}
 	raw, err := j.Raw(log.Super)
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrNotJournal, err)

@@ -1,6 +1,7 @@
 package past
 
 import (
+	"extlab/internal/overlay"
 	"extlab/parsers/ext"
 	"extlab/parsers/internal/blockio"
 )
@@ -21,7 +22,7 @@ func StandIns(device Device, super *ext.Superblock, options Options) map[uint64]
 		v.Journal, _ = v.openGivenJournal() // without one there are no stand-ins
 	} else if spare != nil {
 		if v.Journal, _ = v.openJournalIn(spare); v.Journal == nil {
-			v.Journal = v.openHeadless(spare)
+			v.Journal, _ = v.inferJournalIn(spare)
 		}
 	}
 	blocks := map[uint64][]byte{}
@@ -43,7 +44,8 @@ func StandIns(device Device, super *ext.Superblock, options Options) map[uint64]
 		take(block)
 	}
 	// A wiped bitmap would say that no block was used again.
-	for g := range ext.New(super, standInSource{fs.Source(), blocks}, options.Warn).Groups {
+	mended := overlay.New(device.ReaderAt, device.Size, super.BlockSize, blocks)
+	for g := range ext.New(super, ext.NewDisk(mended, super.BlockSize), options.Warn).Groups {
 		if g.BlockBitmap < blank && blocks[g.BlockBitmap] == nil {
 			blocks[g.BlockBitmap] = nil
 		}
@@ -75,16 +77,4 @@ func blankStart(fs *ext.FS, options Options) (block uint64) {
 		}
 	}
 	return block
-}
-
-type standInSource struct {
-	ext.Source
-	blocks map[uint64][]byte
-}
-
-func (s standInSource) Block(number uint64) ([]byte, error) {
-	if data := s.blocks[number]; data != nil {
-		return data, nil
-	}
-	return s.Source.Block(number)
 }

@@ -102,6 +102,20 @@ func (v *Volume) openInternalJournal() (*jbd2.Journal, error) {
 }
 
 func (v *Volume) openJournalIn(inode *ext.Inode) (*jbd2.Journal, error) {
+	log := v.logIn(inode)
+	if len(log.Runs) == 0 {
+		return nil, errors.New("it maps no blocks")
+	}
+	return jbd2.Open(log)
+}
+
+// inferJournalIn opens a journal whose own superblock is gone, with hints from the file system's.
+func (v *Volume) inferJournalIn(inode *ext.Inode) (*jbd2.Journal, error) {
+	super := v.Disk.Super
+	return jbd2.Infer(v.logIn(inode), super.Raw[0x68:0x78], super.DescriptorSize > 32, super.Has(ext.HasChecksums))
+}
+
+func (v *Volume) logIn(inode *ext.Inode) jbd2.Log {
 	size := v.Disk.Super.BlockSize
 	log := jbd2.Log{Volume: v.device.ReaderAt, BlockSize: size, Warn: v.options.Warn, Progress: v.options.Progress}
 	for _, e := range inode.Map().Extents {
@@ -109,10 +123,7 @@ func (v *Volume) openJournalIn(inode *ext.Inode) (*jbd2.Journal, error) {
 			log.Runs = append(log.Runs, jbd2.Run{Block: uint32(e.Logical), Count: uint32(e.Length), Offset: int64(e.Physical) * int64(size)})
 		}
 	}
-	if len(log.Runs) == 0 {
-		return nil, errors.New("it maps no blocks")
-	}
-	return jbd2.Open(v.serving(log))
+	return v.serving(log)
 }
 
 // serving adds what only the file system can tell its journal.

@@ -3,11 +3,10 @@ package evidence
 import (
 	"cmp"
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 
 	"extlab/internal/checksum"
+	"extlab/internal/overlay"
 	"extlab/internal/text"
 	"extlab/parsers/carve"
 	"extlab/parsers/disk"
@@ -57,20 +56,20 @@ func usable(image *disk.Image, volume *disk.Volume, choice Choice) (past.Device,
 		return device, nil, err
 	}
 	options.Journal, _ = findJournal(image, super, choice) // Open reports a wrong journal
-	p := &patched{Volume: volume, blockSize: int64(super.BlockSize), blocks: past.StandIns(device, super, options)}
+	blocks := past.StandIns(device, super, options)
 	if home := uint64(superblockOffset / super.BlockSize); fs != nil {
-		delete(p.blocks, home)
-	} else if p.blocks[home] == nil {
-		p.blocks[home] = make([]byte, super.BlockSize)
-		copy(p.blocks[home][superblockOffset%super.BlockSize:], super.Raw)
+		delete(blocks, home)
+	} else if blocks[home] == nil {
+		blocks[home] = make([]byte, super.BlockSize)
+		copy(blocks[home][superblockOffset%super.BlockSize:], super.Raw)
 	}
-	if p.order = slices.Sorted(maps.Keys(p.blocks)); len(p.order) == 0 {
+	if len(blocks) == 0 {
 		return device, super, nil
 	}
-	if used := p.describe(super); used != "" {
+	if used := describeStandIns(blocks, super); used != "" {
 		options.Warn("the start of the volume is damaged; using the journal's last copies of " + used)
 	}
-	return past.Device{ReaderAt: p, Size: volume.Size}, super, nil
+	return past.Device{ReaderAt: overlay.New(volume, volume.Size, super.BlockSize, blocks), Size: volume.Size}, super, nil
 }
 
 // hasDescriptors reports whether the primary superblock and first descriptor are both in use.
@@ -113,61 +112,13 @@ func unreadable(name string, cause error) error {
 	return fmt.Errorf("%s holds no readable ext file system (%w); try `extlab volumes --scan` or `extlab carve inodes`", name, cause)
 }
 
-// patched is a volume with some of its blocks replaced. A nil block cannot be read.
-type patched struct {
-	*disk.Volume
-	blockSize int64
-	blocks    map[uint64][]byte
-	order     []uint64
-}
-
-// next returns the start of the first replaced block that ends after a byte, or the volume's size.
-func (p *patched) next(offset int64) int64 {
-	if at, _ := slices.BinarySearch(p.order, uint64(offset/p.blockSize)); at < len(p.order) {
-		return int64(p.order[at]) * p.blockSize
-	}
-	return p.Size
-}
-
-func (p *patched) ReadAt(buffer []byte, offset int64) (done int, err error) {
-	for done < len(buffer) {
-		at, rest := offset+int64(done), buffer[done:]
-		start := p.next(at)
-		if at < 0 || at >= p.Size || start > at {
-			if start > at && start < p.Size {
-				rest = rest[:min(int64(len(rest)), start-at)]
-			}
-			n, err := p.Volume.ReadAt(rest, at)
-			if done += n; err != nil {
-				return done, err
-			}
-			continue
-		}
-		data := p.blocks[uint64(at/p.blockSize)]
-		if data == nil {
-			return done, fmt.Errorf("block %d was wiped, and no journal has a copy of it", at/p.blockSize)
-		}
-		done += copy(rest, data[at-start:])
-	}
-	return done, nil
-}
-
-// NextData counts the replaced blocks as data, though the image may have a hole there.
-func (p *patched) NextData(offset int64) (start, end int64) {
-	start, end = p.Volume.NextData(offset)
-	if patch := p.next(offset); patch < start {
-		return max(patch, offset), patch + p.blockSize
-	}
-	return start, end
-}
-
-// describe names the replaced blocks.
-func (p *patched) describe(super *ext.Superblock) string {
+// describeStandIns names the blocks that the journal replaced.
+func describeStandIns(blocks map[uint64][]byte, super *ext.Superblock) string {
 	var parts []string
 	var descriptors, others int64
-	for _, block := range p.order {
+	for block, data := range blocks {
 		switch {
-		case p.blocks[block] == nil:
+		case data == nil:
 		case block < super.DescriptorBlock(0):
 			parts = append(parts, "the superblock")
 		case block < super.DescriptorBlock(0)+uint64(super.DescriptorBlocks()):

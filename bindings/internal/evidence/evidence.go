@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"strings"
 
+	"extlab/internal/overlay"
 	"extlab/internal/text"
 	"extlab/parsers/disk"
 	"extlab/parsers/ext"
@@ -120,7 +121,7 @@ func Open(image *disk.Image, volume *disk.Volume, choice Choice) (*past.Volume, 
 	if err != nil {
 		return nil, unreadable(name, err)
 	}
-	if _, mended := device.ReaderAt.(*patched); mended && opened.Journal == nil && super.JournalInode != 0 {
+	if _, mended := device.ReaderAt.(*overlay.Reader); mended && opened.Journal == nil && super.JournalInode != 0 {
 		reporting(choice.Options).Warn("`extlab carve inodes` can still use the copies of inodes in what is left of the journal")
 	}
 	if opened.Journal == nil && External(super) && choice.Options.Warn != nil {
