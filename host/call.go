@@ -22,6 +22,8 @@ const shownKey = "__shown"
 // collector takes the records of a recipe that was called as a function.
 type collector struct {
 	records  *lua.LTable
+	standIns *lua.LTable // the caller's own emit, note and out
+	outer    *collector
 	depth    int
 	columns  []string // nil until they are declared
 	meta     lua.LValue
@@ -71,13 +73,38 @@ func (s *session) callRecipe(state *lua.LState, recipe *Recipe) int {
 	state.SetField(compiled.Env.Metatable, "__index", state.G.Global)
 
 	defer func(arguments *lua.LTable, outer *collector) { s.arguments, s.collector = arguments, outer }(s.arguments, s.collector)
-	s.arguments, s.collector = arguments, &collector{records: state.NewTable(), meta: lua.LNil, depth: depth}
+	standIns := state.OptTable(2, state.NewTable())
+	s.arguments = arguments
+	s.collector = &collector{records: state.NewTable(), standIns: standIns, outer: s.collector, meta: lua.LNil, depth: depth}
+	defer lend(s.settings, "depth", lua.LNumber(depth))()
+	if out := standIns.RawGetString("out"); out != lua.LNil {
+		defer lend(state.G.Global, "out", out)()
+	}
 	state.Push(compiled)
 	state.Call(0, 0)
 	s.collector.records.Metatable = state.NewTable()
 	state.SetField(s.collector.records.Metatable, "__index", s.vm.Require(state, "iter"))
 	state.Push(s.collector.records)
 	return 1
+}
+
+// lend sets a field for the length of a call, and returns what restores it.
+func lend(table *lua.LTable, key string, value lua.LValue) (restore func()) {
+	before := table.RawGetString(key)
+	table.RawSetString(key, value)
+	return func() { table.RawSetString(key, before) }
+}
+
+// pass gives a value to the caller's stand-in for a function, and reports whether there is one.
+func (s *session) pass(state *lua.LState, name string, value lua.LValue) bool {
+	c := s.collector
+	standIn := c.standIns.RawGetString(name)
+	if standIn != lua.LNil {
+		defer func() { s.collector = c }()
+		s.collector = c.outer                            // what the stand-in emits is the caller's
+		_ = state.CallByParam(lua.P{Fn: standIn}, value) // without Protect it raises
+	}
+	return standIn != lua.LNil
 }
 
 // convertArguments checks a table as the command line would be checked.
@@ -176,7 +203,7 @@ func (s *session) collectColumns(state *lua.LState) int {
 	c, given := s.collector, state.CheckTable(1)
 	c.columns, c.meta, c.manifest = stringList(state, given), state.NewTable(), nil
 	state.SetField(c.meta, shownKey, given.RawGetString("shown"))
-	if s.folder != nil && slices.Contains(c.columns, "output") {
+	if s.folder != nil && c.standIns.RawGetString("out") == lua.LNil && slices.Contains(c.columns, "output") {
 		var err error
 		c.manifest, err = record.NewWriter(s.folder.manifest, "jsonl", record.Options{Columns: c.columns, Zone: s.options.Zone})
 		halt(state, err)
@@ -206,8 +233,9 @@ func (s *session) collectRecord(state *lua.LState, given []lua.LValue) {
 			row = append(row, convert.toValue(state, value, 0))
 		}
 	}
-	made.Metatable = c.meta
-	c.records.Append(made)
+	if made.Metatable = c.meta; !s.pass(state, "emit", made) {
+		c.records.Append(made)
+	}
 	if manifest := c.manifest; manifest != nil {
 		halt(state, s.inOrder(func() error { return errors.Join(manifest.Write(row), manifest.Flush()) }))
 	}

@@ -26,7 +26,12 @@ func whenCalled(name string) func(*session, *lua.LState) int {
 		return (*session).collect
 	case "columns":
 		return (*session).collectColumns
-	case "print", "write", "note", "show", "hexdump", "help":
+	case "note":
+		return func(s *session, state *lua.LState) int {
+			s.pass(state, "note", state.Get(1))
+			return 0
+		}
+	case "print", "write", "show", "hexdump", "help":
 		return func(*session, *lua.LState) int { return 0 }
 	}
 	return nil
@@ -54,11 +59,13 @@ func globals() []global {
 		value("image", "image", "The evidence that was opened."),
 		value("journal", "journal", "`fs.journal`, or the image itself if that is a journal; nil if there is none."),
 		value("out", "out", "The folder of `-o`; nil without it."),
-		value("settings", "table", "How extlab was started: `format`, `output`, `at` (as it was typed), `version` and `command`."),
+		value("settings", "table",
+			"How extlab was started: `format`, `output`, `at` (as it was typed), `version` and `command`."+
+				" `depth` counts the recipes that are waiting for this one."),
 		{Member: bindings.Member{
 			Name: "recipes", Type: "table", Example: `recipes.history{ event = "delete" }`,
 			Doc: "Each recipe as a function, which takes a table of arguments, prints nothing but warnings, and returns a list of its records. " +
-				"That list has the methods of an iterator.",
+				"That list has the methods of an iterator. A second table may give it stand-ins for `emit`, `note` and `out`.",
 		}},
 		function("help", "(value|name?)", "Describes an object, a module or a function. A string is a name such as `inode.size`, or a word to search for.",
 			`help("fs:at")`, (*session).luaHelp),
@@ -112,7 +119,8 @@ func (s *session) defineGlobals() {
 			s.builtIn[value] = name.String()
 		}
 	})
-	state.SetGlobal("settings", s.settings())
+	s.settings = s.newSettings()
+	state.SetGlobal("settings", s.settings)
 	// The evidence is opened on first use, so that a script which needs only the image works on any.
 	meta := state.G.Global.Metatable.(*lua.LTable)
 	strict := meta.RawGetString("__index").(*lua.LFunction).GFunction
@@ -126,7 +134,7 @@ func (s *session) defineGlobals() {
 	}))
 }
 
-func (s *session) settings() lua.LValue {
+func (s *session) newSettings() *lua.LTable {
 	settings, command := s.vm.L.NewTable(), s.vm.L.NewTable()
 	for _, word := range s.options.CommandLine {
 		command.Append(lua.LString(word))
@@ -134,6 +142,7 @@ func (s *session) settings() lua.LValue {
 	settings.RawSetString("format", lua.LString(s.options.Format))
 	settings.RawSetString("version", lua.LString(s.options.Version))
 	settings.RawSetString("command", command)
+	settings.RawSetString("depth", lua.LNumber(0))
 	if s.options.Output != "" {
 		settings.RawSetString("output", lua.LString(s.options.Output))
 	}

@@ -31,9 +31,10 @@ type session struct {
 	opened     map[string]lua.LValue
 	records    records
 	arguments  *lua.LTable // of the recipe that is running
-	misused    error       // the last fault that a recipe found in its arguments
-	folder     *folder     // nil without -o
-	budget     int64       // the bytes of content that may still be written
+	settings   *lua.LTable
+	misused    error   // the last fault that a recipe found in its arguments
+	folder     *folder // nil without -o
+	budget     int64   // the bytes of content that may still be written
 	work       work
 	ownRecipes bool                   // a built-in recipe is running, whose calls a user's recipes must not answer
 	series     *series                // nil unless an iterator is being emitted

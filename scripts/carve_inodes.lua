@@ -56,6 +56,12 @@ if not with_names and #args.path > 0 then
   misuse("--content-only knows no paths; leave out that or --path")
 end
 
+local run = recovery.new {
+  all = args.all,
+  shown = { "verdict", "type", "size", "mtime", "inode", with_names and "path" or "offset" },
+  extra = { "system", "offset" },
+}
+
 local function among(wanted, value)
   for _, one in ipairs(wanted) do
     if one == value then
@@ -147,7 +153,7 @@ local function recover(file, system_number)
     record.path, record.path_certain = table.remove(paths, 1), file.path_certain
     record.other_paths = paths
   end
-  recovery.keep(record, record.path or ("/offset-%d"):format(copy.offset), content, copy.mtime)
+  run:keep(record, record.path or ("/offset-%d"):format(copy.offset), content, copy.mtime)
   if record.verdict == "lost" and not copy.mapped then -- its size and mtime are those of the deletion
     emit(record, { generation = copy.generation, source = copy.source, offset = copy.offset,
       sequence = copy.sequence, mode = copy.mode, atime = copy.atime, crtime = copy.crtime })
@@ -161,7 +167,7 @@ local function list_name(file, system_number)
   if matches(file) then
     local record = { verdict = "lost", reason = "only its name is left", source = "name", system = system_number }
     record.type = file.type
-    recovery.keep(record, file.path)
+    run:keep(record, file.path)
     emit(record, file)
   else
     passed_over = passed_over + 1
@@ -173,11 +179,6 @@ local options = parameters.given(args)
 options.current, options.content_only = args.current, not with_names
 local survey = image:volume():survey(options)
 
-recovery.begin {
-  all = args.all,
-  shown = { "verdict", "type", "size", "mtime", "inode", with_names and "path" or "offset" },
-  extra = { "system", "offset" },
-}
 for number, system in ipairs(survey.systems) do
   for file in system:files() do
     recover(file, number)
@@ -192,7 +193,7 @@ end
 for number, system in ipairs(survey.systems) do
   note(parameters.describe(system, number))
 end
-local counts = recovery.summarise("file")
+local counts = run:summarise("file")
 if passed_over > 0 then
   note(("The filters left out %s."):format(text.count(passed_over, "file")))
 end

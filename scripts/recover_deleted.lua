@@ -27,6 +27,14 @@ local recovery = require("recovery")
 local text = require("text")
 local verdict = require("verdict")
 
+local shown = { "verdict", "type", "size", "deleted", "inode", "path" }
+if args.explain then
+  shown = {}
+elseif args.versions then
+  shown = { "verdict", "state", "type", "size", "mtime", "sequence", "inode", "path" }
+end
+local run = recovery.new { all = args.all, shown = shown, extra = args.explain and { "explanation" } or nil }
+
 -- Which copy? The last that still had a link: later ones show the file being taken apart. Failing that, an
 -- inode with no link may still have its map: on ext2, inline, or while the file was held open.
 local function last_whole_version(file)
@@ -61,7 +69,7 @@ local function report(record, path, file, version, content)
     record.size, record.damaged = content.size, content.damaged
     record.verdict, record.reason = verdict.judge(content, discarded)
   end
-  recovery.keep(record, path, content, version and version.mtime)
+  run:keep(record, path, content, version and version.mtime)
   if args.explain then
     record.explanation = explain.steps(file, version, content, record)
     if settings.format == "table" then
@@ -147,14 +155,6 @@ local function advise(counts, passed_over)
   end
 end
 
-local shown = { "verdict", "type", "size", "deleted", "inode", "path" }
-if args.explain then
-  shown = {}
-elseif args.versions then
-  shown = { "verdict", "state", "type", "size", "mtime", "sequence", "inode", "path" }
-end
-recovery.begin { all = args.all, shown = shown, extra = args.explain and { "explanation" } or nil }
-
 local wanted, filtering = filter.new(args)
 local passed_over = 0
 for file in fs:deleted() do
@@ -171,4 +171,4 @@ if args.versions then
     end
   end
 end
-advise(recovery.summarise(args.versions and "file" or "deleted file"), passed_over)
+advise(run:summarise(args.versions and "file" or "deleted file"), passed_over)

@@ -14,7 +14,6 @@ extlab report demo:ext4 -o case --title 'Survey server' --tz Europe/Berlin]],
 local json = require("json")
 local pack = require("report.pack")
 local reach = require("reach")
-local run = require("report.run")
 local text = require("text")
 
 if not out then
@@ -54,13 +53,14 @@ local findings = data.table("findings", {
   time = { "time" },
 })
 
-run("recover_deleted", {}, files.add)
-run("history", {}, events.add)
+local audit_notes = {}
+recipes.recover_deleted({}, { emit = files.add, out = false })
+recipes.history({}, { emit = events.add })
 if journal then
-  run("journal", { transactions = true }, transactions.add)
-  run("journal", {}, blocks.add)
+  recipes.journal({ transactions = true }, { emit = transactions.add })
+  recipes.journal({}, { emit = blocks.add })
 end
-local audit_notes = run("audit", {}, findings.add)
+recipes.audit({}, { emit = findings.add, note = function(line) table.insert(audit_notes, line) end, out = false })
 
 local troubles = data.table("warnings", { word = { "message" } })
 for _, message in ipairs(warnings()) do

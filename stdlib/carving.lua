@@ -67,7 +67,7 @@ end
 ---@usage require("carving").run(image:volume(), { fs = fs, formats = { "png" } }).total
 function carving.run(volume, options)
   local search = volume:search(options)
-  recovery.begin {
+  local run = recovery.new {
     shown = { "verdict", "block", "size", "format", "layout", out and "output" or nil },
     extra = { "block", "offset", "format", "extension", "layout" },
   }
@@ -77,7 +77,7 @@ function carving.run(volume, options)
     local record = { type = "file", source = "format", size = content.size, damaged = content.damaged }
     record.extension, record.layout = file.extension, file.layout
     record.verdict, record.reason = carving.judge(file)
-    recovery.keep(record, ("/block-%d.%s"):format(file.lead.block, file.extension), content)
+    run:keep(record, ("/block-%d.%s"):format(file.lead.block, file.extension), content)
     emit(record, file.lead)
   end
   note(("Searched %s, in blocks of %d bytes."):format(text.bytes(search.size), search.block_size))
@@ -85,7 +85,7 @@ function carving.run(volume, options)
     note(("Passed over %s with a signature but no whole file: overwritten, fragmented or noise."):format(
       text.count(failed(), "block")))
   end
-  return recovery.summarise("file")
+  return run:summarise("file")
 end
 
 return carving

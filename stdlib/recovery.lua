@@ -14,49 +14,44 @@ local KEYS = {
   "atime", "mtime", "ctime", "crtime", "target", "encrypted", "sha256", "output",
 }
 
-local folders, counts, others, written, bytes
+local Run = {}
+Run.__index = Run
 
 --- Starts a run, and declares the keys of a recovered file's record.
 ---@param options { all: boolean?, shown: string[], extra: string[]? } `all` also writes what is overwritten or
 --- zeroed; `shown` is the table's columns; `extra` is further keys
-function recovery.begin(options)
-  folders, counts, others, written, bytes = options.all and ALL_FOLDERS or FOLDERS, {}, 0, 0, 0
+---@return table run counts by itself, through its methods `keep` and `summarise`
+function recovery.new(options)
   local keys = { shown = options.shown, fallback = { deleted = "deleted_commit_time" }, unpack(KEYS) }
   for _, key in ipairs(options.extra or {}) do
     keys[#keys + 1] = key
   end
   columns(keys)
+  local folders = options.all and ALL_FOLDERS or FOLDERS
+  return setmetatable({ folders = folders, counts = {}, others = 0, written = 0, bytes = 0 }, Run)
 end
 
---- Counts a file, writes it where its verdict says, and sets `output` and `sha256` in its record.
---- Of a folder it makes the folder. Links and devices are only recorded.
----@param record table has `type` and `verdict`
----@param path string where it goes, below the verdict's folder
----@param content content?
----@param mtime time?
-function recovery.keep(record, path, content, mtime)
+function Run:keep(record, path, content, mtime)
   local verdict, kind = record.verdict, record.type
-  local folder = folders[verdict]
+  local folder = self.folders[verdict]
   if kind and kind ~= "file" then
-    others = others + 1
+    self.others = self.others + 1
     if out and kind == "directory" and verdict == "intact" then
       out:folder(folder .. path, mtime)
     end
     return
   end
-  counts[verdict] = (counts[verdict] or 0) + 1
+  self.counts[verdict] = (self.counts[verdict] or 0) + 1
   if folder and content and out then
     record.output, record.sha256 = out:save(folder .. path, content, mtime)
   end
   if folder and content and (record.output or not out) then
-    written, bytes = written + 1, math.min(bytes + content.size, 2 ^ 62)
+    self.written, self.bytes = self.written + 1, math.min(self.bytes + content.size, 2 ^ 62)
   end
 end
 
---- Prints how many files got each verdict, and where they went. Gives the count of files by verdict.
----@param noun string what a file is here, such as "deleted file"
----@return table<string, integer> counts with `total` for them all
-function recovery.summarise(noun)
+function Run:summarise(noun)
+  local counts, others, written, bytes = self.counts, self.others, self.written, self.bytes
   local parts, total = {}, 0
   for _, verdict in ipairs(VERDICTS) do
     local count = counts[verdict] or 0
@@ -84,5 +79,24 @@ function recovery.summarise(noun)
   counts.total = total
   return counts
 end
+
+local begun = {} -- by depth, so that a recipe which calls another keeps its own run
+
+--- Starts a run as `new` does, for the two functions below.
+---@param options table
+function recovery.begin(options) begun[settings.depth] = recovery.new(options) end
+
+--- Counts a file, writes it where its verdict says, and sets `output` and `sha256` in its record.
+--- Of a folder it makes the folder. Links and devices are only recorded.
+---@param record table has `type` and `verdict`
+---@param path string where it goes, below the verdict's folder
+---@param content content?
+---@param mtime time?
+function recovery.keep(record, path, content, mtime) begun[settings.depth]:keep(record, path, content, mtime) end
+
+--- Prints how many files got each verdict, and where they went. Gives the count of files by verdict.
+---@param noun string what a file is here, such as "deleted file"
+---@return table<string, integer> counts with `total` for them all
+function recovery.summarise(noun) return begun[settings.depth]:summarise(noun) end
 
 return recovery

@@ -6,8 +6,6 @@ local time = require("time")
 
 local pack = {}
 
-local NOTHING = {}
-
 local function column(encode)
   local cells, count, previous = {}, 0, nil
   return cells, function(value)
@@ -33,42 +31,6 @@ local function dictionary(make)
       place, places[key], list[count] = count, count, make(key)
     end
     return place
-  end
-end
-
--- Gives a function that takes a record as `emit` does: each key comes from the first source that has it.
-local function row_adder(packed, keys, adders)
-  local everything, classes = {}, {}
-  for index = 1, #keys do
-    everything[index] = true
-  end
-  -- An object raises an error for a field that it lacks, so each class is asked once.
-  local function fields_of(source)
-    if type(source) ~= "userdata" then
-      return source and everything or NOTHING
-    end
-    local class = getmetatable(source)
-    if not classes[class] then
-      classes[class] = {}
-      for index, key in ipairs(keys) do
-        classes[class][index] = pcall(function() return source[key] end)
-      end
-    end
-    return classes[class]
-  end
-  return function(first, second, third, fourth, more)
-    assert(more == nil, "a record of the report has at most four sources")
-    local in_first, in_second = fields_of(first), fields_of(second)
-    local in_third, in_fourth = fields_of(third), fields_of(fourth)
-    packed.count = packed.count + 1
-    for index = 1, #keys do
-      local key, value = keys[index], nil
-      if in_first[index] then value = first[key] end
-      if value == nil and in_second[index] then value = second[key] end
-      if value == nil and in_third[index] then value = third[key] end
-      if value == nil and in_fourth[index] then value = fourth[key] end
-      adders[index](value)
-    end
   end
 end
 
@@ -102,10 +64,13 @@ function pack.new()
       end
     end
     tables[name] = packed
-    return {
-      count = function() return packed.count end,
-      add = row_adder(packed, keys, adders),
-    }
+    local function add(record)
+      packed.count = packed.count + 1
+      for index = 1, #keys do
+        adders[index](record[keys[index]])
+      end
+    end
+    return { add = add, count = function() return packed.count end }
   end
 
   return { table = add_table, packed = function() return { words = words, seconds = seconds, tables = tables } end }
