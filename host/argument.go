@@ -95,7 +95,7 @@ func (s *session) parseArguments(state *lua.LState, recipe *Recipe, given map[st
 		if name := state.Get(2).String(); len(names) == 0 {
 			state.RaiseError("the recipe declares no argument %q, nor any other", name)
 		} else if !slices.Contains(names, name) {
-			state.RaiseError("the recipe declares no argument %q; %s", name, suggest(name, names))
+			state.RaiseError("the recipe declares no argument %q; %s", name, text.Suggest(name, names))
 		}
 		return 0
 	}})
@@ -121,7 +121,7 @@ func (s *session) parseArgument(state *lua.LState, a Argument, words []string) (
 	for _, word := range words {
 		var err error
 		if last, err = argumentTypes[a.Type](s, word); err == nil && a.Choices != nil && !slices.Contains(a.Choices, word) {
-			err = fmt.Errorf("no such choice; %s", suggest(word, a.Choices))
+			err = fmt.Errorf("no such choice; %s", text.Suggest(word, a.Choices))
 		}
 		if err != nil {
 			return nil, Usagef("%s %s: %w", a.Spelled(), word, err)
@@ -153,8 +153,8 @@ func (s *session) openImageArguments(ctx context.Context, recipe *Recipe, argume
 		if !given || err != nil {
 			return
 		}
-		image, fault := s.openImage(ctx, string(path))
-		if err = fault; err == nil {
+		image, failure := s.openImage(ctx, string(path))
+		if err = failure; err == nil {
 			table.RawSet(key, s.env.Image(s.vm.L, image, bindings.Choice{Options: past.Options{NoReplay: s.options.NoReplay}}))
 		}
 	}

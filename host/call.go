@@ -12,12 +12,13 @@ import (
 
 	"extlab/bindings"
 	"extlab/host/internal/complete"
+	"extlab/host/internal/fault"
+	"extlab/host/internal/library"
 	"extlab/host/internal/prose"
 	"extlab/host/internal/record"
+	"extlab/host/internal/view"
+	"extlab/internal/text"
 )
-
-// shownKey is where the metatable of a collected record lists the columns for a table.
-const shownKey = "__shown"
 
 // collector takes the records of a recipe that was called as a function.
 type collector struct {
@@ -36,14 +37,14 @@ func (s *session) recipesObject() lua.LValue {
 	object.Metatable = s.vm.L.SetFuncs(s.vm.L.NewTable(), map[string]lua.LGFunction{"__index": func(state *lua.LState) int {
 		name := state.CheckString(2)
 		if names := RecipeNames(); !slices.Contains(names, name) {
-			state.RaiseError("there is no recipe %q; %s", name, suggest(name, names))
+			state.RaiseError("there is no recipe %q; %s", name, text.Suggest(name, names))
 		}
-		find := recipeKind.named
+		find := library.Recipes.Named
 		if s.ownRecipes {
-			find = BuiltIn
+			find = library.Recipes.BuiltIn
 		}
-		recipe, err := find(name)
-		raise(state, err)
+		recipe, err := parseRecipe(find(name))
+		fault.Raise(state, err)
 		function := state.NewFunction(func(state *lua.LState) int { return s.callRecipe(state, recipe) })
 		s.callable[function] = recipe
 		state.Push(function)
@@ -60,13 +61,13 @@ func (s *session) callRecipe(state *lua.LState, recipe *Recipe) int {
 	if s.collector != nil {
 		depth += s.collector.depth
 	}
-	if depth > maxNesting {
-		state.RaiseError("recipes are nested over %d deep; does one call itself?", maxNesting)
+	if depth > view.MaxNesting {
+		state.RaiseError("recipes are nested over %d deep; does one call itself?", view.MaxNesting)
 	}
 	arguments, err := s.convertArguments(state, recipe, state.OptTable(1, state.NewTable()))
-	raise(state, err)
-	compiled, err := s.vm.Compile(recipe.Name+extension, recipe.chunk)
-	raise(state, err)
+	fault.Raise(state, err)
+	compiled, err := s.vm.Compile(recipe.Name+library.Extension, recipe.chunk)
+	fault.Raise(state, err)
 	// The globals that it sets are its own.
 	compiled.Env = state.NewTable()
 	compiled.Env.Metatable = state.NewTable()
@@ -143,11 +144,11 @@ func (s *session) convertArguments(state *lua.LState, recipe *Recipe, table *lua
 func sortArguments(recipe *Recipe, table *lua.LTable) (values map[string][]lua.LValue, err error) {
 	values = map[string][]lua.LValue{}
 	var names []string
-	rest := listItems(table)
+	rest := view.ListItems(table)
 	for _, a := range recipe.Arguments {
 		names = append(names, a.Name)
 		if list, isList := table.RawGetString(a.Name).(*lua.LTable); isList {
-			values[a.Name] = listItems(list)
+			values[a.Name] = view.ListItems(list)
 		} else if value := table.RawGetString(a.Name); value != lua.LNil {
 			values[a.Name] = []lua.LValue{value}
 		} else if a.Positional && a.Many {
@@ -163,17 +164,10 @@ func sortArguments(recipe *Recipe, table *lua.LTable) (values map[string][]lua.L
 		if key.Type() == lua.LTString && names == nil {
 			err = fmt.Errorf("%s takes no arguments", recipe.Name)
 		} else if key.Type() == lua.LTString && !slices.Contains(names, key.String()) {
-			err = fmt.Errorf("%s has no argument %q; %s", recipe.Name, key, suggest(key.String(), names))
+			err = fmt.Errorf("%s has no argument %q; %s", recipe.Name, key, text.Suggest(key.String(), names))
 		}
 	})
 	return values, err
-}
-
-func listItems(list *lua.LTable) (items []lua.LValue) {
-	for i := range list.Len() {
-		items = append(items, list.RawGetInt(i+1))
-	}
-	return items
 }
 
 func (s *session) spellArgument(a Argument, value lua.LValue) (string, error) {
@@ -202,11 +196,11 @@ func (s *session) spellArgument(a Argument, value lua.LValue) (string, error) {
 func (s *session) collectColumns(state *lua.LState) int {
 	c, given := s.collector, state.CheckTable(1)
 	c.columns, c.meta, c.manifest = stringList(state, given), state.NewTable(), nil
-	state.SetField(c.meta, shownKey, given.RawGetString("shown"))
+	state.SetField(c.meta, view.ShownKey, given.RawGetString("shown"))
 	if s.folder != nil && c.standIns.RawGetString("out") == lua.LNil && slices.Contains(c.columns, "output") {
 		var err error
 		c.manifest, err = record.NewWriter(s.folder.manifest, "jsonl", record.Options{Columns: c.columns, Zone: s.options.Zone})
-		halt(state, err)
+		fault.Halt(state, err)
 	}
 	return 0
 }
@@ -222,28 +216,28 @@ func (s *session) collectRecord(state *lua.LState, given []lua.LValue) {
 	c, made := s.collector, state.NewTable()
 	sh := &shape{columns: c.columns, getters: map[*bindings.Class][]bindings.Getter{}}
 	for i := 0; i < len(given) && c.columns == nil; i++ {
-		sh.columns = append(sh.columns, s.keysOf(given[i], false)...)
+		sh.columns = append(sh.columns, s.view.Keys(given[i], false)...)
 	}
 	s.setSources(state, sh, given)
 	var row []record.Value
-	convert := converter{session: s}
+	convert := view.Converter{View: s.view}
 	for i, key := range sh.columns {
 		value := sh.field(state, i)
 		if made.RawSetString(key, value); c.manifest != nil {
-			row = append(row, convert.toValue(state, value, 0))
+			row = append(row, convert.Value(state, value, 0))
 		}
 	}
 	if made.Metatable = c.meta; !s.pass(state, "emit", made) {
 		c.records.Append(made)
 	}
 	if manifest := c.manifest; manifest != nil {
-		halt(state, s.inOrder(func() error { return errors.Join(manifest.Write(row), manifest.Flush()) }))
+		fault.Halt(state, s.inOrder(func() error { return errors.Join(manifest.Write(row), manifest.Flush()) }))
 	}
 }
 
 func (s *session) explainRecipes(page prose.Page) string {
 	var rows [][2]string
-	for _, recipe := range recipeKind.all(s.console.Warn) {
+	for _, recipe := range library.All(library.Recipes, parseRecipe, s.console.Warn) {
 		rows = append(rows, [2]string{recipe.Name, recipe.Summary})
 	}
 	return api().Explain(page, "recipes") + "\n" + page.List(rows)

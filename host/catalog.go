@@ -1,30 +1,20 @@
 package host
 
 import (
-	"cmp"
 	"context"
 	_ "embed"
-	"errors"
-	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
-	"regexp"
-	"slices"
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 
+	"extlab/host/internal/library"
+	"extlab/host/internal/tutor"
 	"extlab/host/internal/vm"
 )
 
 // list puts out records that come from no evidence. rows gives the values of each, in the order of columns.
 func list(ctx context.Context, options Options, columns, shown []string, rows func(*session) [][]lua.LValue, note string) error {
-	s, err := newSession(options)
-	if err != nil {
-		return err
-	}
-	return s.finish(s.do(ctx, func(state *lua.LState) error {
+	return inSession(ctx, options, func(_ context.Context, s *session, state *lua.LState) error {
 		if err := s.reshape(&shape{columns: columns, shown: shown, declared: true}); err != nil {
 			return err
 		}
@@ -37,16 +27,16 @@ func list(ctx context.Context, options Options, columns, shown []string, rows fu
 			}
 			s.emit(state, made)
 		}
-		err := s.settle()
+		err := s.Settle()
 		s.console.Note(note)
 		return err
-	}))
+	})
 }
 
 // ListRecipes puts out a record for each recipe that can be run by its name.
 func ListRecipes(ctx context.Context, options Options) error {
 	return list(ctx, options, []string{"name", "source", "summary", "path"}, []string{"name", "source", "summary"}, func(s *session) (rows [][]lua.LValue) {
-		for _, r := range recipeKind.all(s.console.Warn) {
+		for _, r := range library.All(library.Recipes, parseRecipe, s.console.Warn) {
 			rows = append(rows, []lua.LValue{lua.LString(r.Name), provenance(r.Origin), lua.LString(r.Summary), lua.LString(r.Origin)})
 		}
 		return rows
@@ -62,8 +52,7 @@ func provenance(origin string) lua.LValue {
 
 // ShowRecipe prints a recipe's source, whether or not it can be run.
 func ShowRecipe(options Options, name string) error {
-	sources := kind[[]byte]{recipeKind.noun, recipeKind.command, recipeKind.below, func(_, _ string, source []byte) (*[]byte, error) { return &source, nil }}
-	source, err := sources.find(name)
+	file, err := library.Recipes.Find(name)
 	if err != nil {
 		return err
 	}
@@ -72,10 +61,10 @@ func ShowRecipe(options Options, name string) error {
 		return err
 	}
 	// On a terminal, no escape sequence can hide a line from one who is checking a stranger's recipe.
-	if decoded, err := vm.Decode(*source); err == nil && s.stdout.terminal {
-		source = &decoded
+	if decoded, err := vm.Decode(file.Source); err == nil && s.stdout.terminal {
+		file.Source = decoded
 	}
-	return s.finish(s.say(s.forStdout(string(*source))))
+	return s.finish(s.Say(s.forStdout(string(file.Source))))
 }
 
 //go:embed template.lua
@@ -83,39 +72,27 @@ var recipeTemplate string
 
 // NewRecipe starts a recipe in the user's folder, or at a path. It returns the file, and the name by which to run it.
 func NewRecipe(name string) (path, runAs string, err error) {
-	if path, runAs, err = newRecipePath(name); err == nil {
-		err = createRecipe(path, strings.ReplaceAll(recipeTemplate, "NAME", runAs))
+	if path, runAs, err = library.NewRecipePath(name); err == nil {
+		err = library.Create(path, strings.ReplaceAll(recipeTemplate, "NAME", runAs))
 	}
 	return path, runAs, err
 }
 
-var recipeName = regexp.MustCompile(`^\w[\w-]*$`)
+// LessonNames returns the names that Learn knows, in order.
+func LessonNames() []string { return library.Lessons.Names() }
 
-func newRecipePath(name string) (path, runAs string, err error) {
-	if strings.HasSuffix(name, extension) {
-		return name, name, nil
-	}
-	if !recipeName.MatchString(name) {
-		return "", "", Usagef("%q is no name for a recipe: use letters, digits and _, or give a path that ends in %s", name, extension)
-	}
-	if slices.Contains(RecipeNames(), name) {
-		return "", "", fmt.Errorf("there is a recipe %s already; choose another name", name)
-	}
-	folder, err := recipeKind.ownFolder()
-	return filepath.Join(folder, name+extension), name, err
-}
-
-// createRecipe never replaces a file, nor follows a link.
-func createRecipe(path, source string) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		return err
-	}
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
-	if errors.Is(err, fs.ErrExist) {
-		return fmt.Errorf("%s exists already; choose another name", path)
-	} else if err != nil {
-		return err
-	}
-	_, err = file.WriteString(source)
-	return cmp.Or(err, file.Close())
+// ListLessons puts out a record for each lesson.
+func ListLessons(ctx context.Context, options Options) error {
+	columns := []string{"number", "name", "summary", "source", "path"}
+	return list(ctx, options, columns, columns[:3], func(s *session) (rows [][]lua.LValue) {
+		for _, l := range tutor.Course(s.console.Warn) {
+			number := lua.LNil
+			if l.Number != 0 {
+				number = lua.LNumber(l.Number)
+			}
+			name, summary := lua.LString(l.Name), lua.LString(l.Summary)
+			rows = append(rows, []lua.LValue{number, name, summary, provenance(l.Origin), lua.LString(l.Origin)})
+		}
+		return rows
+	}, "Start with `extlab learn 1`. To learn on an image of your own, add it: `extlab learn 1 IMAGE`.")
 }

@@ -10,7 +10,9 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"extlab/bindings"
+	"extlab/host/internal/fault"
 	"extlab/host/internal/record"
+	"extlab/host/internal/view"
 )
 
 // imageColumn is the key that --with-image adds.
@@ -78,7 +80,7 @@ func (s *session) reshape(next *shape) error {
 			return err
 		}
 		if s.options.Format == "table" {
-			w = withFallbacks(w, options.Columns, next.fallbacks)
+			w = record.WithFallbacks(w, options.Columns, next.fallbacks)
 		}
 		next.writers = append(next.writers, w)
 	}
@@ -123,7 +125,7 @@ func (s *session) luaColumns(state *lua.LState) int {
 		next.fallbacks = map[string]string{}
 		fallbacks.ForEach(func(column, other lua.LValue) { next.fallbacks[column.String()] = other.String() })
 	}
-	halt(state, s.reshape(next))
+	fault.Halt(state, s.reshape(next))
 	return 0
 }
 
@@ -149,7 +151,7 @@ func eachRecord(state *lua.LState, given []lua.LValue, next func() lua.LValue, v
 	for item := next(); item != lua.LNil; item = next() {
 		select {
 		case <-state.Context().Done():
-			halt(state, context.Cause(state.Context()))
+			fault.Halt(state, context.Cause(state.Context()))
 		default:
 		}
 		given[len(given)-1] = item
@@ -181,13 +183,13 @@ func (s *session) emit(state *lua.LState, given ...lua.LValue) {
 		}
 	}
 	if s.folder == nil {
-		halt(state, s.series.drain())
+		fault.Halt(state, s.series.drain())
 		sh.row = s.appendRow(state, sh, sh.row[:0])
-		halt(state, sh.write(sh.row))
+		fault.Halt(state, sh.write(sh.row))
 		return
 	}
 	row := s.appendRow(state, sh, nil) // it waits in the queue
-	halt(state, s.inOrder(func() error { return sh.write(row) }))
+	fault.Halt(state, s.inOrder(func() error { return sh.write(row) }))
 }
 
 func (s *session) setSources(state *lua.LState, sh *shape, given []lua.LValue) {
@@ -202,11 +204,11 @@ func (s *session) appendRow(state *lua.LState, sh *shape, row []record.Value) []
 	if row = slices.Grow(row, len(sh.columns)+1); s.tagsImage(sh) {
 		row = append(row, record.Text(s.options.Image))
 	}
-	convert, first := converter{session: s}, len(row)
+	convert, first := view.Converter{View: s.view}, len(row)
 	row = row[:first+len(sh.columns)]
 	for i, unseen := range sh.unseen {
 		if !unseen {
-			row[first+i] = convert.toValue(state, sh.field(state, i), 0)
+			row[first+i] = convert.Value(state, sh.field(state, i), 0)
 		}
 	}
 	return row
@@ -271,7 +273,7 @@ func (s *session) inferShape(state *lua.LState, given []lua.LValue) {
 		if table, ok := value.(*lua.LTable); ok && table.Len() > 0 {
 			state.RaiseError("a record has names for its values; try emit { name = value }")
 		}
-		for _, key := range s.keysOf(value, s.options.Format == "table") {
+		for _, key := range s.view.Keys(value, s.options.Format == "table") {
 			if !slices.Contains(columns, key) {
 				columns = append(slices.Clip(columns), key)
 			}
@@ -281,7 +283,8 @@ func (s *session) inferShape(state *lua.LState, given []lua.LValue) {
 		return
 	}
 	if s.records.shape != nil && s.options.Format != "table" && s.options.Format != "jsonl" {
-		raise(state, fmt.Errorf("the key %q is not in the header that was written; declare all keys first with columns { ... }", columns[known]))
+		fault.Raise(state, fmt.Errorf(
+			"the key %q is not in the header that was written; declare all keys first with columns { ... }", columns[known]))
 	}
-	halt(state, s.reshape(&shape{columns: columns}))
+	fault.Halt(state, s.reshape(&shape{columns: columns}))
 }

@@ -10,6 +10,9 @@ import (
 
 	"extlab/bindings"
 	"extlab/host/internal/demo"
+	"extlab/host/internal/fault"
+	"extlab/host/internal/outdir"
+	"extlab/host/internal/vm"
 	"extlab/internal/text"
 	"extlab/parsers/disk"
 	"extlab/parsers/past"
@@ -49,8 +52,8 @@ func demoBytes(name string) ([]byte, bool) {
 	return demo.Image(name)
 }
 
-// openEvidence opens the image and any journal. What is inside them is opened when a script asks for it.
-func (s *session) openEvidence(ctx context.Context) error {
+// OpenEvidence opens the image and any journal. What is inside them is opened when a script asks for it.
+func (s *session) OpenEvidence(ctx context.Context) error {
 	o := s.options
 	image, err := s.openImage(ctx, o.Image)
 	if err != nil {
@@ -84,7 +87,7 @@ func (s *session) evidenceGlobal(state *lua.LState, name string) (value lua.LVal
 	case "fs":
 		value = s.openFS(state)
 	case "journal":
-		if value = callMethod(state, callMethod(state, s.opened["image"], "volume"), "journal"); value == lua.LNil {
+		if value = vm.CallMethod(state, vm.CallMethod(state, s.opened["image"], "volume"), "journal"); value == lua.LNil {
 			fs, _ := s.evidenceGlobal(state, "fs")
 			value = state.GetField(fs, "journal")
 		}
@@ -96,7 +99,7 @@ func (s *session) evidenceGlobal(state *lua.LState, name string) (value lua.LVal
 }
 
 func (s *session) openFS(state *lua.LState) lua.LValue {
-	fs := callMethod(state, callMethod(state, s.opened["image"], "volume"), "open")
+	fs := vm.CallMethod(state, vm.CallMethod(state, s.opened["image"], "volume"), "open")
 	if s.options.At == "" {
 		return fs
 	}
@@ -107,7 +110,7 @@ func (s *session) openFS(state *lua.LState) lua.LValue {
 	}
 	results, err := s.vm.Call(state.Context(), state.GetField(fs, "at").(*lua.LFunction), fs, moment)
 	if err != nil {
-		halt(state, fmt.Errorf("--at %s: %w", s.options.At, err))
+		fault.Halt(state, fmt.Errorf("--at %s: %w", s.options.At, err))
 	}
 	return results[0]
 }
@@ -119,4 +122,36 @@ func (s *session) spend(size int64) error {
 	}
 	s.budget -= size
 	return nil
+}
+
+// TryEvidence opens fs or journal, and returns a fault instead of raising it.
+func (s *session) TryEvidence(state *lua.LState, name string) (lua.LValue, error) {
+	found := lua.LNil
+	_, err := s.vm.Call(state.Context(), state.NewFunction(func(state *lua.LState) int {
+		found, _ = s.evidenceGlobal(state, name)
+		return 0
+	}))
+	return found, err
+}
+
+// Opened returns image, fs or journal if that is open already, and otherwise nil.
+func (s *session) Opened(name string) lua.LValue { return s.opened[name] }
+
+// OpenDemo returns the file system of a demo.
+func (s *session) OpenDemo(state *lua.LState, name string) (lua.LValue, error) {
+	image, err := s.openImage(state.Context(), demoPrefix+name)
+	if err != nil {
+		return nil, err
+	}
+	return vm.CallMethod(state, vm.CallMethod(state, s.env.Image(state, image, bindings.Choice{}), "volume"), "open"), nil
+}
+
+// OnEvidence reports whether writing to a path would alter the evidence.
+func (s *session) OnEvidence(path string) bool { return outdir.OnEvidence(path, s.evidenceFiles()) }
+
+func (s *session) evidenceFiles() (files []string) {
+	for _, image := range s.images {
+		files = append(files, image.Files...)
+	}
+	return files
 }

@@ -11,6 +11,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"extlab/bindings"
+	"extlab/host/internal/fault"
 	"extlab/host/internal/outdir"
 	"extlab/internal/text"
 )
@@ -39,11 +40,7 @@ func (s *session) openFolder(ctx context.Context, run runAccount) error {
 	if s.options.Output == "" {
 		return nil
 	}
-	var evidence []string
-	for _, image := range s.images {
-		evidence = append(evidence, image.Files...)
-	}
-	dir, err := outdir.Create(ctx, s.options.Output, evidence)
+	dir, err := outdir.Create(ctx, s.options.Output, s.evidenceFiles())
 	if err != nil {
 		return err
 	}
@@ -59,6 +56,23 @@ func (s *session) openFolder(ctx context.Context, run runAccount) error {
 	s.folder, s.stdout.pipe.optional = f, true
 	s.vm.L.G.Global.RawSetString("out", s.outObject())
 	return nil
+}
+
+// OpenFolder is openFolder for a prompt, where the folder outlasts each statement.
+func (s *session) OpenFolder(state *lua.LState, name string, source []byte) error {
+	return s.openFolder(&s.work, s.account(state, name, source))
+}
+
+// KeepTranscript puts what was typed beside what it wrote, as run.json has no recipe to name.
+func (s *session) KeepTranscript(name, transcript string) error {
+	if s.folder == nil {
+		return nil
+	}
+	_, release := s.work.follow(context.Background())
+	defer release()
+	saved, err := s.folder.dir.SaveBytes(name, []byte(transcript), time.Time{})
+	s.folder.run.Recipe.SHA256 = saved.SHA256
+	return err
 }
 
 // finish completes the files that were queued, then their records, and says in run.json how the run ended.
@@ -103,7 +117,7 @@ func (s *session) luaSave(state *lua.LState) int {
 	err := s.spend(source.Size())
 	if err == nil {
 		if saved, err = s.folder.dir.Save(path, source, mtime); !errors.Is(err, outdir.ErrRead) {
-			halt(state, err)
+			fault.Halt(state, err)
 		}
 	}
 	if err != nil {
@@ -121,6 +135,6 @@ type solid struct{ *strings.Reader }
 func (s solid) NextData(offset int64) (start, end int64) { return min(offset, s.Size()), s.Size() }
 
 func (s *session) luaFolder(state *lua.LState) int {
-	halt(state, s.folder.dir.Folder(pathAndTime(state, 3)))
+	fault.Halt(state, s.folder.dir.Folder(pathAndTime(state, 3)))
 	return 0
 }

@@ -8,6 +8,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"extlab/bindings"
+	"extlab/host/internal/fault"
 	"extlab/host/internal/vm"
 	"extlab/internal/text"
 )
@@ -159,7 +160,7 @@ func (s *session) luaPrint(state *lua.LState) int {
 		size += len(parts[i])
 	}
 	s.vm.Reserve(state, size)
-	halt(state, s.say(text.Message(strings.Join(parts, "\t"))+"\n"))
+	fault.Halt(state, s.Say(text.Message(strings.Join(parts, "\t"))+"\n"))
 	return 0
 }
 
@@ -167,18 +168,18 @@ func (s *session) luaWrite(state *lua.LState) int {
 	for i := 1; i <= state.GetTop(); i++ {
 		stream := bindings.StreamOf(state.Get(i))
 		if stream == nil {
-			halt(state, s.say(s.forStdout(state.CheckString(i))))
+			fault.Halt(state, s.Say(s.forStdout(state.CheckString(i))))
 			continue
 		}
-		halt(state, s.spend(stream.Size()))
-		halt(state, s.settle())
+		fault.Halt(state, s.spend(stream.Size()))
+		fault.Halt(state, s.Settle())
 		chunk := make([]byte, min(stream.Size(), 1<<20))
 		for offset := int64(0); offset < stream.Size() && state.Context().Err() == nil; offset += int64(len(chunk)) {
 			n, err := stream.ReadAt(chunk, offset)
 			if err == nil || errors.Is(err, io.EOF) {
 				err = s.writeChunk(chunk[:n])
 			}
-			halt(state, err)
+			fault.Halt(state, err)
 		}
 	}
 	return 0
@@ -186,7 +187,7 @@ func (s *session) luaWrite(state *lua.LState) int {
 
 func (s *session) luaNote(state *lua.LState) int {
 	message := vm.ToString(state, state.CheckAny(1))
-	halt(state, s.settle())
+	fault.Halt(state, s.Settle())
 	s.console.Note(message)
 	return 0
 }
@@ -206,13 +207,13 @@ func (s *session) luaWarnings(state *lua.LState) int {
 }
 
 func (s *session) luaFail(state *lua.LState) int {
-	halt(state, errors.New(vm.ToString(state, state.CheckAny(1))))
+	fault.Halt(state, errors.New(vm.ToString(state, state.CheckAny(1))))
 	return 0
 }
 
 func (s *session) luaMisuse(state *lua.LState) int {
 	s.misused = Usagef("%s", vm.ToString(state, state.CheckAny(1)))
-	halt(state, s.misused)
+	fault.Halt(state, s.misused)
 	return 0
 }
 

@@ -11,8 +11,10 @@ import (
 	"golang.org/x/term"
 
 	"extlab/bindings"
+	"extlab/host/internal/fault"
 	"extlab/host/internal/manual"
 	"extlab/host/internal/prose"
+	"extlab/host/internal/shell"
 	"extlab/host/internal/vm"
 	"extlab/internal/text"
 	"extlab/stdlib"
@@ -68,17 +70,13 @@ func moduleTopics() (topics manual.Manual) {
 			topics = append(topics, &manual.Topic{Kind: manual.Module, Name: m.Name, Doc: m.Doc, Members: m.Members})
 		}
 	}
-	for _, name := range (shelf{files: stdlib.Files}).names() {
-		source, _ := fs.ReadFile(stdlib.Files, name+extension) // it is embedded, and was just listed
-		topics = append(topics, manual.FromComments(name, string(source)))
+	files, _ := fs.Glob(stdlib.Files, "*.lua") // they are embedded, so reading cannot fail
+	for _, file := range files {
+		source, _ := fs.ReadFile(stdlib.Files, file)
+		topics = append(topics, manual.FromComments(strings.TrimSuffix(file, ".lua"), string(source)))
 	}
 	slices.SortFunc(topics, byName)
 	return topics
-}
-
-func isModule(name string) bool {
-	_, err := fs.Stat(stdlib.Files, name+extension)
-	return err == nil || slices.ContainsFunc(bindings.Modules(), func(m *bindings.Module) bool { return m.Name == name })
 }
 
 // page describes standard output, for prose.
@@ -101,23 +99,23 @@ func (s *session) luaHelp(state *lua.LState) int {
 	case isWord:
 		shown = api().Explain(page, string(word))
 	default:
-		shown = s.explain(state, state.Get(1))
+		shown = s.Explain(state, state.Get(1))
 	}
-	halt(state, s.say(shown))
+	fault.Halt(state, s.Say(shown))
 	return 0
 }
 
 func (s *session) overview(page prose.Page) string {
-	if !s.prompted {
+	if !s.view.Prompted {
 		return api().Overview(page)
 	}
-	return api().Overview(page) + "\n" + page.Bold("At the prompt") + "\n" + page.List(slices.Concat(keys, commands))
+	return api().Overview(page) + "\n" + page.Bold("At the prompt") + "\n" + shell.Help(page)
 }
 
-// explain returns the help on a value.
-func (s *session) explain(state *lua.LState, value lua.LValue) string {
-	page, name := s.page(), s.documentedAs(state, value)
-	library, _, _ := strings.Cut(name, ".")
+// Explain returns the help on a value.
+func (s *session) Explain(state *lua.LState, value lua.LValue) string {
+	page, name := s.page(), s.DocumentedAs(state, value)
+	module, _, _ := strings.Cut(name, ".")
 	switch {
 	case value == lua.LNil:
 		return page.Paragraph("That is nil, as `out` is until extlab is started with `-o DIR`. Give a name instead, as in `help(\"out\")`.", "")
@@ -127,21 +125,22 @@ func (s *session) explain(state *lua.LState, value lua.LValue) string {
 		return s.explainRecipes(page)
 	case name == "help":
 		return s.overview(page)
-	case library == "recipes":
+	case module == "recipes":
 		return explainRecipe(page, s.callable[value])
 	case s.env.ClassOf(value) != nil || name == "out":
 		return api().Topic(manual.Object, name).Page(page)
-	case isModule(name) && s.builtIn[value] == "":
+	case manual.IsModule(name) && s.builtIn[value] == "":
 		return api().Topic(manual.Module, name).Page(page)
 	}
-	if _, isOurs := api().Topic(manual.Globals, "").Member(library); isOurs || isModule(library) || strings.Contains(name, ":") {
+	_, isGlobal := api().Topic(manual.Globals, "").Member(module)
+	if isGlobal || manual.IsModule(module) || strings.Contains(name, ":") {
 		return api().Explain(page, name)
 	}
 	return page.Paragraph("`"+name+"` is part of Lua 5.1: see https://www.lua.org/manual/5.1/manual.html#5", "")
 }
 
-// documentedAs returns the name under which help knows a value, or "".
-func (s *session) documentedAs(state *lua.LState, value lua.LValue) string {
+// DocumentedAs returns the name under which help knows a value, or "".
+func (s *session) DocumentedAs(state *lua.LState, value lua.LValue) string {
 	if class := s.env.ClassOf(value); class != nil {
 		return class.Name
 	}
@@ -192,6 +191,6 @@ func (s *session) luaHexdump(state *lua.LState) int {
 		state.Push(argument)
 	}
 	state.Call(len(arguments), 1)
-	halt(state, s.say(text.Message(strings.TrimSuffix(vm.ToString(state, state.Get(-1)), "\n"))+"\n"))
+	fault.Halt(state, s.Say(text.Message(strings.TrimSuffix(vm.ToString(state, state.Get(-1)), "\n"))+"\n"))
 	return 0
 }

@@ -11,6 +11,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"extlab/host/internal/manual"
+	"extlab/host/internal/shell"
 	"extlab/host/internal/vm"
 )
 
@@ -45,16 +46,16 @@ func TestEveryNameHasItsText(t *testing.T) {
 	}
 }
 
-// onDemo runs a test within a workspace on demo:ext4 that has an output folder.
-func onDemo(t *testing.T, test func(*workspace, *lua.LState)) {
+// onDemo runs a test within a session on demo:ext4 that has an output folder.
+func onDemo(t *testing.T, test func(*session, *lua.LState)) {
 	t.Helper()
 	var discard bytes.Buffer
-	w, err := newWorkspace(Options{Image: "demo:ext4", Output: t.TempDir(), Stdout: &discard, Stderr: &discard})
+	w, err := newSession(Options{Image: "demo:ext4", Output: t.TempDir(), Stdout: &discard, Stderr: &discard})
 	if err != nil {
 		t.Fatal(err)
 	}
 	err = w.finish(w.do(t.Context(), func(state *lua.LState) error {
-		if err := w.openEvidence(t.Context()); err != nil {
+		if err := w.OpenEvidence(t.Context()); err != nil {
 			return err
 		}
 		if err := w.openFolder(t.Context(), runAccount{}); err != nil {
@@ -72,10 +73,9 @@ func onDemo(t *testing.T, test func(*workspace, *lua.LState)) {
 func TestHelpMatchesWhatScriptsSee(t *testing.T) {
 	plain := vm.New(vm.Options{})
 	defer plain.Close()
-	onDemo(t, func(w *workspace, state *lua.LState) {
+	onDemo(t, func(w *session, state *lua.LState) {
 		check := func(topic *manual.Topic, value lua.LValue, exempt []string) {
-			table, _ := value.(*lua.LTable)
-			names := namesIn(table, false)
+			names := w.view.Keys(value, false)
 			for _, name := range names {
 				if _, documented := topic.Member(name); !documented && !slices.Contains(exempt, name) {
 					t.Errorf("%s.%s has no help", topic.Name, name)
@@ -87,7 +87,7 @@ func TestHelpMatchesWhatScriptsSee(t *testing.T) {
 				}
 			}
 		}
-		check(api().Topic(manual.Globals, ""), state.G.Global, namesIn(plain.L.G.Global, false))
+		check(api().Topic(manual.Globals, ""), state.G.Global, w.view.Keys(plain.L.G.Global, false))
 		check(api().Topic(manual.Object, "out"), state.GetGlobal("out"), nil)
 		for _, name := range api().Names(manual.Module) {
 			check(api().Topic(manual.Module, name), w.vm.Require(state, name), nil)
@@ -96,15 +96,15 @@ func TestHelpMatchesWhatScriptsSee(t *testing.T) {
 }
 
 func TestEveryExampleRuns(t *testing.T) {
-	onDemo(t, func(w *workspace, state *lua.LState) {
+	onDemo(t, func(w *session, state *lua.LState) {
 		try := func(name, example string) lua.LValue {
-			st, err := parseStatement(name, example, 1)
+			st, err := shell.Parse(name, example, 1)
 			if err != nil {
 				t.Errorf("%s: %v", example, err)
 				return lua.LNil
 			}
 			// As a recipe would run it, so that it cannot lean on the prompt's modules.
-			results, err := w.execute(state, name, st.chunk)
+			results, err := w.execute(state, name, st.Chunk)
 			if err == nil {
 				_, err = w.vm.Call(state.Context(), state.NewFunction(w.luaShow), results...)
 			}

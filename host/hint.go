@@ -3,6 +3,8 @@ package host
 import (
 	"fmt"
 	"regexp"
+
+	"extlab/host/internal/manual"
 )
 
 var (
@@ -29,7 +31,7 @@ func (s *session) withRemedy(err error) error {
 	if s.folder == nil && missingFolder.MatchString(message) {
 		return reworded{missingFolder.ReplaceAllLiteralString(message, "there is no output folder to save to; start with -o DIR"), err}
 	}
-	if match := missingName.FindStringSubmatch(message); match != nil && isModule(match[1]) {
+	if match := missingName.FindStringSubmatch(message); match != nil && manual.IsModule(match[1]) {
 		remedy := fmt.Sprintf("'%s' is not defined; add: local %[1]s = require(%[1]q)", match[1])
 		return reworded{missingName.ReplaceAllLiteralString(message, remedy), err}
 	}

@@ -3,21 +3,17 @@
 package host
 
 import (
-	"errors"
-	"fmt"
 	"io"
 	"time"
+
+	"extlab/host/internal/fault"
 )
 
 // ErrUsage marks an error in what was asked, rather than in doing it.
-var ErrUsage = errors.New("wrong usage")
-
-type usageError struct{ error }
-
-func (usageError) Is(target error) bool { return target == ErrUsage }
+var ErrUsage = fault.ErrUsage
 
 // Usagef returns an error that is ErrUsage, with a message of its own.
-func Usagef(format string, values ...any) error { return usageError{fmt.Errorf(format, values...)} }
+func Usagef(format string, values ...any) error { return fault.Usagef(format, values...) }
 
 // Options are the settings of one run. Stdout and Stderr are required.
 type Options struct {

@@ -1,29 +1,25 @@
 package host
 
 import (
+	"cmp"
 	"context"
-	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 	"github.com/yuin/gopher-lua/ast"
 
-	"extlab/host/internal/vm"
+	"extlab/host/internal/prompt"
+	"extlab/host/internal/shell"
+	"extlab/host/internal/tutor"
 )
 
 // Run runs a recipe. given holds, by name, the words that the user gave for each argument.
 func Run(ctx context.Context, options Options, recipe *Recipe, given map[string][]string) error {
-	s, err := newSession(options)
-	if err != nil {
-		return err
-	}
-	ctx, stop := s.limit(ctx)
-	defer stop()
-	return s.finish(s.do(ctx, func(state *lua.LState) error {
+	return inSession(ctx, options, func(ctx context.Context, s *session, state *lua.LState) error {
 		arguments, err := s.parseArguments(state, recipe, given)
 		if err != nil {
 			return err
 		}
-		if err := s.openEvidence(ctx); err != nil {
+		if err := s.OpenEvidence(ctx); err != nil {
 			return err
 		}
 		if err := s.openImageArguments(ctx, recipe, arguments); err != nil {
@@ -36,46 +32,77 @@ func Run(ctx context.Context, options Options, recipe *Recipe, given map[string]
 		s.arguments, s.ownRecipes = arguments, recipe.Origin == ""
 		_, err = s.execute(state, recipe.Name+".lua", recipe.chunk)
 		return err
-	}))
+	})
 }
 
 // Eval runs a piece of Lua, and shows its value if it has one.
 func Eval(ctx context.Context, options Options, code string) error {
 	const name = "eval"
-	parsed, err := parseStatement(name, code, 1)
+	parsed, err := shell.Parse(name, code, 1)
 	if err != nil {
 		return err
 	}
-	return runStatements(ctx, options, name, []byte(code), []statement{parsed})
+	return runStatements(ctx, options, name, []byte(code), []shell.Statement{parsed})
 }
 
-// runStatements shows the value of each statement in full, and stops at the first that fails.
-func runStatements(ctx context.Context, options Options, name string, source []byte, statements []statement) error {
-	w, err := newWorkspace(options)
+func runStatements(ctx context.Context, options Options, name string, source []byte, all []shell.Statement) error {
+	return inSession(ctx, options, func(ctx context.Context, s *session, state *lua.LState) error {
+		if err := s.OpenEvidence(ctx); err != nil {
+			return err
+		}
+		if err := s.openFolder(ctx, s.account(state, name, source)); err != nil {
+			return err
+		}
+		return s.workspace().RunAll(state, all)
+	})
+}
+
+// Interactive reports whether Shell and Learn would prompt a person. If so they handle Ctrl-C themselves.
+func Interactive(options Options) bool {
+	return prompt.Usable(options.Stdin, options.Stdout, options.Stderr)
+}
+
+// Shell runs what is typed at a prompt, until that ends or ctx does. Without a terminal it runs its input as a script.
+func Shell(ctx context.Context, options Options) error {
+	if !Interactive(options) {
+		const name = "stdin"
+		source, statements, err := shell.ReadScript(ctx, name, options.Stdin)
+		if err != nil {
+			return err
+		}
+		return runStatements(ctx, options, name, source, statements)
+	}
+	s, err := newSession(options)
 	if err != nil {
 		return err
 	}
-	ctx, stop := w.limit(ctx)
-	defer stop()
-	return w.finish(w.do(ctx, func(state *lua.LState) error {
-		if err := w.openEvidence(ctx); err != nil {
-			return err
-		}
-		if err := w.openFolder(ctx, w.account(state, name, source)); err != nil {
-			return err
-		}
-		for i, st := range statements {
-			results, err := w.evaluate(state, st)
-			if err != nil {
-				return err
-			}
-			if len(results) > 0 && i+1 < len(statements) && lastValue.MatchString(statements[i+1].code) {
-				results[0] = w.spare(state, results[0])
-			}
-			w.show(state, results)
-		}
-		return nil
-	}))
+	return s.finish(shell.NewTerminal(s.workspace()).Converse(ctx))
+}
+
+// Learn runs the lesson of a path, name or number on options.Image, or on the lesson's demo if that is "".
+func Learn(ctx context.Context, options Options, name string) error {
+	lesson, err := tutor.Find(name)
+	if err != nil {
+		return err
+	}
+	if options.Format != "" && options.Format != "table" {
+		return Usagef("a lesson is text, and has no --format %s", options.Format)
+	}
+	options.Image = cmp.Or(options.Image, demoPrefix+lesson.Demo)
+	s, err := newSession(options)
+	if err != nil {
+		return err
+	}
+	prompted := Interactive(options) && s.stdout.terminal
+	return s.finish(tutor.Teach(ctx, s, s.workspace(), lesson, options.Image, prompted))
+}
+
+func (s *session) workspace() *shell.Workspace {
+	o := s.options
+	return shell.NewWorkspace(s, shell.Setup{
+		View: s.view, Console: s.console, Page: s.page(), Manual: api, Stdout: o.Stdout, Stderr: o.Stderr,
+		Version: o.Version, Output: o.Output, Quiet: o.Quiet, Tables: o.Format == "table",
+	})
 }
 
 func (s *session) execute(state *lua.LState, name string, chunk []ast.Stmt) ([]lua.LValue, error) {
@@ -84,62 +111,4 @@ func (s *session) execute(state *lua.LState, name string, chunk []ast.Stmt) ([]l
 		return nil, err
 	}
 	return s.vm.Call(state.Context(), compiled)
-}
-
-// displayAll shows the results of an expression. Several plain values share a line, as with print.
-func (s *session) displayAll(state *lua.LState, results []lua.LValue) {
-	var words []string
-	for _, result := range results {
-		if result.Type() != lua.LTTable && s.keysOf(result, true) == nil && s.env.Next(state, result) == nil {
-			words = append(words, vm.ToString(state, result))
-		}
-	}
-	if len(words) > 1 && len(words) == len(results) && s.options.Format == "table" {
-		halt(state, s.say(s.forStdout(strings.Join(words, "\t"))+"\n"))
-		return
-	}
-	for _, result := range results {
-		s.display(state, result)
-	}
-}
-
-// show displays values between a script's own records, whose declared columns stay in force.
-func (s *session) show(state *lua.LState, values []lua.LValue) {
-	if len(values) > 0 {
-		before := s.records.shape
-		s.displayAll(state, values)
-		s.records.shape = before
-		s.restartRecords(state)
-	}
-}
-
-// restartRecords forgets columns that were not declared, and gives a table a new header.
-func (s *session) restartRecords(state *lua.LState) {
-	sh := s.records.shape
-	if s.records.shape = nil; sh == nil || !sh.declared {
-		return
-	}
-	if s.options.Format == "table" {
-		halt(state, s.reshape(&shape{columns: sh.columns, shown: sh.shown, fallbacks: sh.fallbacks, card: sh.card, declared: true}))
-		return
-	}
-	s.records.shape = sh
-	halt(state, s.inOrder(func() error {
-		err := s.records.flush()
-		s.records.writers = sh.writers
-		return err
-	}))
-}
-
-func (s *session) luaShow(state *lua.LState) int {
-	s.show(state, argumentsOf(state))
-	return 0
-}
-
-func argumentsOf(state *lua.LState) []lua.LValue {
-	values := make([]lua.LValue, state.GetTop())
-	for i := range values {
-		values[i] = state.Get(i + 1)
-	}
-	return values
 }

@@ -6,6 +6,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"extlab/host/internal/fault"
 	"extlab/host/internal/record"
 )
 
@@ -33,10 +34,10 @@ func (s *session) emitSeries(state *lua.LState, given []lua.LValue, next func() 
 		s.setSources(state, rows.shape, given)
 		rows.filling = s.appendRow(state, rows.shape, rows.filling)
 		if rows.rows++; rows.rows == batchRows {
-			halt(state, rows.send())
+			fault.Halt(state, rows.send())
 		}
 	})
-	halt(state, rows.drain())
+	fault.Halt(state, rows.drain())
 }
 
 func (r *series) wait() (err error) {

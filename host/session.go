@@ -7,15 +7,17 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	lua "github.com/yuin/gopher-lua"
 
 	"extlab/bindings"
 	"extlab/host/internal/console"
+	"extlab/host/internal/fault"
 	"extlab/host/internal/record"
+	"extlab/host/internal/view"
 	"extlab/host/internal/vm"
-	"extlab/internal/text"
 	"extlab/parsers/disk"
 	"extlab/stdlib"
 )
@@ -25,6 +27,7 @@ type session struct {
 	options    Options
 	vm         *vm.VM
 	env        *bindings.Env
+	view       *view.View
 	console    *console.Console
 	stdout     *stdout
 	images     []*disk.Image // the evidence first
@@ -38,7 +41,6 @@ type session struct {
 	work       work
 	ownRecipes bool                   // a built-in recipe is running, whose calls a user's recipes must not answer
 	series     *series                // nil unless an iterator is being emitted
-	prompted   bool                   // a person is typing
 	midLine    bool                   // what was last said did not end its line
 	collector  *collector             // nil unless a recipe was called as a function
 	callable   map[lua.LValue]*Recipe // the functions that recipes.NAME gave
@@ -57,8 +59,23 @@ func newSession(options Options) (*session, error) {
 	s.stdout = newStdout(s.console.Wrap(options.Stdout))
 	s.vm = vm.New(vm.Options{Trusted: options.Trust, Modules: stdlib.Files, Memory: options.Memory, Overrun: s.overrun})
 	s.env = bindings.New(s.vm.L, bindings.Options{Warn: s.console.Warn, Progress: s.console.Progress, Reserve: s.vm.Reserve, Zone: options.Zone})
+	s.view = &view.View{VM: s.vm, Env: s.env, Zone: options.Zone, Color: s.stdout.color}
 	s.defineGlobals()
 	return s, nil
+}
+
+// job is all that a run does between the start of its session and the end.
+type job func(ctx context.Context, s *session, state *lua.LState) error
+
+// inSession does a job in a new session, within --timeout.
+func inSession(ctx context.Context, options Options, work job) error {
+	s, err := newSession(options)
+	if err != nil {
+		return err
+	}
+	ctx, stop := s.limit(ctx)
+	defer stop()
+	return s.finish(s.do(ctx, func(state *lua.LState) error { return work(ctx, s, state) }))
 }
 
 func (s *session) overrun(err error) {
@@ -94,21 +111,30 @@ func (s *session) do(ctx context.Context, work func(*lua.LState) error) error {
 		return s.misused
 	}
 	if err != nil && ctx.Err() != nil {
-		return stopped{context.Cause(ctx), err}
+		return fault.Stopped{Cause: context.Cause(ctx), Where: err}
 	}
 	return s.withRemedy(err)
 }
 
-// stopped reads as the reason why a script was stopped, and wraps the error that says where.
-type stopped struct{ cause, where error }
+// Step does the work of one statement at a prompt, within --timeout, and writes out all that it printed.
+func (s *session) Step(ctx context.Context, work func(*lua.LState) error) error {
+	ctx, stop := s.limit(ctx)
+	defer stop()
+	defer s.console.Flush()
+	err := s.do(ctx, work)
+	if s.midLine && s.stdout.terminal { // the prompt would erase that line
+		err = cmp.Or(err, s.Say("\n"))
+	}
+	return cmp.Or(err, s.Settle())
+}
 
-func (e stopped) Error() string   { return e.cause.Error() }
-func (e stopped) Unwrap() []error { return []error{e.cause, e.where} }
+// Unheard reports whether output has nowhere left to go: its reader has gone, and there is no folder.
+func (s *session) Unheard() bool { return s.stdout.closedEarly() && s.folder == nil }
 
 // finish writes out what is pending and releases everything. It returns the
 // first thing that went wrong, starting with the run's own outcome.
 func (s *session) finish(outcome error) error {
-	if s.stdout.closedEarly() && s.folder == nil {
+	if s.Unheard() {
 		outcome = nil // the reader has seen enough
 	}
 	if s.folder != nil {
@@ -129,29 +155,36 @@ func (s *session) finish(outcome error) error {
 	return outcome
 }
 
-// raise turns an error of the host into a Lua error.
-func raise(state *lua.LState, err error) {
-	if err != nil {
-		state.RaiseError("%s", text.Message(err.Error()))
+// work is the context of what Go does for Lua. It ends with a statement that is stopped, but outlasts
+// one that finishes, so that an iterator or the output folder can serve the next.
+type work struct {
+	current atomic.Pointer[stretch]
+}
+
+// stretch lasts until a statement is stopped.
+type stretch struct {
+	context.Context
+	cancel context.CancelCauseFunc
+}
+
+// follow makes the work stop if ctx ends before release is called.
+func (w *work) follow(ctx context.Context) (under context.Context, release func()) {
+	now := w.current.Load()
+	if now == nil || now.Err() != nil {
+		now = new(stretch)
+		now.Context, now.cancel = context.WithCancelCause(context.Background())
+		w.current.Store(now)
+	}
+	stop := func() { now.cancel(context.Cause(ctx)) }
+	unlink := context.AfterFunc(ctx, stop)
+	return now.Context, func() {
+		if !unlink() {
+			stop() // at once, lest the next statement be the one that is stopped
+		}
 	}
 }
 
-// halt ends a script for a reason that none of its lines is to blame for.
-func halt(state *lua.LState, err error) {
-	if err != nil {
-		state.Error(lua.LString(err.Error()), 0)
-	}
-}
-
-// callMethod calls a method of an object, and returns its result.
-func callMethod(state *lua.LState, object lua.LValue, name string, arguments ...lua.LValue) lua.LValue {
-	state.Push(state.GetField(object, name))
-	state.Push(object)
-	for _, argument := range arguments {
-		state.Push(argument)
-	}
-	state.Call(1+len(arguments), 1)
-	result := state.Get(-1)
-	state.Pop(1)
-	return result
-}
+func (w *work) Deadline() (time.Time, bool) { return time.Time{}, false }
+func (w *work) Done() <-chan struct{}       { return w.current.Load().Done() }
+func (w *work) Err() error                  { return w.current.Load().Err() }
+func (w *work) Value(key any) any           { return w.current.Load().Value(key) }

@@ -57,8 +57,8 @@ func (s *session) inOrder(output func() error) error {
 	return output()
 }
 
-// settle writes out all that is pending, so that what follows may use standard output or error directly.
-func (s *session) settle() error {
+// Settle writes out all that is pending, so that what follows may use standard output or error directly.
+func (s *session) Settle() error {
 	if s.folder != nil {
 		if err := s.folder.dir.Wait(); err != nil {
 			return err
@@ -67,8 +67,8 @@ func (s *session) settle() error {
 	return errors.Join(s.series.drain(), s.records.flush(), s.stdout.Flush())
 }
 
-// say writes text that is already safe to show.
-func (s *session) say(safe string) error {
+// Say writes text that is already safe to show.
+func (s *session) Say(safe string) error {
 	if safe != "" {
 		s.midLine = !strings.HasSuffix(safe, "\n")
 	}
@@ -82,12 +82,12 @@ func (s *session) say(safe string) error {
 	if err != nil || !s.stdout.terminal {
 		return err
 	}
-	return s.settle() // someone is watching
+	return s.Settle() // someone is watching
 }
 
 func (s *session) writeChunk(chunk []byte) error {
 	if s.stdout.terminal {
-		return s.say(s.forStdout(string(chunk)))
+		return s.Say(s.forStdout(string(chunk)))
 	}
 	_, err := s.stdout.Write(chunk)
 	return err

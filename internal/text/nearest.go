@@ -1,6 +1,7 @@
 package text
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
@@ -48,4 +49,12 @@ func swapped(a, b string) bool {
 		}
 	}
 	return false
+}
+
+// Suggest offers the nearest of some names, or else all.
+func Suggest(word string, names []string) string {
+	if near := Nearest(word, names); near != "" {
+		return fmt.Sprintf("did you mean %q?", near)
+	}
+	return "there are " + strings.Join(names, ", ")
 }

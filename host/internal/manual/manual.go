@@ -2,10 +2,12 @@
 package manual
 
 import (
+	"io/fs"
 	"slices"
 	"strings"
 
 	"extlab/bindings"
+	"extlab/stdlib"
 )
 
 // Kind is what a Topic is about.
@@ -88,4 +90,11 @@ func firstSentence(doc string) string {
 		return doc[:end+1]
 	}
 	return doc
+}
+
+// IsModule reports whether extlab has a module of a name.
+func IsModule(name string) bool {
+	_, err := fs.Stat(stdlib.Files, name+".lua")
+	return err == nil ||
+		slices.ContainsFunc(bindings.Modules(), func(m *bindings.Module) bool { return m.Name == name })
 }

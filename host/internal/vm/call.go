@@ -179,3 +179,16 @@ func pushAll(L *lua.LState, values []lua.LValue) int {
 }
 
 func give(L *lua.LState, values ...lua.LValue) int { return pushAll(L, values) }
+
+// CallMethod calls a method of an object, and returns its result.
+func CallMethod(state *lua.LState, object lua.LValue, name string, arguments ...lua.LValue) lua.LValue {
+	state.Push(state.GetField(object, name))
+	state.Push(object)
+	for _, argument := range arguments {
+		state.Push(argument)
+	}
+	state.Call(1+len(arguments), 1)
+	result := state.Get(-1)
+	state.Pop(1)
+	return result
+}

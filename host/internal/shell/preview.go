@@ -1,4 +1,4 @@
-package host
+package shell
 
 import (
 	"fmt"
@@ -11,6 +11,7 @@ import (
 	"github.com/dustin/go-humanize"
 	lua "github.com/yuin/gopher-lua"
 
+	"extlab/host/internal/fault"
 	"extlab/host/internal/vm"
 	"extlab/internal/text"
 )
@@ -26,10 +27,10 @@ const (
 	countTime  = time.Second
 )
 
-// previewAll shows results to a person. Unlike displayAll it cuts them short, and uses up no iterator.
-func (t *terminal) previewAll(state *lua.LState, results []lua.LValue) {
-	if t.options.Format != "table" {
-		t.displayAll(state, results)
+// previewAll shows results to a person. Unlike show it cuts them short, and uses up no iterator.
+func (t *Terminal) previewAll(state *lua.LState, results []lua.LValue) {
+	if !t.Tables {
+		t.session.Show(state, results)
 		return
 	}
 	parts, oneLine := make([]string, len(results)), true
@@ -41,17 +42,17 @@ func (t *terminal) previewAll(state *lua.LState, results []lua.LValue) {
 	if oneLine {
 		all = strings.Replace(all, "\n", "\t", len(parts)-1)
 	}
-	halt(state, t.say(all))
+	fault.Halt(state, t.session.Say(all))
 }
 
-func (t *terminal) preview(state *lua.LState, value lua.LValue) string {
-	if name := t.documentedAs(state, value); name != "" && t.env.ClassOf(value) == nil {
-		return t.explain(state, value)
+func (t *Terminal) preview(state *lua.LState, value lua.LValue) string {
+	if name := t.session.DocumentedAs(state, value); name != "" && t.Env.ClassOf(value) == nil {
+		return t.session.Explain(state, value)
 	}
-	if t.env.Next(state, value) != nil {
+	if t.Env.Next(state, value) != nil {
 		start := time.Now()
-		items, ended := t.env.Peek(state, value, func(count int) bool {
-			halt(state, state.Context().Err())
+		items, ended := t.Env.Peek(state, value, func(count int) bool {
+			fault.Halt(state, state.Context().Err())
 			return count <= previewRows || count < countItems && time.Since(start) < countTime
 		})
 		return t.previewItems(state, items, ended)
@@ -60,53 +61,55 @@ func (t *terminal) preview(state *lua.LState, value lua.LValue) string {
 		return t.previewString(string(data))
 	}
 	_, isTable := value.(*lua.LTable)
-	keys := t.keysOf(value, false)
+	keys := t.Keys(value, false)
 	if keys == nil || isTable && state.GetMetaField(value, "__tostring") != lua.LNil {
 		return t.clip(text.Message(vm.ToString(state, value)))
 	}
-	if items, isList := t.itemsOf(state, value); isList {
+	if items, isList := t.Items(state, value); isList {
 		return t.previewItems(state, items, true)
 	}
 	if !isTable {
-		return t.page.Bold(text.Message(vm.ToString(state, value))) + "\n" + indented(t.clip(t.card(state, t.linesOf(state, value, keys), 0)))
+		card := t.clip(t.Card(state, t.Lines(state, value, keys), 0))
+		return t.Page.Bold(text.Message(vm.ToString(state, value))) + "\n" + Indented(card)
 	}
 	shown := keys[:min(len(keys), previewLines)]
-	return t.clip(t.card(state, t.linesOf(state, value, shown), 0)) + t.rest(len(keys)-len(shown), "key", true)
+	return t.clip(t.Card(state, t.Lines(state, value, shown), 0)) + t.rest(len(keys)-len(shown), "key", true)
 }
 
-func indented(lines string) string {
+// Indented moves lines to the right.
+func Indented(lines string) string {
 	return "  " + strings.ReplaceAll(strings.TrimSuffix(lines, "\n"), "\n", "\n  ") + "\n"
 }
 
-func (t *terminal) previewItems(state *lua.LState, items []lua.LValue, ended bool) string {
+func (t *Terminal) previewItems(state *lua.LState, items []lua.LValue, ended bool) string {
 	if len(items) == 0 {
-		return t.page.Dim("(none)") + "\n"
+		return t.Page.Dim("(none)") + "\n"
 	}
 	shown := items[:min(len(items), previewRows)]
 	rest := t.rest(len(items)-len(shown), "row", ended)
-	if !slices.ContainsFunc(shown, func(item lua.LValue) bool { return !t.isRecord(item) }) {
-		return t.clip(t.table(state, shown)) + rest
+	if !slices.ContainsFunc(shown, func(item lua.LValue) bool { return !t.IsRecord(item) }) {
+		return t.clip(t.Table(state, shown)) + rest
 	}
 	var out strings.Builder
 	for _, item := range shown {
-		short, long := t.layOut(state, item, 1)
+		short, long := t.LayOut(state, item, 1)
 		out.WriteString(short + strings.TrimSuffix(long, "\n") + "\n")
 	}
 	return t.clip(out.String()) + rest
 }
 
 // rest says how much was left out.
-func (t *terminal) rest(count int, noun string, exact bool) string {
+func (t *Terminal) rest(count int, noun string, exact bool) string {
 	switch {
 	case !exact:
-		return t.page.Dim(fmt.Sprintf("... and at least %s more; show(_) shows all", humanize.Comma(int64(count)))) + "\n"
+		return t.Page.Dim(fmt.Sprintf("... and at least %s more; show(_) shows all", humanize.Comma(int64(count)))) + "\n"
 	case count > 0:
-		return t.page.Dim("... and "+text.Count(int64(count), "more "+noun)+"; show(_) shows all") + "\n"
+		return t.Page.Dim("... and "+text.Count(int64(count), "more "+noun)+"; show(_) shows all") + "\n"
 	}
 	return ""
 }
 
-func (t *terminal) previewString(data string) string {
+func (t *Terminal) previewString(data string) string {
 	isBinary := !utf8.ValidString(data) || strings.ContainsFunc(data, func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) })
 	if data == "" {
 		return `""` + "\n"
@@ -116,13 +119,13 @@ func (t *terminal) previewString(data string) string {
 	}
 	dump := text.HexDump([]byte(data[:min(len(data), previewBytes)]), 0)
 	if len(data) > previewBytes {
-		dump += t.page.Dim("... and "+text.Count(int64(len(data)-previewBytes), "more byte")+"; hexdump(_) shows all") + "\n"
+		dump += t.Page.Dim("... and "+text.Count(int64(len(data)-previewBytes), "more byte")+"; hexdump(_) shows all") + "\n"
 	}
 	return dump
 }
 
 // clip cuts off text that is too long or too wide, and ends its last line.
-func (t *terminal) clip(safe string) string {
+func (t *Terminal) clip(safe string) string {
 	var out strings.Builder
 	count := 0
 	for line := range strings.Lines(safe) {
@@ -130,7 +133,8 @@ func (t *terminal) clip(safe string) string {
 			continue
 		}
 		if line = strings.TrimSuffix(line, "\n"); len(line) > previewWidth {
-			line = strings.ToValidUTF8(line[:previewWidth], "") + t.page.Dim(" ... and "+text.Count(int64(len(line)-previewWidth), "more byte"))
+			line = strings.ToValidUTF8(line[:previewWidth], "") +
+				t.Page.Dim(" ... and "+text.Count(int64(len(line)-previewWidth), "more byte"))
 		}
 		out.WriteString(line + "\n")
 	}

@@ -1,7 +1,6 @@
-package host
+package shell
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,85 +15,70 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"extlab/host/internal/outdir"
+	"extlab/host/internal/library"
 	"extlab/host/internal/prompt"
-	"extlab/host/internal/prose"
 	"extlab/host/internal/vm"
 	"extlab/internal/text"
 )
 
-// terminal is a workspace with a person at it.
-type terminal struct {
-	*workspace
-	page       prose.Page
+// Terminal is a workspace with a person at it.
+type Terminal struct {
+	*Workspace
 	prompt     *prompt.Prompt
 	interrupts chan os.Signal
 	pending    string     // the earlier lines of an unfinished statement
 	inputs     []string   // the code of "input 1" and so on
 	kept       []kept     // what .save writes
-	gave       lua.LValue // the value of the last statement that had one
+	Gave       lua.LValue // the value of the last statement that had one
 }
 
-var errInterrupted = errors.New("interrupted")
+// ErrInterrupted is Ctrl-C.
+var ErrInterrupted = errors.New("interrupted")
 
-func newTerminal(w *workspace) *terminal {
-	return &terminal{workspace: w, page: w.page(), interrupts: make(chan os.Signal, 1)}
+// NewTerminal returns a terminal that does not yet read the keyboard.
+func NewTerminal(w *Workspace) *Terminal {
+	return &Terminal{Workspace: w, interrupts: make(chan os.Signal, 1)}
 }
 
-// open starts to read the keyboard, until ctx ends.
-func (t *terminal) open(ctx context.Context) (err error) {
+// Open starts to read the keyboard, until ctx ends.
+func (t *Terminal) Open(ctx context.Context) (err error) {
 	var history *prompt.History
 	if path, err := prompt.HistoryPath(); err != nil {
-		t.console.Warn("the history is not kept: " + err.Error())
-	} else if t.onEvidence(path) {
-		t.console.Warn("the history is not kept: " + path + " is stored on the evidence")
+		t.Console.Warn("the history is not kept: " + err.Error())
+	} else if t.session.OnEvidence(path) {
+		t.Console.Warn("the history is not kept: " + path + " is stored on the evidence")
 	} else {
-		history = &prompt.History{Path: path, Warn: t.console.Warn}
+		history = &prompt.History{Path: path, Warn: t.Console.Warn}
 	}
 	completer := func(before string) (string, []string) { return t.complete(ctx, before) }
-	if t.prompt, err = prompt.Open(history, completer, t.options.Stdout, t.options.Stderr); err == nil {
-		t.prompted = true
+	if t.prompt, err = prompt.Open(history, completer, t.Stdout, t.Stderr); err == nil {
+		t.Prompted = true
 		context.AfterFunc(ctx, t.prompt.Close)
 	}
 	return err
 }
 
-func (t *terminal) close() {
+// Close gives the keyboard back.
+func (t *Terminal) Close() {
 	signal.Stop(t.interrupts)
 	if t.prompt != nil {
 		t.prompt.Close()
 	}
 }
 
-func (s *session) onEvidence(path string) bool {
-	var files []string
-	for _, image := range s.images {
-		files = append(files, image.Files...)
-	}
-	return outdir.OnEvidence(path, files)
-}
+// Tell shows the prompt's own words, which are no part of standard output.
+func (t *Terminal) Tell(safe string) { fmt.Fprint(t.Stderr, safe) }
 
-// tell shows the prompt's own words, which are no part of standard output.
-func (t *terminal) tell(safe string) { fmt.Fprint(t.options.Stderr, safe) }
-
-// perform is session.do for one statement, which Ctrl-C and --timeout can stop.
-func (t *terminal) perform(ctx context.Context, work func(*lua.LState) error) error {
-	ctx, stop := t.limit(ctx)
-	defer stop()
+// Perform does the work of one statement, which Ctrl-C and --timeout can stop.
+func (t *Terminal) Perform(ctx context.Context, work func(*lua.LState) error) error {
 	ctx, interrupt := context.WithCancelCause(ctx)
 	defer interrupt(nil)
 	defer t.watchKeyboard(interrupt)()
-	err := t.do(ctx, work)
-	if t.midLine && t.stdout.terminal { // the prompt would erase that line
-		err = cmp.Or(err, t.say("\n"))
-	}
-	err = cmp.Or(err, t.settle())
-	t.console.Flush()
-	return err
+	return t.session.Step(ctx, work)
 }
 
 // watchKeyboard interrupts on Ctrl-C. If that has no effect, as on a device that hangs, another ends the program.
-func (t *terminal) watchKeyboard(interrupt context.CancelCauseFunc) (unwatch func()) {
+func (t *Terminal) watchKeyboard(interrupt context.CancelCauseFunc) (unwatch func()) {
 	const patience = 5 * time.Second
 	signal.Notify(t.interrupts, os.Interrupt)
 	select {
@@ -110,11 +94,11 @@ func (t *terminal) watchKeyboard(interrupt context.CancelCauseFunc) (unwatch fun
 			case <-over:
 				return
 			case <-t.interrupts:
-				if interrupt(errInterrupted); stuck == nil {
+				if interrupt(ErrInterrupted); stuck == nil {
 					stuck = time.After(patience)
 				}
 			case <-stuck:
-				t.console.Warn("still stopping; another Ctrl-C ends extlab")
+				t.Console.Warn("still stopping; another Ctrl-C ends extlab")
 				signal.Stop(t.interrupts)
 			}
 		}
@@ -122,20 +106,20 @@ func (t *terminal) watchKeyboard(interrupt context.CancelCauseFunc) (unwatch fun
 	return func() { close(over); <-gone }
 }
 
-// read returns a whole statement, a command or an empty line; errInterrupted for one that was abandoned; or io.EOF.
-func (t *terminal) read(label string) (string, error) {
+// Read returns a whole statement, a command or an empty line; ErrInterrupted for one that was abandoned; or io.EOF.
+func (t *Terminal) Read(label string) (string, error) {
 	defer func() { t.pending = "" }()
 	for label += ">"; ; label = strings.Repeat(" ", len(label)-3) + "..>" {
-		line, err := t.prompt.Read(t.page.Bold(label) + " ")
+		line, err := t.prompt.Read(t.Page.Bold(label) + " ")
 		if errors.Is(err, prompt.ErrInterrupt) || errors.Is(err, io.EOF) && t.pending != "" {
 			t.remember(t.pending)
-			return "", errInterrupted
+			return "", ErrInterrupted
 		}
 		if err != nil {
 			return "", err
 		}
 		code := t.pending + line
-		if _, err := parseStatement("", code, 1); !vm.Incomplete(err) || t.isCommand(code) {
+		if _, err := Parse("", code, 1); !vm.Incomplete(err) || t.IsCommand(code) {
 			t.remember(code)
 			return strings.TrimSpace(code), nil
 		}
@@ -144,7 +128,7 @@ func (t *terminal) read(label string) (string, error) {
 }
 
 // remember puts a statement in the history: as one line, unless its line ends matter.
-func (t *terminal) remember(code string) {
+func (t *Terminal) remember(code string) {
 	var lines []string
 	for line := range strings.Lines(code) {
 		if line = strings.TrimSpace(line); line != "" {
@@ -161,37 +145,37 @@ func (t *terminal) remember(code string) {
 
 var longString = regexp.MustCompile(`\[=*\[|\\\n`)
 
-// obey carries out what was typed. It returns an error only if the prompt must end.
-func (t *terminal) obey(ctx context.Context, code string) error {
-	if t.isCommand(code) {
+// Obey carries out what was typed. It returns an error only if the prompt must end.
+func (t *Terminal) Obey(ctx context.Context, code string) error {
+	if t.IsCommand(code) {
 		return t.command(code)
 	}
 	if code == "" {
 		return nil
 	}
 	t.inputs = append(t.inputs, code)
-	st, err := parseStatement(inputName+strconv.Itoa(len(t.inputs)), code, 1)
+	st, err := Parse(inputName+strconv.Itoa(len(t.inputs)), code, 1)
 	if err == nil {
-		err = t.perform(ctx, func(state *lua.LState) error { return t.run(state, st) })
+		err = t.Perform(ctx, func(state *lua.LState) error { return t.Run(state, st) })
 	}
-	if ctx.Err() != nil || t.stdout.closedEarly() && t.folder == nil {
+	if ctx.Err() != nil || t.session.Unheard() {
 		return io.EOF
 	}
 	t.complain(err)
 	return nil
 }
 
-// run runs a statement and shows its value.
-func (t *terminal) run(state *lua.LState, st statement) error {
-	t.restartRecords(state)
-	last := t.last
+// Run runs a statement and shows its value.
+func (t *Terminal) Run(state *lua.LState, st Statement) error {
+	t.session.RestartRecords(state)
+	last := t.Last
 	delete(t.borrowed, "_")
-	results, err := t.evaluate(state, st)
+	results, err := t.Evaluate(state, st)
 	if len(results) > 0 {
-		t.gave = results[0]
+		t.Gave = results[0]
 	}
 	if err == nil {
-		t.keep(state, st, results, last != t.last)
+		t.keep(state, st, results, last != t.Last)
 		t.previewAll(state, results)
 	}
 	return err
@@ -205,7 +189,7 @@ var (
 )
 
 // complain shows an error, and the line that it came from unless that is the only one just typed.
-func (t *terminal) complain(err error) {
+func (t *Terminal) complain(err error) {
 	if err == nil {
 		return
 	}
@@ -213,13 +197,13 @@ func (t *terminal) complain(err error) {
 	if failure := (*vm.Error)(nil); errors.As(err, &failure) {
 		where += "\n" + failure.Traceback
 	}
-	if match := undefined.FindStringSubmatch(message); match != nil && slices.Contains(RecipeNames(), match[1]) {
+	if match := undefined.FindStringSubmatch(message); match != nil && slices.Contains(library.Recipes.Names(), match[1]) {
 		message = fmt.Sprintf("%s is a recipe: call it as recipes.%[1]s{ ... }, and see help(recipes.%[1]s)", match[1])
 	}
-	if errors.Is(err, errInterrupted) {
-		t.tell("\n") // after the terminal's ^C
+	if errors.Is(err, ErrInterrupted) {
+		t.Tell("\n") // after the terminal's ^C
 	}
-	t.tell(t.page.Bad("error:") + " " + text.Message(inputPosition.ReplaceAllString(message, "")) + "\n")
+	t.Tell(t.Page.Bad("error:") + " " + text.Message(inputPosition.ReplaceAllString(message, "")) + "\n")
 	match := inputPosition.FindStringSubmatch(where)
 	if match == nil {
 		return
@@ -236,6 +220,6 @@ func (t *terminal) complain(err error) {
 		return
 	}
 	if line >= 1 && line <= len(lines) {
-		t.tell("  " + place + ": " + t.page.Code(text.Message(strings.TrimSpace(lines[line-1]))) + "\n")
+		t.Tell("  " + place + ": " + t.Page.Code(text.Message(strings.TrimSpace(lines[line-1]))) + "\n")
 	}
 }

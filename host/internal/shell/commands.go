@@ -1,4 +1,4 @@
-package host
+package shell
 
 import (
 	"errors"
@@ -13,6 +13,8 @@ import (
 	"github.com/yuin/gopher-lua/ast"
 
 	"extlab/host/internal/complete"
+	"extlab/host/internal/library"
+	"extlab/host/internal/prose"
 	"extlab/host/internal/vm"
 	"extlab/internal/text"
 )
@@ -32,6 +34,9 @@ var keys = [][2]string{
 	{"_", "The last value shown."},
 }
 
+// Help lists the keys and the commands of the prompt.
+func Help(page prose.Page) string { return page.List(slices.Concat(keys, commands)) }
+
 var commandForm = regexp.MustCompile(`^\s*\.[a-z]`)
 
 func commandNames() (names []string) {
@@ -41,30 +46,31 @@ func commandNames() (names []string) {
 	return names
 }
 
-func (t *terminal) isCommand(code string) bool {
-	_, defined := t.scope.Lookup(code)
+// IsCommand tells a command from Lua.
+func (t *Terminal) IsCommand(code string) bool {
+	_, defined := t.Scope.Lookup(code)
 	return commandForm.MatchString(code) || !defined && (code == "exit" || code == "quit")
 }
 
-func (t *terminal) command(line string) error {
+func (t *Terminal) command(line string) error {
 	switch name, argument, _ := strings.Cut(line, " "); name {
 	case ".quit", ".exit", "quit", "exit":
 		return io.EOF
 	case ".help":
-		t.tell(t.page.List(slices.Concat(keys, commands)))
+		t.Tell(Help(t.Page))
 	case ".clear":
 		t.kept = nil
 	case ".save":
 		t.complain(t.save(strings.Trim(argument, ` "'`)))
 	default:
-		t.complain(fmt.Errorf("there is no command %s; %s", name, suggest(name, commandNames())))
+		t.complain(fmt.Errorf("there is no command %s; %s", name, text.Suggest(name, commandNames())))
 	}
 	return nil
 }
 
 // kept is a statement that worked.
 type kept struct {
-	statement
+	Statement
 	shown    bool // it had a value
 	iterator bool // which showing would use up
 	sets     bool // that became _
@@ -73,8 +79,8 @@ type kept struct {
 
 var helpCall = regexp.MustCompile(`^help\b`)
 
-func (t *terminal) keep(state *lua.LState, st statement, results []lua.LValue, sets bool) {
-	if st.expression && helpCall.MatchString(st.code) {
+func (t *Terminal) keep(state *lua.LState, st Statement, results []lua.LValue, sets bool) {
+	if st.expression && helpCall.MatchString(st.Code) {
 		return
 	}
 	for i := len(t.kept) - 1; i >= 0 && t.borrowed["_"]; i-- {
@@ -84,18 +90,19 @@ func (t *terminal) keep(state *lua.LState, st statement, results []lua.LValue, s
 		}
 	}
 	shown := len(results) > 0
-	t.kept = append(t.kept, kept{statement: st, shown: shown, iterator: shown && t.env.Next(state, results[0]) != nil, sets: sets})
+	iterator := shown && t.Env.Next(state, results[0]) != nil
+	t.kept = append(t.kept, kept{Statement: st, shown: shown, iterator: iterator, sets: sets})
 }
 
 // lua returns the statement as a recipe has it.
 func (k kept) lua(last bool) string {
-	code := strings.TrimRight(strings.TrimSpace(k.code), ";")
+	code := strings.TrimRight(strings.TrimSpace(k.Code), ";")
 	closer := ")"
 	if strings.Contains(code, "--") {
 		closer = "\n)"
 	}
 	switch {
-	case !k.expression && slices.ContainsFunc(k.chunk, isReturn):
+	case !k.expression && slices.ContainsFunc(k.Chunk, isReturn):
 		return "show((function()\n" + code + "\nend)())"
 	case !k.expression || !k.shown && !strings.HasPrefix(code, "("):
 		return code
@@ -114,37 +121,38 @@ func isReturn(s ast.Stmt) bool {
 	return is
 }
 
-func (t *terminal) save(name string) error {
+func (t *Terminal) save(name string) error {
 	if name == "" {
 		return errors.New(".save needs a name, as in .save mine")
 	}
 	if len(t.kept) == 0 {
 		return errors.New("there is nothing to save yet")
 	}
-	path, runAs, err := newRecipePath(name)
+	path, runAs, err := library.NewRecipePath(name)
 	if err != nil {
 		return err
 	}
-	if t.onEvidence(path) {
+	if t.session.OnEvidence(path) {
 		return fmt.Errorf("%s would be stored on the evidence; give a path on another disk", path)
 	}
-	if err := createRecipe(path, t.transcribe(runAs)); err != nil {
+	if err := library.Create(path, t.transcribe(runAs)); err != nil {
 		return err
 	}
-	t.tell(fmt.Sprintf("Saved %s to %s. Run it with: %s\n",
-		text.Count(int64(len(t.kept)), "statement"), text.Message(path), t.page.Code(text.Message("extlab run "+runAs+" IMAGE"))))
+	t.Tell(fmt.Sprintf("Saved %s to %s. Run it with: %s\n", text.Count(int64(len(t.kept)), "statement"),
+		text.Message(path), t.Page.Code(text.Message("extlab run "+runAs+" IMAGE"))))
 	return nil
 }
 
 // transcribe returns the recipe that does what was typed.
-func (t *terminal) transcribe(runAs string) string {
+func (t *Terminal) transcribe(runAs string) string {
 	var head, body strings.Builder
 	for i, k := range t.kept {
 		body.WriteString(k.lua(i == len(t.kept)-1) + "\n")
 	}
-	if chunk, _ := vm.Parse("", []byte(body.String())); findDeclaration(chunk, "recipe") == nil { // running it reports any fault
+	chunk, _ := vm.Parse("", []byte(body.String())) // running it reports any fault
+	if library.FindDeclaration(chunk, "recipe") == nil {
 		needs := ""
-		if t.opened["fs"] == nil {
+		if t.session.Opened("fs") == nil {
 			needs = "  needs = \"image\",\n"
 		}
 		fmt.Fprintf(&head, "recipe {\n  summary = \"Saved from the shell\",\n  example = %q,\n%s}\n\n", "extlab run "+runAs+" IMAGE", needs)

@@ -1,4 +1,4 @@
-package host
+package tutor
 
 import (
 	"cmp"
@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
+
+	"extlab/host/internal/shell"
 )
 
 // question is one that awaits its answer.
@@ -29,16 +31,16 @@ func (t *tutor) pose(state *lua.LState, index int) (*question, error) {
 		if err != nil {
 			return nil, err
 		}
-		q.answer = t.spell(state, value)
+		q.answer = t.Spell(state, value)
 	}
-	t.print(state, "\n"+t.page.Bold("Question")+"\n"+t.page.Paragraph(t.fill(state, s.question), "  "))
+	t.print(state, "\n"+t.Page.Bold("Question")+"\n"+t.Page.Paragraph(t.fill(state, s.question), "  "))
 	for i, choice := range s.choices {
-		t.print(state, t.page.Hanging(t.fill(state, choice), "    "+letters[i:i+1]+") ", "       "))
+		t.print(state, t.Page.Hanging(t.fill(state, choice), "    "+letters[i:i+1]+") ", "       "))
 	}
-	if t.prompt == nil {
-		t.answers = append(t.answers, t.page.Hanging(fmt.Sprintf("Step %d: %s", index+1, q.solution()), "  ", "    "))
+	if !t.Prompted {
+		t.answers = append(t.answers, t.Page.Hanging(fmt.Sprintf("Step %d: %s", index+1, q.solution()), "  ", "    "))
 	} else {
-		t.print(state, t.page.Dim("  Type the answer, or Lua that gives it. Enter alone shows it.")+"\n")
+		t.print(state, t.Page.Dim("  Type the answer, or Lua that gives it. Enter alone shows it.")+"\n")
 	}
 	return q, nil
 }
@@ -53,27 +55,27 @@ func (q *question) accepts(attempt string) bool {
 
 // pause hands the prompt to the learner, until an empty line.
 func (t *tutor) pause(ctx context.Context, asked *question) error {
-	defer t.scope.Keep()() // the next step relies on the lesson's variables
-	t.tell("\n")
+	defer t.Scope.Keep()() // the next step relies on the lesson's variables
+	t.Tell("\n")
 	for {
 		label := "learn"
 		if asked != nil {
 			label = "answer"
 		}
-		code, err := t.read(label)
+		code, err := t.Read(label)
 		switch {
-		case errors.Is(err, errInterrupted):
+		case errors.Is(err, shell.ErrInterrupted):
 		case err != nil || code == "" && asked == nil:
 			return err
 		case code == "":
-			t.tell(t.page.Paragraph("The answer is "+asked.solution(), ""))
+			t.Tell(t.Page.Paragraph("The answer is "+asked.solution(), ""))
 			asked = nil
 		case asked != nil:
 			if asked, err = t.attempt(ctx, asked, code); err != nil {
 				return err
 			}
 		default:
-			if err := t.obey(ctx, code); err != nil {
+			if err := t.Obey(ctx, code); err != nil {
 				return err
 			}
 		}
@@ -85,22 +87,24 @@ var plainAnswer = regexp.MustCompile(`^(?:[\w ,]+[.)]?|/.*|"[^"]*")$`)
 
 // attempt checks an answer, or runs Lua and checks its value. It returns the question if that is still open.
 func (t *tutor) attempt(ctx context.Context, q *question, code string) (*question, error) {
-	_, isVariable := t.scope.Lookup(code)
-	isAnswer := plainAnswer.MatchString(code) && !t.isCommand(code) && code != "_" && (!isVariable || q.choices > 0 && len(code) == 1)
+	_, isVariable := t.Scope.Lookup(code)
+	isAnswer := plainAnswer.MatchString(code) && !t.IsCommand(code) && code != "_" &&
+		(!isVariable || q.choices > 0 && len(code) == 1)
 	right := q.accepts(code)
 	if !right && !isAnswer {
-		t.gave = lua.LNil
-		if err := t.obey(ctx, code); err != nil {
+		t.Gave = lua.LNil
+		if err := t.Obey(ctx, code); err != nil {
 			return q, err
 		}
-		right = q.choices == 0 && t.gave.Type() != lua.LTNil && q.accepts(t.gave.String())
+		right = q.choices == 0 && t.Gave.Type() != lua.LTNil && q.accepts(t.Gave.String())
 	}
 	switch {
 	case right:
-		t.tell(t.page.Hanging(q.why+" Enter goes on.", t.page.Good("Right.")+" ", ""))
+		t.Tell(t.Page.Hanging(q.why+" Enter goes on.", t.Page.Good("Right.")+" ", ""))
 		return nil, nil
 	case isAnswer:
-		t.tell(t.page.Hanging(cmp.Or(q.hint, "Try again, or press Enter to see the answer."), t.page.Bad("Not quite.")+" ", ""))
+		hint := cmp.Or(q.hint, "Try again, or press Enter to see the answer.")
+		t.Tell(t.Page.Hanging(hint, t.Page.Bad("Not quite.")+" ", ""))
 	}
 	return q, nil
 }

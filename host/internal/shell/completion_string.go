@@ -1,4 +1,4 @@
-package host
+package shell
 
 import (
 	"context"
@@ -12,16 +12,17 @@ import (
 
 	"extlab/host/internal/complete"
 	"extlab/host/internal/manual"
+	"extlab/host/internal/vm"
 	"extlab/internal/text"
 )
 
 // completeString completes a module for require, a name for help, and otherwise a path in the image.
-func (t *terminal) completeString(ctx context.Context, site complete.Site) (stem string, words []string) {
-	switch t.builtIn[t.follow(site.Of).value] {
+func (t *Terminal) completeString(ctx context.Context, site complete.Site) (stem string, words []string) {
+	switch t.nameOf(t.follow(site.Of)) {
 	case "require":
-		return site.Stem, withPrefix(site.Stem, api().Names(manual.Module))
+		return site.Stem, withPrefix(site.Stem, t.Manual().Names(manual.Module))
 	case "help":
-		for _, topic := range api() {
+		for _, topic := range t.Manual() {
 			for _, m := range topic.Members {
 				if topic.Kind == manual.Globals || strings.ContainsAny(site.Stem, ".:") {
 					words = append(words, topic.Qualified(m))
@@ -46,7 +47,7 @@ func (t *terminal) completeString(ctx context.Context, site complete.Site) (stem
 			fs = owner
 		}
 	}
-	if fs.value == nil || t.env.ClassOf(fs.value) == nil {
+	if fs.value == nil || t.Env.ClassOf(fs.value) == nil {
 		return "", nil
 	}
 	return site.Stem[cut:], withPrefix(site.Stem[cut:], t.namesInFolder(ctx, fs.value, site.Stem[:cut], site.Quote))
@@ -54,19 +55,19 @@ func (t *terminal) completeString(ctx context.Context, site complete.Site) (stem
 
 // namesInFolder returns the names in a folder of the image, as Lua spells them between quotes.
 // A name that is one whole gets its closing quote, and a folder's a slash.
-func (t *terminal) namesInFolder(ctx context.Context, fs lua.LValue, spelled string, quote byte) (names []string) {
+func (t *Terminal) namesInFolder(ctx context.Context, fs lua.LValue, spelled string, quote byte) (names []string) {
 	const patience = 2 * time.Second // for a journal that must first be replayed
 	ctx, stop := context.WithTimeout(ctx, patience)
 	defer stop()
-	defer t.console.Flush()
-	_ = t.do(ctx, func(state *lua.LState) error { // what cannot be listed is not completed
-		literal, err := t.vm.Load("path", []byte("return "+string(quote)+spelled+string(quote)))
+	_ = t.session.Step(ctx, func(state *lua.LState) error { // what cannot be listed is not completed
+		literal, err := t.VM.Load("path", []byte("return "+string(quote)+spelled+string(quote)))
 		if err != nil {
 			return err
 		}
 		state.Push(literal)
 		state.Call(0, 1)
-		next := t.env.Next(state, callMethod(state, callMethod(state, fs, "find", state.Get(-1), lua.LTrue), "entries"))
+		folder := vm.CallMethod(state, fs, "find", state.Get(-1), lua.LTrue)
+		next := t.Env.Next(state, vm.CallMethod(state, folder, "entries"))
 		for entry := next(); entry != lua.LNil && ctx.Err() == nil; entry = next() {
 			name := state.GetField(entry, "name").String()
 			if name == "." || name == ".." || state.GetField(entry, "slack") == lua.LTrue {

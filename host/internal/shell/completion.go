@@ -1,4 +1,4 @@
-package host
+package shell
 
 import (
 	"context"
@@ -9,7 +9,9 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"extlab/host/internal/complete"
+	"extlab/host/internal/library"
 	"extlab/host/internal/manual"
+	"extlab/host/internal/view"
 )
 
 // guess is what an expression would give: a value that is at hand, or else its type as help declares it.
@@ -22,7 +24,7 @@ type guess struct {
 }
 
 // complete is the prompt's Completer.
-func (t *terminal) complete(ctx context.Context, before string) (stem string, words []string) {
+func (t *Terminal) complete(ctx context.Context, before string) (stem string, words []string) {
 	if t.pending == "" && strings.HasPrefix(before, ".") {
 		return before, withPrefix(before, commandNames())
 	}
@@ -38,13 +40,22 @@ func (t *terminal) complete(ctx context.Context, before string) (stem string, wo
 	return site.Stem, withPrefix(site.Stem, words)
 }
 
+// nameOf returns the name under which help knows a value that is at hand, or "".
+func (t *Terminal) nameOf(g guess) string {
+	if g.value == nil {
+		return ""
+	}
+	return t.session.DocumentedAs(t.VM.L, g.value)
+}
+
 func withPrefix(stem string, words []string) []string {
 	return slices.DeleteFunc(words, func(word string) bool { return !strings.HasPrefix(word, stem) })
 }
 
-func (t *terminal) variables() []string {
-	names := slices.Concat(t.scope.Names(), api().Names(manual.Module), namesIn(t.vm.L.G.Global, false), []string{"fs", "image", "journal"})
-	return append(names, "function", "local", "return", "while", "repeat", "until", "false", "true")
+func (t *Terminal) variables() []string {
+	names := slices.Concat(t.Scope.Names(), t.Manual().Names(manual.Module), namesIn(t.VM.L.G.Global, false))
+	return append(names, "fs", "image", "journal",
+		"function", "local", "return", "while", "repeat", "until", "false", "true")
 }
 
 // namesIn returns the keys of a table, and of the tables that it inherits from.
@@ -61,7 +72,7 @@ func namesIn(table *lua.LTable, methods bool) (names []string) {
 
 // ancestry follows __index for as long as that is a table.
 func ancestry(table *lua.LTable) (tables []*lua.LTable) {
-	for table != nil && len(tables) < maxNesting {
+	for table != nil && len(tables) < view.MaxNesting {
 		tables = append(tables, table)
 		meta, _ := table.Metatable.(*lua.LTable)
 		if table = nil; meta != nil {
@@ -71,23 +82,23 @@ func ancestry(table *lua.LTable) (tables []*lua.LTable) {
 	return tables
 }
 
-func (t *terminal) membersOf(g guess, methods bool) (names []string) {
+func (t *Terminal) membersOf(g guess, methods bool) (names []string) {
 	if g.called {
 		return nil
 	}
-	topic := api().Topic(manual.Object, g.kind)
+	topic := t.Manual().Topic(manual.Object, g.kind)
 	switch table, isTable := g.value.(*lua.LTable); {
-	case t.builtIn[g.value] == "recipes":
-		return slices.DeleteFunc(RecipeNames(), func(name string) bool { return methods || !complete.IsName(name) })
+	case t.nameOf(g) == "recipes":
+		return slices.DeleteFunc(library.Recipes.Names(), func(name string) bool { return methods || !complete.IsName(name) })
 	case g.module != nil:
 		topic = g.module
 	case isTable && topic == nil:
 		return namesIn(table, methods)
 	case (g.kind == "string" || g.kind == "bytes") && methods:
-		library, _ := t.vm.Loaded("string").(*lua.LTable)
-		return namesIn(library, true)
+		methods, _ := t.VM.Loaded("string").(*lua.LTable)
+		return namesIn(methods, true)
 	case strings.HasPrefix(g.kind, "iterator"):
-		topic = api().Topic(manual.Object, "iterator")
+		topic = t.Manual().Topic(manual.Object, "iterator")
 	}
 	if topic == nil {
 		return nil
@@ -100,7 +111,7 @@ func (t *terminal) membersOf(g guess, methods bool) (names []string) {
 	return names
 }
 
-func (t *terminal) follow(chain []complete.Step) (g guess) {
+func (t *Terminal) follow(chain []complete.Step) (g guess) {
 	for _, step := range chain {
 		switch step.Kind {
 		case complete.Name:
@@ -118,26 +129,26 @@ func (t *terminal) follow(chain []complete.Step) (g guess) {
 	return g
 }
 
-func (t *terminal) variable(name string) guess {
-	if value, ok := t.scope.Lookup(name); ok {
+func (t *Terminal) variable(name string) guess {
+	if value, ok := t.Scope.Lookup(name); ok {
 		return t.guessOf(value)
 	}
 	if name == "_" {
-		return t.guessOf(t.last)
+		return t.guessOf(t.Last)
 	}
-	if global, ok := api().Topic(manual.Globals, "").Member(name); ok {
-		return guess{value: t.opened[name], kind: global.Type}
+	if global, ok := t.Manual().Topic(manual.Globals, "").Member(name); ok {
+		return guess{value: t.session.Opened(name), kind: global.Type}
 	}
-	return guess{module: api().Topic(manual.Module, name)}
+	return guess{module: t.Manual().Topic(manual.Module, name)}
 }
 
-func (t *terminal) guessOf(value lua.LValue) guess {
+func (t *Terminal) guessOf(value lua.LValue) guess {
 	if value.Type() == lua.LTString {
 		return guess{value: value, kind: "string"}
 	}
-	name := t.documentedAs(t.vm.L, value)
-	if value.Type() == lua.LTTable && isModule(name) {
-		return guess{module: api().Topic(manual.Module, name)}
+	name := t.session.DocumentedAs(t.VM.L, value)
+	if value.Type() == lua.LTTable && manual.IsModule(name) {
+		return guess{module: t.Manual().Topic(manual.Module, name)}
 	}
 	if value.Type() == lua.LTFunction {
 		name = ""
@@ -145,7 +156,7 @@ func (t *terminal) guessOf(value lua.LValue) guess {
 	return guess{value: value, kind: name}
 }
 
-func (t *terminal) member(g guess, step complete.Step) guess {
+func (t *Terminal) member(g guess, step complete.Step) guess {
 	if table, ok := g.value.(*lua.LTable); ok {
 		key := lua.LValue(lua.LString(step.Text))
 		if number, err := strconv.Atoi(step.Text); err == nil {
@@ -164,7 +175,7 @@ func (t *terminal) member(g guess, step complete.Step) guess {
 	class, item, _ := strings.Cut(g.kind, " of ")
 	topic := g.module
 	if topic == nil {
-		topic = api().Topic(manual.Object, class)
+		topic = t.Manual().Topic(manual.Object, class)
 	}
 	m, _ := topic.Member(step.Text)
 	if class == "iterator" && item != "" {
@@ -180,9 +191,9 @@ func (t *terminal) member(g guess, step complete.Step) guess {
 	return guess{kind: strings.TrimSuffix(m.Type, "?"), called: m.Arguments != ""}
 }
 
-func (t *terminal) result(g guess, argument string) guess {
-	if t.builtIn[g.value] == "require" {
-		return guess{module: api().Topic(manual.Module, argument)}
+func (t *Terminal) result(g guess, argument string) guess {
+	if t.nameOf(g) == "require" {
+		return guess{module: t.Manual().Topic(manual.Module, argument)}
 	}
 	if g.called {
 		return guess{kind: g.kind}

@@ -1,20 +1,19 @@
-package host
+package record
 
 import (
 	"maps"
 	"slices"
-
-	"extlab/host/internal/record"
 )
 
 // fallback shows one column in place of another that is null.
 type fallback struct {
-	record.Writer
+	Writer
 	column, other int
-	row           []record.Value
+	row           []Value
 }
 
-func withFallbacks(w record.Writer, columns []string, fallbacks map[string]string) record.Writer {
+// WithFallbacks makes a table show, for each key of fallbacks, the column that it maps to where its own is null.
+func WithFallbacks(w Writer, columns []string, fallbacks map[string]string) Writer {
 	for _, name := range slices.Sorted(maps.Keys(fallbacks)) {
 		if column, other := slices.Index(columns, name), slices.Index(columns, fallbacks[name]); column >= 0 && other >= 0 {
 			w = &fallback{Writer: w, column: column, other: other}
@@ -23,8 +22,8 @@ func withFallbacks(w record.Writer, columns []string, fallbacks map[string]strin
 	return w
 }
 
-func (f *fallback) Write(row []record.Value) error {
-	if row[f.column] != record.Null() {
+func (f *fallback) Write(row []Value) error {
+	if row[f.column] != Null() {
 		return f.Writer.Write(row)
 	}
 	f.row = append(f.row[:0], row...) // the manifest gets the same row
