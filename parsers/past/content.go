@@ -18,6 +18,8 @@ type Damage struct {
 	Cause          string
 }
 
+func (d Damage) end() int64 { return d.Offset + d.Length }
+
 // The causes of damage.
 const (
 	causeReused     = "reused"
@@ -59,8 +61,8 @@ type Content struct {
 	Blocks, Reused, Journalled uint64
 	Doubts
 
-	v       *Volume
-	volume  io.ReaderAt
+	source  *contentSource
+	volume  io.ReaderAt // the source's device, or a view of it
 	reader  *ext.Content
 	damage  []Damage
 	logged  map[uint64]*jbd2.Copy // by disk block
@@ -68,8 +70,19 @@ type Content struct {
 	reading *Reading
 }
 
-func (v *Volume) newContent(m *ext.Map, size int64) *Content {
-	c := &Content{Map: m, v: v, volume: v.device}
+// contentSource is all that contents need of their device. They share its buffer.
+type contentSource struct {
+	Options
+	device    Device
+	blockSize int
+	journal   *jbd2.Journal
+	// buffer holds all of the content kept, the last small one that was read, for whoever writes it next.
+	buffer []byte
+	kept   *Content
+}
+
+func (s *contentSource) newContent(m *ext.Map, size int64) *Content {
+	c := &Content{Map: m, source: s, volume: s.device}
 	c.prepare(size)
 	return c
 }
@@ -77,7 +90,7 @@ func (v *Volume) newContent(m *ext.Map, size int64) *Content {
 func (c *Content) prepare(size int64) {
 	c.reader = c.readerOf(size)
 	for _, gap := range c.Map.Gaps {
-		c.spoilBlocks(gap.From, gap.To, causeUnmapped)
+		c.markBlocks(gap.From, gap.To, causeUnmapped)
 	}
 	for _, e := range c.written() {
 		c.Blocks += e.Length
@@ -85,18 +98,19 @@ func (c *Content) prepare(size int64) {
 }
 
 func (c *Content) readerOf(size int64) *ext.Content {
-	return ext.NewContent((*loggedReader)(c), c.v.super().BlockSize, c.Map, size, func(offset int64, size int, err error) {
-		c.v.warnf("part of a file reads as zeros: %v", err)
-		c.spoil(offset, int64(size), causeUnreadable)
+	return ext.NewContent((*loggedReader)(c), c.source.blockSize, c.Map, size, func(offset int64, n int, err error) {
+		c.source.Warn("part of a file reads as zeros: " + err.Error())
+		c.markDamage(offset, int64(n), causeUnreadable)
 	})
 }
 
-// inferredContent returns the bytes that a pieced-together map points at. Its file had given them up by the moment freed.
+// inferredContent returns the bytes that a pieced-together map points at.
+// Its file had given them up by the moment freed.
 func (v *Volume) inferredContent(m *ext.Map, size int64, freed Moment) *Content {
-	c := v.newContent(m, size)
+	c := v.contents.newContent(m, size)
 	c.Inferred = true
 	for _, e := range c.written() {
-		c.noteReuse(e, freed)
+		v.markReuseSince(c, e, freed)
 	}
 	return c
 }
@@ -133,13 +147,13 @@ func (c *Content) NextData(offset int64) (start, end int64) { return c.reader.Ne
 
 // ReadAt implements io.ReaderAt. Damaged ranges read as whatever is there now.
 func (c *Content) ReadAt(p []byte, offset int64) (int, error) {
-	if c.v.kept == c {
-		return bytes.NewReader(c.v.buffer[:c.Size()]).ReadAt(p, offset)
+	if c.source.kept == c {
+		return bytes.NewReader(c.source.buffer[:c.Size()]).ReadAt(p, offset)
 	}
 	return c.reader.ReadAt(p, offset)
 }
 
-func (c *Content) blockSize() int64 { return int64(c.v.super().BlockSize) }
+func (c *Content) blockSize() int64 { return int64(c.source.blockSize) }
 
 // written returns the extents that hold the file's bytes.
 func (c *Content) written() (extents []ext.Extent) {
@@ -152,18 +166,18 @@ func (c *Content) written() (extents []ext.Extent) {
 	return extents
 }
 
-func (c *Content) spoil(offset, length int64, cause string) {
-	if last := len(c.damage) - 1; last >= 0 && c.damage[last].Cause == cause && c.damage[last].Offset+c.damage[last].Length == offset {
+func (c *Content) markDamage(offset, length int64, cause string) {
+	if last := len(c.damage) - 1; last >= 0 && c.damage[last].Cause == cause && c.damage[last].end() == offset {
 		c.damage[last].Length += length
 		return
 	}
 	c.damage = append(c.damage, Damage{offset, length, cause})
 }
 
-func (c *Content) spoilBlocks(from, to uint64, cause string) {
+func (c *Content) markBlocks(from, to uint64, cause string) {
 	limit := uint64(c.Size()/c.blockSize()) + 1
 	if to = min(to, limit); from < to {
-		c.spoil(int64(from)*c.blockSize(), int64(to-from)*c.blockSize(), cause)
+		c.markDamage(int64(from)*c.blockSize(), int64(to-from)*c.blockSize(), cause)
 	}
 }
 
@@ -179,9 +193,9 @@ func (c *Content) merged() []Damage {
 	ranges, covered := c.damage, int64(0)
 	c.damage = nil
 	for _, d := range ranges {
-		from, to := max(d.Offset, covered), min(d.Offset+d.Length, c.Size())
+		from, to := max(d.Offset, covered), min(d.end(), c.Size())
 		if from < to {
-			c.spoil(from, to-from, d.Cause)
+			c.markDamage(from, to-from, d.Cause)
 			covered = to
 		}
 	}
@@ -223,7 +237,7 @@ func (r *loggedReader) ReadAt(p []byte, offset int64) (int, error) {
 		at := offset + int64(done)
 		piece := p[done:min(len(p), done+int(size-at%size))]
 		if c := r.logged[uint64(at/size)]; c != nil {
-			data, err := r.v.Journal.Read(c)
+			data, err := r.source.journal.Read(c)
 			if err != nil {
 				return done, err
 			}

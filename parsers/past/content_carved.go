@@ -4,24 +4,23 @@ import "extlab/parsers/ext"
 
 // Bare is a device whose maps no file system vouches for. Its contents share a
 // buffer, so it is for one goroutine at a time.
-type Bare struct{ v *Volume }
+type Bare struct{ source *contentSource }
 
 // NewBare returns a device with blocks of some size.
 func NewBare(device Device, blockSize int, options Options) Bare {
-	geometry := &ext.FS{Super: &ext.Superblock{BlockSize: blockSize}}
-	return Bare{&Volume{replayed: geometry, device: device, options: options.complete()}}
+	return Bare{&contentSource{Options: options.complete(), device: device, blockSize: blockSize}}
 }
 
 // Content returns the bytes that a map points at.
 func (b Bare) Content(m *ext.Map, size int64) *Content {
-	c := b.v.newContent(m, size)
+	c := b.source.newContent(m, size)
 	c.Inferred = true
 	return c
 }
 
 // Inline returns the bytes that an inode holds in itself.
 func (b Bare) Inline(inode *ext.Inode) *Content {
-	c := &Content{v: b.v, reader: inode.Content(), Doubts: Doubts{Inferred: true}}
+	c := &Content{source: b.source, reader: inode.Content(), Doubts: Doubts{Inferred: true}}
 	c.Corrupt = c.Size() < inode.Size()
 	return c
 }
@@ -33,7 +32,7 @@ func (c *Content) MarkReused(taken func(start, end int64, mark func(start, end i
 	for _, e := range c.written() {
 		shift := (int64(e.Logical) - int64(e.Physical)) * size
 		taken(int64(e.Physical)*size, int64(e.Physical+e.Length)*size, func(start, end int64) {
-			c.spoilBlocks(uint64((start+shift)/size), uint64((end+shift+size-1)/size), causeReused)
+			c.markBlocks(uint64((start+shift)/size), uint64((end+shift+size-1)/size), causeReused)
 		})
 	}
 	c.recount()

@@ -39,13 +39,13 @@ func (t *tracer) loggedCopy(block, logical uint64) *jbd2.Copy {
 }
 
 // takeLogged takes a block from the journal, where data=journal put it there.
-func (t *tracer) takeLogged(block, logical uint64, diskSpoilt bool) bool {
+func (t *tracer) takeLogged(block, logical uint64, diskChanged bool) bool {
 	c := t.loggedCopy(block, logical)
 	if c == nil {
 		return false
 	}
 	if t.v.Gap(momentOfCopy(c), t.ver.From) || t.writtenUnlogged(momentOfCopy(c)) {
-		if !diskSpoilt {
+		if !diskChanged {
 			return false
 		}
 		t.Rewritten = true

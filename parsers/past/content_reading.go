@@ -39,23 +39,23 @@ func (c *Content) Read() *Reading {
 
 // scan reads the mapped blocks, to the end of the last.
 func (c *Content) scan(r *Reading) {
-	size, blockSize, v := c.Size(), c.blockSize(), c.v
+	size, blockSize, source := c.Size(), c.blockSize(), c.source
 	padded := min(size, math.MaxInt64-blockSize) + blockSize - 1
 	padded -= padded % blockSize
-	if v.kept = nil; v.buffer == nil {
-		v.buffer = make([]byte, readBytes)
+	if source.kept = nil; source.buffer == nil {
+		source.buffer = make([]byte, readBytes)
 	}
 	fits := padded <= readBytes
 	if fits && int64(c.Blocks)*blockSize < padded {
-		clear(v.buffer[:padded])
+		clear(source.buffer[:padded])
 	}
 	whole, run := c.readerOf(padded), int64(0)
 	for start, end := whole.NextData(0); start < end; start, end = whole.NextData(start) {
-		chunk := v.buffer[:min(readBytes, end-start)]
+		chunk := source.buffer[:min(readBytes, end-start)]
 		if fits {
-			chunk = v.buffer[start:end]
+			chunk = source.buffer[start:end]
 		} else {
-			v.options.Progress("checking a large file", start, padded)
+			source.Progress("checking a large file", start, padded)
 		}
 		_, _ = whole.ReadAt(chunk, start) // what fails is noted as damage
 		for ; len(chunk) > 0; chunk, start = chunk[blockSize:], start+blockSize {
@@ -74,7 +74,7 @@ func (c *Content) scan(r *Reading) {
 		}
 	}
 	if fits {
-		v.kept = c
+		source.kept = c
 	}
 }
 

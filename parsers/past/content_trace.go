@@ -26,9 +26,9 @@ func (view *View) ContentOf(inode *ext.Inode) (*Content, error) {
 	}
 	doubts := Doubts{Encrypted: inode.Encrypted()}
 	if inode.Inline() {
-		return &Content{Doubts: doubts, v: view.v, reader: inode.Content()}, nil
+		return &Content{Doubts: doubts, source: view.v.contents, reader: inode.Content()}, nil
 	}
-	c := &Content{Map: inode.Map(), Doubts: doubts, v: view.v, volume: view.Source()}
+	c := &Content{Map: inode.Map(), Doubts: doubts, source: view.v.contents, volume: view.Source()}
 	c.prepare(inode.Size())
 	return c, nil
 }
@@ -41,13 +41,13 @@ func (ver *Version) contentAt(m Moment) (*Content, error) {
 	}
 	var c *Content
 	if inode.Inline() {
-		c = &Content{v: v, reader: inode.Content()}
+		c = &Content{source: v.contents, reader: inode.Content()}
 	} else {
 		blocks := v.mapAt(ver, inode, m)
-		c = v.newContent(blocks, inode.PossibleSize(blocks))
-		t := tracer{Content: c, ver: ver, inode: inode, moment: m}
+		c = v.contents.newContent(blocks, inode.PossibleSize(blocks))
+		t := tracer{Content: c, v: v, ver: ver, inode: inode, moment: m}
 		t.checkMap()
-		t.follow()
+		t.followVersions()
 	}
 	c.Corrupt = c.Corrupt || c.Size() != inode.Size() || inode.Checksum() == checksum.Bad
 	c.Wiped, c.Encrypted = !ver.linked && inode.Size() == 0, inode.Encrypted()
@@ -121,6 +121,7 @@ func freedBy(m Moment) Moment {
 // tracer follows a version's blocks from its own time to the present.
 type tracer struct {
 	*Content
+	v        *Volume
 	ver      *Version
 	inode    *ext.Inode
 	moment   Moment
@@ -139,11 +140,11 @@ func (t *tracer) checkMap() {
 		// Any hole may be where the missing blocks were.
 		before, next := len(t.damage), uint64(0)
 		for _, e := range t.Map.Extents {
-			t.spoilBlocks(next, e.Logical, causeUnmapped)
+			t.markBlocks(next, e.Logical, causeUnmapped)
 			next = e.End()
 		}
 		if int64(next)*t.blockSize() < t.Size() {
-			t.spoilBlocks(next, ^uint64(0), causeUnmapped)
+			t.markBlocks(next, ^uint64(0), causeUnmapped)
 		}
 		t.Corrupt = missing > 0 && len(t.damage) == before && len(t.Map.Nodes) > 0
 	case missing < 0 && t.v.super().BlocksPerCluster() == 1:
@@ -151,15 +152,15 @@ func (t *tracer) checkMap() {
 	}
 }
 
-// follow finds, for each block, when the file gave it up, and settles it as of then.
-func (t *tracer) follow() {
+// followVersions finds, for each block, when the file gave it up, and classifies it as of then.
+func (t *tracer) followVersions() {
 	held := t.written()
 	t.final = !t.inode.Encrypted()
 	t.Pending = t.pending()
 	if t.ver.freed {
-		t.settle(held, t.ver.released(t.inode), false)
-		t.Contested = t.Contested || len(held) > 0 && t.v.freedClaims().lastWiped() > t.inode.Dtime().Unix()
-		t.checkRivals(t.inode.Dtime())
+		t.classifyBlocks(held, t.ver.released(t.inode), false)
+		t.Contested = t.Contested || len(held) > 0 && t.v.freedInodes().lastWiped() > t.inode.Dtime().Unix()
+		t.checkFreedInodes(t.inode.Dtime())
 		return
 	}
 	before, rewritten, shortest := t.inode, false, t.Size()
@@ -169,7 +170,7 @@ func (t *tracer) follow() {
 		if dropped = held; err == nil && !later.freed {
 			kept, dropped = intersect(held, t.v.mapAt(later, inode, later.From))
 		}
-		t.settle(dropped, later.From, rewritten)
+		t.classifyBlocks(dropped, later.From, rewritten)
 		if held = kept; len(held) == 0 {
 			break
 		}
@@ -183,20 +184,20 @@ func (t *tracer) follow() {
 		}
 		before = inode
 	}
-	t.settle(held, t.ver.File.gone, rewritten)
-	t.noteCuts()
-	if f := t.ver.File; f.Deleted() && len(t.v.freedClaims().runs) > 0 {
-		t.checkRivals(cmp.Or(f.DeletedAt(), t.v.Time(f.End())))
+	t.classifyBlocks(held, t.ver.File.gone, rewritten)
+	t.markTruncations()
+	if f := t.ver.File; f.Deleted() && t.v.freedInodes().blocks.Len() > 0 {
+		t.checkFreedInodes(cmp.Or(f.DeletedAt(), t.v.Time(f.End())))
 	}
 	t.Unflushed = t.Journalled == 0 && t.unflushed()
 }
 
-// noteCuts marks the rest of each block in which the file was later cut, which Linux zeroes on the disk.
-func (t *tracer) noteCuts() {
+// markTruncations marks the rest of each block in which the file was later cut, which Linux zeroes on the disk.
+func (t *tracer) markTruncations() {
 	for _, size := range t.cuts {
 		block, mapped := t.Map.Find(uint64(size / t.blockSize()))
 		if within := size % t.blockSize(); within > 0 && mapped && t.logged[block] == nil {
-			t.spoil(size, t.blockSize()-within, causeTruncated)
+			t.markDamage(size, t.blockSize()-within, causeTruncated)
 		}
 	}
 }
@@ -224,14 +225,14 @@ func intersect(extents []ext.Extent, m *ext.Map) (kept, dropped []ext.Extent) {
 	return kept, dropped
 }
 
-// settle judges blocks that the file held until a moment.
-func (t *tracer) settle(extents []ext.Extent, until Moment, rewritten bool) {
+// classifyBlocks reads each block from the journal if it was logged, and otherwise notes any reuse since until.
+func (t *tracer) classifyBlocks(extents []ext.Extent, until Moment, rewritten bool) {
 	until = freedBy(until)
 	fromDisk := func(e ext.Extent) {
 		if e.Length > 0 {
 			t.Rewritten = t.Rewritten || rewritten
 			t.Gap = t.Gap || t.v.Gap(t.ver.Seen, Latest) && !t.ver.freed
-			t.noteReuse(e, until)
+			t.v.markReuseSince(t.Content, e, until)
 		}
 	}
 	for _, e := range extents {
@@ -247,12 +248,12 @@ func (t *tracer) settle(extents []ext.Extent, until Moment, rewritten bool) {
 	}
 }
 
-// noteReuse marks the blocks of an extent that have been in use at or after a moment.
-func (c *Content) noteReuse(e ext.Extent, since Moment) {
+// markReuseSince marks the blocks of an extent that have been in use at or after a moment.
+func (v *Volume) markReuseSince(c *Content, e ext.Extent, since Moment) {
 	if since == Latest {
 		return
 	}
-	c.v.eachUse(e.Physical, e.Length, func(u use) {
+	v.eachUse(e.Physical, e.Length, func(u use) {
 		c.Blind = c.Blind || u.group.blind >= since
 		c.Contested = c.Contested || u.group.idle > since
 		if u.last >= since {
@@ -264,24 +265,31 @@ func (c *Content) noteReuse(e ext.Extent, since Moment) {
 func (c *Content) markReused(e ext.Extent, first, count uint64) {
 	c.Reused = min(c.Blocks, c.Reused+count)
 	logical := e.Logical + first - e.Physical
-	c.spoilBlocks(logical, logical+count, causeReused)
+	c.markBlocks(logical, logical+count, causeReused)
 }
 
-// checkRivals looks for reuse by files that came and went without a journal, and left their maps.
-func (t *tracer) checkRivals(deleted time.Time) {
-	claims, freed, extents := t.v.freedClaims(), deleted.Unix(), t.written()
-	for _, node := range t.Map.Nodes {
-		claims.rivals(t.ver.File, freed, node.Block, 1, func(uint64, uint64, bool) { t.Contested = true })
-	}
-	for _, e := range extents {
-		claims.rivals(t.ver.File, freed, e.Physical, e.Length, func(first, count uint64, later bool) {
-			if _, logged := t.logged[first]; logged {
-				return
+// checkFreedInodes looks for reuse by files that came and went without a journal, and left their maps.
+func (t *tracer) checkFreedInodes(deleted time.Time) {
+	others := t.v.freedInodes().blocks
+	eachHolding(t.inode, &ext.Map{Extents: t.written(), Nodes: t.Map.Nodes}, func(h Holding) {
+		for other := range others.Overlaps(h.First, h.First+h.Count, others.Len()) {
+			switch by := other.Owner; {
+			case by.file == t.ver.File || by.dtime < deleted.Unix() || h.Role == RoleAttributes || t.logged[other.Start] != nil:
+			case by.dtime == deleted.Unix() || deleted.IsZero() || h.Role == RoleExtents || h.Role == RoleIndirect:
+				t.Contested = true
+			default:
+				t.markReused(ext.Extent{Logical: h.Logical, Physical: h.First}, other.Start, other.End-other.Start)
 			}
-			if t.Contested = t.Contested || !later || deleted.IsZero(); later && !deleted.IsZero() {
-				t.markReused(e, first, count)
-			}
-		})
-	}
+		}
+	})
 	t.recount()
+}
+
+// Node returns the bytes that Map read for one of its nodes.
+func (ver *Version) Node(inode *ext.Inode, node ext.Node) ([]byte, error) {
+	m := ver.last()
+	if ver.freed {
+		m = justBefore(ver.released(inode))
+	}
+	return ver.File.v.nodeAt(node.Block, m, Latest, func([]byte) checksum.Status { return checksum.OK }) // Map has checked it
 }

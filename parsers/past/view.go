@@ -3,6 +3,7 @@ package past
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"sort"
 
 	"extlab/parsers/ext"
@@ -103,7 +104,8 @@ func (v *Volume) states(block uint64, from, to Moment, visit func(state)) {
 	if from <= Stored && Stored < to && !straddles(copies) {
 		if data, err := v.Disk.Source().Block(block); err != nil {
 			v.options.Warn(err.Error())
-		} else if !v.checkpointed(data, copies[stale:]) {
+		} else if !slices.ContainsFunc(copies[stale:], func(c *jbd2.Copy) bool { return bytes.Equal(data, v.read(c)) }) {
+			// A disk that already holds a live copy says nothing of the time before it.
 			visit(state{Stored, nil, data})
 		}
 	}
@@ -115,17 +117,6 @@ func (v *Volume) states(block uint64, from, to Moment, visit func(state)) {
 func straddles(copies []*jbd2.Copy) bool {
 	stale := upTo(copies, Stored)
 	return stale > 0 && stale < len(copies)
-}
-
-// checkpointed reports whether the disk already holds one of a block's live
-// copies, and so says nothing of the time before them.
-func (v *Volume) checkpointed(stored []byte, live []*jbd2.Copy) bool {
-	for i := len(live) - 1; i >= 0; i-- {
-		if bytes.Equal(stored, v.read(live[i])) {
-			return true
-		}
-	}
-	return false
 }
 
 // newest returns the last of a block's copies that can be read.

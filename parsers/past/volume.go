@@ -48,19 +48,17 @@ type Volume struct {
 	device  Device
 	options Options
 
-	replayed *ext.FS
-	now      *View
-	views    [16]View
-	line     *timeline
-	files    *fileIndex
-	names    *nameIndex
-	deleted  []*File
-	uses     map[uint32]*groupUse
-	claims   *claims
-	// buffer holds all of the content kept, the last small one that was read, for whoever writes it next.
-	buffer []byte
-	kept   *Content
-	freed  *freedBlocks
+	replayed  *ext.FS
+	now       *View
+	views     [16]View
+	line      *timeline
+	files     *fileIndex
+	names     *nameIndex
+	deleted   []*File
+	uses      map[uint32]*groupUse
+	freedMaps *freedInodes
+	contents  *contentSource
+	freed     *freedBlocks
 }
 
 // Open opens the file system on a device, and its journal. A journal that is
@@ -75,6 +73,7 @@ func Open(device Device, options Options) (*Volume, error) {
 	if v.Journal, err = v.openJournal(); err != nil {
 		return nil, err
 	}
+	v.contents = &contentSource{Options: options, device: device, blockSize: disk.Super.BlockSize, journal: v.Journal}
 	if v.Journal != nil && v.Journal.Super.Start != 0 && !v.NeedsReplay() {
 		v.warnf("the journal has transactions to replay, but the superblock does not ask for it; as in a mount, they are not applied")
 	}

@@ -1,54 +1,46 @@
 package inodes
 
 import (
-	"cmp"
 	"slices"
-	"sort"
 
 	"extlab/parsers/carve/internal/sweep"
+	"extlab/parsers/internal/interval"
 )
 
-// claims has the blocks of every file that was found. With no bitmap left, a later
+// claims has the bytes of the device that each file that was found points at. With no bitmap left, a later
 // file's claim is the only sign that an earlier one's blocks were used again.
-type claims struct{ runs []claim }
-
-type claim struct {
-	sweep.Range
-	reach int64 // the furthest end of this and all earlier claims
-	by    *Copy
-}
+type claims = interval.Index[int64, *Copy]
 
 func (s *survey) allClaims() *claims {
 	if s.claims != nil {
 		return s.claims
 	}
-	var runs []claim
+	var runs []interval.Entry[int64, *Copy]
 	for _, y := range s.systems {
 		for _, f := range y.files {
-			at := slices.IndexFunc(f.Copies, func(c *Copy) bool { return c.Mapped })
-			if at < 0 || len(runs) > maxTraces {
-				continue
-			}
-			c := f.Copies[at]
-			m := c.blockMap(c.Inode())
-			for _, e := range m.Extents {
-				if !e.Unwritten {
-					runs = append(runs, claim{Range: sweep.Range{Start: y.offsetOf(e.Physical), End: y.offsetOf(e.Physical + e.Length)}, by: c})
-				}
-			}
-			for _, node := range m.Nodes {
-				runs = append(runs, claim{Range: sweep.Range{Start: y.offsetOf(node.Block), End: y.offsetOf(node.Block + 1)}, by: c})
+			if at := slices.IndexFunc(f.Copies, func(c *Copy) bool { return c.Mapped }); at >= 0 && len(runs) <= maxTraces {
+				runs = f.Copies[at].appendClaims(y, runs)
 			}
 		}
 	}
-	slices.SortFunc(runs, func(a, b claim) int { return cmp.Compare(a.Start, b.Start) })
-	reach := int64(0)
-	for i := range runs {
-		reach = max(reach, runs[i].End)
-		runs[i].reach = reach
-	}
-	s.claims = &claims{runs}
+	s.claims = interval.New(runs)
 	return s.claims
+}
+
+func (c *Copy) appendClaims(y *System, runs []interval.Entry[int64, *Copy]) []interval.Entry[int64, *Copy] {
+	add := func(first, count uint64) {
+		runs = append(runs, interval.Entry[int64, *Copy]{Start: y.offsetOf(first), End: y.offsetOf(first + count), Owner: c})
+	}
+	m := c.blockMap(c.Inode())
+	for _, e := range m.Extents {
+		if !e.Unwritten {
+			add(e.Physical, e.Length)
+		}
+	}
+	for _, node := range m.Nodes {
+		add(node.Block, 1)
+	}
+	return runs
 }
 
 // rivals visits the parts of a range that a file claims which changed later than a copy did.
@@ -59,14 +51,9 @@ func (s *survey) rivals(c *Copy, r sweep.Range, visit func(sweep.Range)) {
 	if live && len(s.systems) == 1 {
 		return
 	}
-	runs := s.allClaims().runs
-	runs = runs[sort.Search(len(runs), func(i int) bool { return runs[i].reach > r.Start }):]
-	for _, other := range runs[:min(len(runs), maxRivals)] {
-		if other.Start >= r.End {
-			break
-		}
-		if other.End > r.Start && other.by.file != c.file && (!live || other.by.system != c.system) && outlives(other.by, c) {
-			visit(sweep.Range{Start: max(r.Start, other.Start), End: min(r.End, other.End)})
+	for other := range s.allClaims().Overlaps(r.Start, r.End, maxRivals) {
+		if by := other.Owner; by.file != c.file && (!live || by.system != c.system) && outlives(by, c) {
+			visit(sweep.Range{Start: other.Start, End: other.End})
 		}
 	}
 }
