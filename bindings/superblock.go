@@ -1,11 +1,11 @@
 package bindings
 
 import (
-	"encoding/binary"
 	"fmt"
 
 	lua "github.com/yuin/gopher-lua"
 
+	"extlab/internal/ondisk"
 	"extlab/parsers/ext"
 )
 
@@ -42,14 +42,14 @@ func defineSuperblock() {
 	cold(k, "journal_uuid", "string", "The UUID of an external journal.")
 	cold(k, "mount_count", "integer", "Mounts since the last check.")
 	k.field("revision", "integer", "0 for the original format, 1 for the one with features.", func(_ call, s *ext.Superblock) lua.LValue {
-		return number(binary.LittleEndian.Uint32(s.Raw[0x4C:]))
+		return number(ondisk.As[ondisk.Superblock](s.Raw).RevLevel.Get())
 	})
 	k.field("lifetime_writes", "integer", "Bytes written to it since it was made; nil if they were not counted.", func(_ call, s *ext.Superblock) lua.LValue {
-		kibibytes := binary.LittleEndian.Uint64(s.Raw[0x178:])
+		kibibytes := ondisk.As[ondisk.Superblock](s.Raw).KbytesWritten.Get()
 		return numberIf(kibibytes<<10, kibibytes > 0 && kibibytes < 1<<53)
 	})
 	k.field("error_count", "integer", "Errors that Linux has met in it since the last check.", func(_ call, s *ext.Superblock) lua.LValue {
-		return number(binary.LittleEndian.Uint32(s.Raw[0x194:]))
+		return number(ondisk.As[ondisk.Superblock](s.Raw).ErrorCount.Get())
 	})
 	cold(k, "created", "time", "When it was made.")
 	cold(k, "mounted", "time", "When it was last mounted.")

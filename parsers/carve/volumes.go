@@ -2,10 +2,10 @@ package carve
 
 import (
 	"bytes"
-	"encoding/binary"
 	"io"
 	"slices"
 
+	"extlab/internal/ondisk"
 	"extlab/parsers/carve/internal/sweep"
 	"extlab/parsers/ext"
 	"extlab/parsers/internal/blockio"
@@ -54,7 +54,7 @@ type sighting struct {
 func inspectSignatures(chunk sweep.Chunk) (found []sighting) {
 	for at := 0; at < chunk.Size; at += sweep.Sector {
 		data, offset := chunk.Data[at:at+sweep.Margin], chunk.Offset+int64(at)
-		if binary.BigEndian.Uint32(data) == jbd2.Magic {
+		if ondisk.As[ondisk.JournalHeader](data).Magic.Get() == jbd2.Magic {
 			if journal, err := jbd2.ParseSuperblock(slices.Clone(data)); err == nil {
 				found = append(found, sighting{offset: offset, journal: journal})
 			}
@@ -137,12 +137,13 @@ func (c *census) notePrimary(s sighting) {
 // followsDescriptor reports whether a journal's descriptor, shortly before a superblock, says that it logs one.
 func (c *census) followsDescriptor(s sighting) bool {
 	size := int64(s.super.BlockSize)
-	block, be := make([]byte, size), binary.BigEndian
+	block := make([]byte, size)
+	header := ondisk.As[ondisk.JournalHeader](block)
 	for at, back := s.offset-1024%size-size, int64(0); at >= 0 && back < min(size/8, 512) && c.looks < maxLooks; at, back = at-size, back+1 {
-		if c.looks++; blockio.ReadFull(c.device, block[:8], at) != nil || be.Uint32(block) != jbd2.Magic {
+		if c.looks++; blockio.ReadFull(c.device, block[:8], at) != nil || header.Magic.Get() != jbd2.Magic {
 			continue
 		}
-		return be.Uint32(block[4:]) == uint32(jbd2.Descriptor) && blockio.ReadFull(c.device, block, at) == nil &&
+		return header.Type.Get() == uint32(jbd2.Descriptor) && blockio.ReadFull(c.device, block, at) == nil &&
 			slices.Contains(jbd2.LooseTargets(block, s.super.BlockCount), uint64(1024/size))
 	}
 	return false

@@ -3,6 +3,8 @@ package ext
 import (
 	"io"
 	"math"
+
+	"extlab/internal/ondisk"
 )
 
 // Assumed is what stands in for a superblock that is gone.
@@ -18,7 +20,7 @@ type Assumed struct {
 func Assume(r io.ReaderAt, a Assumed) *FS {
 	super := &Superblock{
 		BlockSize: a.BlockSize, ClusterSize: a.BlockSize, BlockCount: uint64(a.Size) / uint64(a.BlockSize),
-		InodeCount: uint32(min(a.Size/baseInodeSize, math.MaxUint32)), InodeSize: baseInodeSize,
+		InodeCount: uint32(min(a.Size/ondisk.InodeSize, math.MaxUint32)), InodeSize: ondisk.InodeSize,
 		incompat: uint32(fileTypes & math.MaxUint32), roCompat: uint32(hugeFiles & math.MaxUint32), seed: a.Seed,
 	}
 	if a.Checksums {

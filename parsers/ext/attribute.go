@@ -4,13 +4,11 @@ import (
 	"fmt"
 
 	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
 )
 
 const (
-	attributeMagic      = 0xEA020000
-	attributeBlockStart = 32
-	attributeEntrySize  = 16
-	systemIndex         = 7
+	systemIndex = 7
 
 	// Linux allows 64 KiB to a value; the format allows more.
 	maxAttributeValue = 1 << 20
@@ -40,14 +38,15 @@ type attributeEntry struct {
 
 // parseAttributes yields the entries from start, whose values are at offsets in area.
 func parseAttributes(area []byte, start int, yield func(attributeEntry) bool) {
-	for at := start; at+attributeEntrySize <= len(area) && le.Uint32(area[at:]) != 0; {
-		raw := area[at:]
-		nameEnd := attributeEntrySize + int(raw[0])
-		if nameEnd > len(raw) {
+	size := ondisk.Size[ondisk.Attribute]()
+	for at := start; at+size <= len(area) && le.Uint32(area[at:]) != 0; {
+		d := ondisk.As[ondisk.Attribute](area[at:])
+		nameEnd := size + int(d.NameLen)
+		if at+nameEnd > len(area) {
 			return
 		}
-		e := attributeEntry{index: raw[1], name: raw[attributeEntrySize:nameEnd], valueInode: le.Uint32(raw[4:]), valueSize: le.Uint32(raw[8:])}
-		if offset := uint64(le.Uint16(raw[2:])); e.valueInode == 0 && offset+uint64(e.valueSize) <= uint64(len(area)) {
+		e := attributeEntry{d.NameIndex, area[at+size : at+nameEnd], nil, d.ValueInode.Get(), d.ValueSize.Get()}
+		if offset := uint64(d.ValueOffs.Get()); e.valueInode == 0 && offset+uint64(e.valueSize) <= uint64(len(area)) {
 			e.value = area[offset:][:e.valueSize]
 		}
 		if !yield(e) {
@@ -59,7 +58,8 @@ func parseAttributes(area []byte, start int, yield func(attributeEntry) bool) {
 
 // AttributeArea returns the space after the inode's fields, if it holds attributes.
 func (r Record) AttributeArea() []byte {
-	if area := r[r.end():]; r.end() > baseInodeSize && len(area) >= 4 && le.Uint32(area) == attributeMagic {
+	end := ondisk.FieldsEnd(r)
+	if area := r[end:]; end > ondisk.InodeSize && len(area) >= 4 && le.Uint32(area) == ondisk.AttributeMagic {
 		return area[4:]
 	}
 	return nil
@@ -72,14 +72,15 @@ func (r Record) bodyAttributes(yield func(attributeEntry) bool) {
 // AttributeBlock returns the block that holds further attributes, or 0.
 func (i *Inode) AttributeBlock() uint64 {
 	if i.fs.Super.Has(wideBlocks) {
-		return uint64(i.u32(0x68)) | uint64(i.u16(0x76))<<32
+		return i.fields().FileACLLo.With(i.fields().FileACLHi.Get())
 	}
-	return uint64(i.u32(0x68))
+	return i.fields().FileACLLo.With(0)
 }
 
 // IsAttributeBlock reports whether a block has the header of a block of attributes.
 func IsAttributeBlock(block []byte) bool {
-	return le.Uint32(block) == attributeMagic && le.Uint32(block[8:]) == 1
+	d := ondisk.As[ondisk.AttributeHeader](block)
+	return d.Magic.Get() == ondisk.AttributeMagic && d.Blocks.Get() == 1
 }
 
 // AttributeChecksum checks the inode's block of attributes.
@@ -93,7 +94,8 @@ func (i *Inode) AttributeChecksum() checksum.Status {
 		return checksum.None
 	}
 	sum := checksum.Word(checksum.Word(i.fs.Super.seed, uint32(number)), uint32(number>>32))
-	return checksum.Of(checksum.Blanked(sum, block, 0x10, 4) == le.Uint32(block[0x10:]))
+	d := ondisk.As[ondisk.AttributeHeader](block)
+	return checksum.Of(checksum.Blanked(sum, block, ondisk.Offset(d, &d.Checksum), 4) == d.Checksum.Get())
 }
 
 func (i *Inode) blockAttributes(yield func(attributeEntry) bool) error {
@@ -108,7 +110,7 @@ func (i *Inode) blockAttributes(yield func(attributeEntry) bool) error {
 	if !IsAttributeBlock(block) {
 		return corrupt("block %d holds no attributes", number)
 	}
-	parseAttributes(block, attributeBlockStart, yield)
+	parseAttributes(block, ondisk.Size[ondisk.AttributeHeader](), yield)
 	return nil
 }
 

@@ -5,6 +5,7 @@ import (
 	"io"
 	"iter"
 
+	"extlab/internal/ondisk"
 	"extlab/parsers/internal/blockio"
 )
 
@@ -14,7 +15,7 @@ const backupSearch = 256 << 20
 
 // ReadSuperblock decodes the superblock at a byte offset.
 func ReadSuperblock(r io.ReaderAt, offset int64) (*Superblock, error) {
-	raw := make([]byte, superblockSize)
+	raw := make([]byte, ondisk.SuperblockSize)
 	if err := blockio.ReadFull(r, raw, offset); err != nil {
 		return nil, fmt.Errorf("%w: byte %d cannot be read: %w", ErrNotExt, offset, err)
 	}
@@ -49,13 +50,13 @@ func isPower(n, base uint32) bool {
 // SuperblockOffset returns the byte at which a group keeps its copy of the superblock.
 func (s *Superblock) SuperblockOffset(group uint32) int64 {
 	if group == 0 {
-		return superblockOffset
+		return ondisk.SuperblockOffset
 	}
 	return int64(s.GroupStart(group)) * int64(s.BlockSize)
 }
 
 // HomeGroup returns the group for which this copy of the superblock was written.
-func (s *Superblock) HomeGroup() uint32 { return uint32(le.Uint16(s.Raw[0x5A:])) }
+func (s *Superblock) HomeGroup() uint32 { return s.fields().BlockGroupNr.Get() }
 
 // BackupGroups yields the groups after the first that hold a superblock.
 func (s *Superblock) BackupGroups() iter.Seq[uint32] {
@@ -69,7 +70,7 @@ func (s *Superblock) BackupGroups() iter.Seq[uint32] {
 }
 
 func chooseSuperblock(r io.ReaderAt, size int64, warn func(string)) (*Superblock, error) {
-	primary, err := ReadSuperblock(r, superblockOffset)
+	primary, err := ReadSuperblock(r, ondisk.SuperblockOffset)
 	if err == nil && primary.sound() {
 		return primary, nil
 	}
@@ -109,8 +110,8 @@ func backupOffsets(r io.ReaderAt, size int64) iter.Seq[int64] {
 		chunk := make([]byte, 1<<20)
 		for start := int64(0); start < min(size, backupSearch); start += int64(len(chunk)) {
 			n, _ := r.ReadAt(chunk, start) // what cannot be read holds no usable backup
-			for at := 0; at+superblockSize <= n; at += superblockSize {
-				if le.Uint16(chunk[at+0x38:]) == superblockMagic && !yield(start+int64(at)) {
+			for at := 0; at+ondisk.SuperblockSize <= n; at += ondisk.SuperblockSize {
+				if ondisk.As[ondisk.Superblock](chunk[at:]).Magic.Get() == ondisk.SuperblockMagic && !yield(start+int64(at)) {
 					return
 				}
 			}
@@ -122,16 +123,16 @@ func backupOffsets(r io.ReaderAt, size int64) iter.Seq[int64] {
 // of its map and size in the superblock. It returns nil if there is no such copy.
 func (fs *FS) SpareJournalInode() *Inode {
 	const holdsBlocks = 1
-	raw := fs.Super.Raw
-	if raw[0xFD] != holdsBlocks {
+	super := fs.Super.fields()
+	if super.JournalBackupType != holdsBlocks {
 		return nil
 	}
 	record := blankFile(0)
-	copy(record.Root(), raw[0x10C:0x148])
-	copy(record[0x6C:0x70], raw[0x148:])
-	copy(record[0x04:0x08], raw[0x14C:])
+	d, spare := record.fields(), super.JournalBlocks[:]
+	spare = spare[copy(d.Block[:], spare):]
+	d.SizeHi, d.SizeLo = ondisk.LE32(spare), ondisk.LE32(spare[4:])
 	if ExtentNode(record.Root()).Valid() {
-		le.PutUint32(record[0x20:], flagExtents)
+		d.Flags.Set(flagExtents)
 	}
 	return fs.Adopt(fs.Super.JournalInode, record)
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
 )
 
 // Bitmap is a group's allocation bitmap: of its clusters, or of its inodes.
@@ -22,7 +23,9 @@ func (fs *FS) BlockBitmap(g *Group) (Bitmap, error) {
 	super := fs.Super
 	ratio := super.BlocksPerCluster()
 	if g.flags&blocksUninit == 0 {
-		return fs.readBitmap(g, g.BlockBitmap, uint64(super.BlocksPerGroup)/ratio, 0x18)
+		d := ondisk.Padded[ondisk.Group](g.Raw)
+		stored := d.BlockBitmapChecksumLo.With(d.BlockBitmapChecksumHi.Get())
+		return fs.readBitmap(g, g.BlockBitmap, uint64(super.BlocksPerGroup)/ratio, stored)
 	}
 	bits := make([]byte, super.BlockSize)
 	for _, span := range fs.spansFrom(g.FirstBlock) {
@@ -42,11 +45,13 @@ func (fs *FS) InodeBitmap(g *Group) (Bitmap, error) {
 	if g.flags&inodesUninit != 0 {
 		return Bitmap{Bits: make([]byte, fs.Super.BlockSize)}, nil
 	}
-	return fs.readBitmap(g, g.InodeBitmap, uint64(fs.Super.InodesPerGroup), 0x1A)
+	d := ondisk.Padded[ondisk.Group](g.Raw)
+	stored := d.InodeBitmapChecksumLo.With(d.InodeBitmapChecksumHi.Get())
+	return fs.readBitmap(g, g.InodeBitmap, uint64(fs.Super.InodesPerGroup), stored)
 }
 
-// readBitmap checks a bitmap against the checksum whose low half is at field in the descriptor.
-func (fs *FS) readBitmap(g *Group, block, bits uint64, field int) (Bitmap, error) {
+// readBitmap checks a bitmap against the checksum in its descriptor.
+func (fs *FS) readBitmap(g *Group, block, bits uint64, stored uint32) (Bitmap, error) {
 	if !fs.Super.holds(block, 1) {
 		return Bitmap{}, corrupt("a bitmap of group %d is said to lie outside the file system", g.Number)
 	}
@@ -59,8 +64,7 @@ func (fs *FS) readBitmap(g *Group, block, bits uint64, field int) (Bitmap, error
 	primary := uint64(g.Offset)/uint64(fs.Super.BlockSize) == fs.Super.DescriptorBlock(g.Number/fs.Super.descriptorsPerBlock())
 	if fs.Super.Has(HasChecksums) && primary {
 		sum := checksum.CRC32C(fs.Super.seed, data[:bits/8])
-		highMatches := len(g.Raw) < 64 || uint16(sum>>16) == le.Uint16(g.Raw[field+0x20:])
-		bitmap.Checksum = checksum.Of(highMatches && uint16(sum) == le.Uint16(g.Raw[field:]))
+		bitmap.Checksum = checksum.Of(sum == stored || len(g.Raw) < 64 && sum&0xFFFF == stored)
 	}
 	return bitmap, nil
 }

@@ -5,12 +5,7 @@ import (
 	"encoding/base64"
 
 	"extlab/internal/checksum"
-)
-
-const (
-	entryHeaderSize = 8
-	entryTailSize   = 12
-	entryTailType   = 0xDE
+	"extlab/internal/ondisk"
 )
 
 // EncryptedPrefix starts the stand-in for a name that is ciphertext.
@@ -62,12 +57,15 @@ func (f EntryFormat) Parse(data []byte, visit func(Entry)) (brokenAt int) {
 	return -1
 }
 
+func entryAt(data []byte, at int) *ondisk.Entry { return ondisk.As[ondisk.Entry](data[at:]) }
+
 // entryLengths returns rec_len and how much of it the entry needs, or zeros if they are impossible.
 func entryLengths(data []byte, at int) (length, used int) {
-	if at+entryHeaderSize > len(data) {
+	if at+ondisk.EntrySize > len(data) {
 		return 0, 0
 	}
-	length, used = int(le.Uint16(data[at+4:])), (entryHeaderSize+int(data[at+6])+3)&^3
+	d := entryAt(data, at)
+	length, used = d.RecLen.Int(), (ondisk.EntrySize+int(d.NameLen)+3)&^3
 	if len(data) == 65536 && (length == 0 || length == 0xFFFF) {
 		length = 65536
 	}
@@ -78,13 +76,14 @@ func entryLengths(data []byte, at int) (length, used int) {
 }
 
 func (f EntryFormat) entry(data []byte, at int) (Entry, bool) {
-	name := data[at+entryHeaderSize:][:data[at+6]]
-	e := Entry{Name: name, Inode: le.Uint32(data[at:]), Offset: at}
+	d := entryAt(data, at)
+	name := data[at+ondisk.EntrySize:][:d.NameLen]
+	e := Entry{Name: name, Inode: d.Inode.Get(), Offset: at}
 	if len(name) == 0 || e.Inode > f.MaxInode {
 		return e, false
 	}
-	if f.HasTypes && data[at+7] <= byte(Symlink) {
-		e.Type = Type(data[at+7])
+	if f.HasTypes && d.FileType <= byte(Symlink) {
+		e.Type = Type(d.FileType)
 	}
 	e.Slack = e.Inode == 0
 	if f.Encrypted && !e.IsDot() {
@@ -98,8 +97,8 @@ func (f EntryFormat) entry(data []byte, at int) (Entry, bool) {
 
 // parseSlack finds what still looks like an entry in data[at:end].
 func (f EntryFormat) parseSlack(data []byte, at, end int, visit func(Entry)) {
-	for at+entryHeaderSize < end {
-		if data[at+6] == 0 {
+	for at+ondisk.EntrySize < end {
+		if entryAt(data, at).NameLen == 0 {
 			at += 4
 			continue
 		}
@@ -117,7 +116,7 @@ func (f EntryFormat) parseSlack(data []byte, at, end int, visit func(Entry)) {
 }
 
 func (f EntryFormat) plausible(raw []byte) bool {
-	name, kind := raw[entryHeaderSize:][:raw[6]], raw[7]
+	name, kind := raw[ondisk.EntrySize:][:entryAt(raw, 0).NameLen], entryAt(raw, 0).FileType
 	if f.HasTypes != (kind != 0) || kind > byte(Symlink) {
 		return false
 	}
@@ -129,8 +128,10 @@ func (f EntryFormat) plausible(raw []byte) bool {
 
 // Dots returns the inodes in the "." and ".." entries with which a directory's first block starts.
 func Dots(block []byte) (self, parent uint32, ok bool) {
-	ok = le.Uint16(block[4:]) == 12 && block[6] == 1 && block[8] == '.' && block[18] == 2 && string(block[20:22]) == ".."
-	return le.Uint32(block), le.Uint32(block[12:]), ok
+	dot, dots, name := entryAt(block, 0), entryAt(block, ondisk.DotSize), block[ondisk.EntrySize:]
+	ok = dot.RecLen.Get() == ondisk.DotSize && dot.NameLen == 1 && name[0] == '.' &&
+		dots.NameLen == 2 && string(name[ondisk.DotSize:][:2]) == ".."
+	return dot.Inode.Get(), dots.Inode.Get(), ok
 }
 
 // HasEntryTail reports whether a block ends as a checksummed block of entries does.
@@ -138,13 +139,13 @@ func HasEntryTail(block []byte) bool {
 	// A leaf that became part of the hash index may keep the bytes of its old tail.
 	first := 0
 	if _, _, dots := Dots(block); dots {
-		first = 12
+		first = ondisk.DotSize
 	}
 	if length, _ := entryLengths(block, first); first+length == len(block) {
 		return false
 	}
-	tail := block[len(block)-entryTailSize:]
-	return le.Uint32(tail) == 0 && le.Uint16(tail[4:]) == entryTailSize && tail[6] == 0 && tail[7] == entryTailType
+	tail := entryAt(block, len(block)-ondisk.EntryTailSize)
+	return *tail == ondisk.Entry{RecLen: ondisk.LE16{ondisk.EntryTailSize}, FileType: ondisk.EntryTailType}
 }
 
 // DirectoryChecksum checks whether a block of entries, or of the hash index, is this very directory's.
@@ -153,22 +154,24 @@ func (i *Inode) DirectoryChecksum(block []byte) checksum.Status {
 		return checksum.None
 	}
 	if HasEntryTail(block) {
-		return i.blockChecksum(block, len(block)-entryTailSize, len(block)-4)
+		return i.blockChecksum(block, len(block)-ondisk.EntryTailSize, len(block)-4)
 	}
-	// An index block has its limit and count after a root's 32 bytes or a node's 8.
-	at := 8
+	at := ondisk.EntrySize
 	if _, _, root := Dots(block); root {
-		at = 32
+		at = 2*ondisk.DotSize + ondisk.Size[ondisk.IndexInfo]()
 	}
-	tail, used := at+8*int(le.Uint16(block[at:])), at+8*int(le.Uint16(block[at+2:]))
-	if used > tail || tail+8 > len(block) {
+	d := ondisk.As[ondisk.IndexStart](block[at:])
+	tail, used := at+ondisk.IndexSlotSize*d.Limit.Int(), at+ondisk.IndexSlotSize*d.Count.Int()
+	if used > tail || tail+ondisk.IndexSlotSize > len(block) {
 		return checksum.Bad
 	}
 	sum := checksum.CRC32C(i.seed(i.fs.Super.seed, i.Number), block[:used])
-	return checksum.Of(checksum.Blanked(sum, block[tail:tail+8], 4, 4) == le.Uint32(block[tail+4:]))
+	t := ondisk.As[ondisk.IndexTail](block[tail:])
+	sum = checksum.Blanked(sum, block[tail:][:ondisk.IndexSlotSize], ondisk.Offset(t, &t.Checksum), 4)
+	return checksum.Of(sum == t.Checksum.Get())
 }
 
 // EntrySeed returns the FileSeed of the directory for which a block with a tail was checksummed.
 func EntrySeed(block []byte) uint32 {
-	return checksum.Rewind(le.Uint32(block[len(block)-4:]), block[:len(block)-entryTailSize])
+	return checksum.Rewind(le.Uint32(block[len(block)-4:]), block[:len(block)-ondisk.EntryTailSize])
 }

@@ -5,59 +5,53 @@ import (
 	"slices"
 
 	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
 )
 
 const (
-	extentMagic     = 0xF30A
-	extentEntrySize = 12 // of the header, an index and an extent alike
-	maxExtentDepth  = 5
-	maxWritten      = 32768 // a longer length marks an unwritten extent
-	logicalLimit    = 1 << 32
+	maxExtentDepth = 5
+	logicalLimit   = 1 << 32
 )
 
 // ExtentNode is a node of an extent tree: a struct ext4_extent_header and its entries.
 type ExtentNode []byte
 
+func (n ExtentNode) header() *ondisk.ExtentHeader { return ondisk.As[ondisk.ExtentHeader](n) }
+
 // Depth returns the node's height above the extents.
-func (n ExtentNode) Depth() int { return int(le.Uint16(n[6:])) }
+func (n ExtentNode) Depth() int { return n.header().Depth.Int() }
 
 // Count returns how many entries are in use.
-func (n ExtentNode) Count() int { return int(le.Uint16(n[2:])) }
+func (n ExtentNode) Count() int { return n.header().Entries.Int() }
 
 // Capacity returns how many entries there is room for.
-func (n ExtentNode) Capacity() int { return int(le.Uint16(n[4:])) }
+func (n ExtentNode) Capacity() int { return n.header().Max.Int() }
 
 // Valid reports whether the header has the magic number and fits the node.
 func (n ExtentNode) Valid() bool {
-	return le.Uint16(n) == extentMagic && n.Count() <= n.Capacity() && n.Depth() <= maxExtentDepth &&
-		(n.Capacity()+1)*extentEntrySize <= len(n)
+	return n.header().Magic.Get() == ondisk.ExtentMagic && n.Count() <= n.Capacity() && n.Depth() <= maxExtentDepth &&
+		(n.Capacity()+1)*ondisk.ExtentSize <= len(n)
 }
 
 // Extent decodes a slot as a struct ext4_extent.
-func (n ExtentNode) Extent(slot int) Extent { return parseExtent(n[(slot+1)*extentEntrySize:]) }
+func (n ExtentNode) Extent(slot int) Extent { return parseExtent(n[(slot+1)*ondisk.ExtentSize:]) }
 
 // Index decodes a slot as a struct ext4_extent_idx.
 func (n ExtentNode) Index(slot int) (logical, block uint64) {
-	raw := n[(slot+1)*extentEntrySize:]
-	return uint64(le.Uint32(raw)), uint64(le.Uint32(raw[4:])) | uint64(le.Uint16(raw[8:]))<<32
+	d := ondisk.As[ondisk.ExtentIndex](n[(slot+1)*ondisk.ExtentSize:])
+	return uint64(d.Block.Get()), d.LeafLo.With(d.LeafHi.Get())
 }
 
 func parseExtent(raw []byte) Extent {
-	e := Extent{
-		Logical:  uint64(le.Uint32(raw)),
-		Length:   uint64(le.Uint16(raw[4:])),
-		Physical: uint64(le.Uint16(raw[6:]))<<32 | uint64(le.Uint32(raw[8:])),
-	}
-	if e.Length > maxWritten {
-		e.Length, e.Unwritten = e.Length-maxWritten, true
-	}
-	return e
+	d := ondisk.As[ondisk.Extent](raw)
+	first, count, unwritten := d.Blocks()
+	return Extent{uint64(d.Block.Get()), first, count, unwritten}
 }
 
 // ExtentChecksum checks whether a block is an extent node of this very file.
 func (i *Inode) ExtentChecksum(block []byte) checksum.Status {
 	node := ExtentNode(block)
-	length := (node.Capacity() + 1) * extentEntrySize
+	length := (node.Capacity() + 1) * ondisk.ExtentSize
 	if !node.Valid() || length+4 > len(block) {
 		return checksum.Bad
 	}
@@ -106,7 +100,7 @@ func (w *mapWalk) extentChild(block uint64, depth int, from, to uint64) {
 
 // Seed returns the FileSeed of the file for which a valid extent block was checksummed.
 func (n ExtentNode) Seed() (seed uint32, ok bool) {
-	length := (n.Capacity() + 1) * extentEntrySize
+	length := (n.Capacity() + 1) * ondisk.ExtentSize
 	if length+4 > len(n) || le.Uint32(n[length:]) == 0 {
 		return 0, false
 	}

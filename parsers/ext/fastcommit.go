@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
 )
 
 // FastTag is the kind of a fast commit record, as in fs/ext4/fast_commit.h.
@@ -17,9 +18,6 @@ const (
 	FastLink
 	FastUnlink
 	FastInode
-	fastPad
-	fastTail
-	fastHead
 )
 
 // String names the tag.
@@ -28,7 +26,7 @@ func (t FastTag) String() string {
 }
 
 // fastPayloads is the least that each tag's payload holds.
-var fastPayloads = [...]int{0, 16, 12, 9, 9, 9, 4 + baseInodeSize, 0, 8, 8}
+var fastPayloads = [...]int{0, 16, 12, 9, 9, 9, 4 + ondisk.InodeSize, 0, 8, 8}
 
 // FastRecord is one change in a fast commit.
 type FastRecord struct {
@@ -78,19 +76,21 @@ func ParseFastCommits(first, end uint32, read func(block uint32) []byte) (commit
 // reports whether the block holds any.
 func (c *FastCommit) parseBlock(block uint32, data []byte, sum *uint32) (sound bool) {
 	for at := 0; at+4 <= len(data); sound = true {
-		tag, length := FastTag(le.Uint16(data[at:])), int(le.Uint16(data[at+2:]))
-		if tag == 0 || tag > fastHead || length < fastPayloads[tag] || at+4+length > len(data) {
+		d := ondisk.As[ondisk.FastRecord](data[at:])
+		tag, length := FastTag(d.Tag.Get()), d.Len.Int()
+		if tag == 0 || tag > ondisk.FastHeadTag || length < fastPayloads[tag] || at+4+length > len(data) {
 			return sound
 		}
 		payload := data[at+4 : at+4+length]
 		switch tag {
-		case fastTail:
-			c.Sequence, c.Ended = le.Uint32(payload), true
-			c.Checksum = checksum.Of(checksum.CRC32C(*sum, data[at:at+8]) == le.Uint32(payload[4:]))
+		case ondisk.FastTailTag:
+			tail := ondisk.As[ondisk.FastTail](payload)
+			c.Sequence, c.Ended = tail.Sequence.Get(), true
+			c.Checksum = checksum.Of(checksum.CRC32C(*sum, data[at:at+8]) == tail.Checksum.Get())
 			return true
-		case fastHead:
+		case ondisk.FastHeadTag:
 			c.Opens = true
-		case fastPad:
+		case ondisk.FastPadTag:
 		default:
 			c.Records = append(c.Records, parseFastRecord(tag, block, payload))
 		}
@@ -101,16 +101,19 @@ func (c *FastCommit) parseBlock(block uint32, data []byte, sum *uint32) (sound b
 }
 
 func parseFastRecord(tag FastTag, block uint32, payload []byte) FastRecord {
-	r := FastRecord{Tag: tag, Block: block, Inode: le.Uint32(payload)}
+	r := FastRecord{Tag: tag, Block: block, Inode: ondisk.As[ondisk.FastInode](payload).Inode.Get()}
+	rest := payload[ondisk.Size[ondisk.FastInode]():]
 	switch tag {
 	case FastAddRange:
-		r.Extent = parseExtent(payload[4:])
+		r.Extent = parseExtent(rest)
 	case FastDeleteRange:
-		r.Extent = Extent{Logical: uint64(le.Uint32(payload[4:])), Length: uint64(le.Uint32(payload[8:]))}
+		d := ondisk.As[ondisk.FastRange](rest)
+		r.Extent = Extent{Logical: uint64(d.Block.Get()), Length: uint64(d.Len.Get())}
 	case FastInode:
-		r.Record = bytes.Clone(payload[4:])
+		r.Record = bytes.Clone(rest)
 	default:
-		r.Parent, r.Inode, r.Name = r.Inode, le.Uint32(payload[4:]), bytes.ReplaceAll(payload[8:], []byte("/"), []byte("%2F"))
+		d, name := ondisk.As[ondisk.FastName](payload), payload[ondisk.Size[ondisk.FastName]():]
+		r.Parent, r.Inode, r.Name = d.Parent.Get(), d.Inode.Get(), bytes.ReplaceAll(name, []byte("/"), []byte("%2F"))
 	}
 	return r
 }

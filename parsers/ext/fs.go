@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 
+	"extlab/internal/ondisk"
 	"extlab/parsers/internal/blockio"
 )
 
@@ -105,11 +106,11 @@ func (fs *FS) checkBlock(number uint64) error {
 // the counts and times of that state. It returns Super if that one is damaged.
 func (fs *FS) StoredSuperblock() *Superblock {
 	size := uint64(fs.Super.BlockSize)
-	block, err := fs.Block(superblockOffset / size)
+	block, err := fs.Block(ondisk.SuperblockOffset / size)
 	if err != nil {
 		return fs.Super
 	}
-	stored, err := ParseSuperblock(block[superblockOffset%size:])
+	stored, err := ParseSuperblock(block[ondisk.SuperblockOffset%size:])
 	if err != nil || !stored.sound() || stored.BlockSize != fs.Super.BlockSize || stored.InodeSize != fs.Super.InodeSize ||
 		stored.InodesPerGroup != fs.Super.InodesPerGroup || stored.BlocksPerGroup != fs.Super.BlocksPerGroup {
 		return fs.Super

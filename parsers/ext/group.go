@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
 )
 
 const (
@@ -31,9 +32,7 @@ type Group struct {
 }
 
 // Flags names the group's flags.
-func (g *Group) Flags() []string {
-	return bitNames(uint32(g.flags), []string{"inode_uninit", "block_uninit", "itable_zeroed"}, "bit")
-}
+func (g *Group) Flags() []string { return bitNames(uint32(g.flags), ondisk.GroupFlags, "bit") }
 
 // TableZeroed reports whether the unused part of the inode table was cleared, so
 // that nothing in it is left from an earlier file system.
@@ -88,38 +87,36 @@ func (s *Superblock) soundGroup(g *Group) bool {
 
 // holds reports whether a run of blocks lies after the superblock and inside the file system.
 func (s *Superblock) holds(first, count uint64) bool {
-	return first > superblockOffset/uint64(s.BlockSize) && first < s.BlockCount && count <= s.BlockCount-first
+	return first > ondisk.SuperblockOffset/uint64(s.BlockSize) && first < s.BlockCount && count <= s.BlockCount-first
 }
 
 func (s *Superblock) parseGroup(number uint32, raw []byte) *Group {
-	var high [32]byte
-	copy(high[:], raw[32:])
-	block := func(at int) uint64 { return uint64(le.Uint32(raw[at:])) | uint64(le.Uint32(high[at:]))<<32 }
-	count := func(low, upper int) uint32 { return uint32(le.Uint16(raw[low:])) | uint32(le.Uint16(high[upper:]))<<16 }
+	d := ondisk.Padded[ondisk.Group](raw)
 	g := &Group{
 		Number: number, Raw: raw,
 		FirstBlock: s.GroupStart(number), LastBlock: min(s.GroupStart(number+1), s.BlockCount) - 1,
 		FirstInode: number*s.InodesPerGroup + 1, LastInode: (number + 1) * s.InodesPerGroup,
-		BlockBitmap: block(0), InodeBitmap: block(4), InodeTable: block(8),
-		FreeClusters: count(0x0C, 0x0C), FreeInodes: count(0x0E, 0x0E), Directories: count(0x10, 0x10),
-		Checksum: s.groupChecksum(number, raw),
+		BlockBitmap: d.BlockBitmapLo.With(d.BlockBitmapHi.Get()), InodeBitmap: d.InodeBitmapLo.With(d.InodeBitmapHi.Get()),
+		InodeTable: d.InodeTableLo.With(d.InodeTableHi.Get()), Directories: d.UsedDirsCountLo.With(d.UsedDirsCountHi.Get()),
+		FreeClusters: d.FreeBlocksCountLo.With(d.FreeBlocksCountHi.Get()), Checksum: s.groupChecksum(number, &d, raw),
+		FreeInodes: d.FreeInodesCountLo.With(d.FreeInodesCountHi.Get()),
 	}
 	// What hides inodes and blocks is believed only under a good checksum.
 	if g.Checksum == checksum.OK {
-		g.flags, g.UnusedInodes = le.Uint16(raw[0x12:]), min(count(0x1C, 0x12), s.InodesPerGroup)
+		g.flags, g.UnusedInodes = uint16(d.Flags.Get()), min(d.ItableUnusedLo.With(d.ItableUnusedHi.Get()), s.InodesPerGroup)
 	}
 	return g
 }
 
-func (s *Superblock) groupChecksum(number uint32, raw []byte) checksum.Status {
-	stored := le.Uint16(raw[0x1E:])
+func (s *Superblock) groupChecksum(number uint32, d *ondisk.Group, raw []byte) checksum.Status {
+	stored, at := uint16(d.Checksum.Get()), ondisk.Offset(d, &d.Checksum)
 	switch {
 	case s.Has(HasChecksums):
-		return checksum.Of(uint16(checksum.Blanked(checksum.Word(s.seed, number), raw, 0x1E, 2)) == stored)
+		return checksum.Of(uint16(checksum.Blanked(checksum.Word(s.seed, number), raw, at, 2)) == stored)
 	case s.Has(groupChecksums):
-		sum := checksum.CRC16(0xFFFF, s.Raw[0x68:0x78])
+		sum := checksum.CRC16(0xFFFF, s.fields().UUID[:])
 		sum = checksum.CRC16(sum, le.AppendUint32(nil, number))
-		return checksum.Of(checksum.CRC16(checksum.CRC16(sum, raw[:0x1E]), raw[0x20:]) == stored)
+		return checksum.Of(checksum.CRC16(checksum.CRC16(sum, raw[:at]), raw[at+2:]) == stored)
 	}
 	return checksum.None
 }

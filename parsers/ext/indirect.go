@@ -1,6 +1,9 @@
 package ext
 
-import "extlab/internal/checksum"
+import (
+	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
+)
 
 // DirectBlocks is how many block pointers an inode holds before its indirect ones.
 const DirectBlocks = 12
@@ -96,8 +99,8 @@ func (fs *FS) PointerInode(pointers [DirectBlocks + 3]uint64) *Inode {
 
 // blankFile returns the record of a regular file that has nothing but flags.
 func blankFile(flags uint32) Record {
-	record := Record(make([]byte, baseInodeSize))
-	le.PutUint16(record, 0o100000)
-	le.PutUint32(record[0x20:], flags)
+	record := Record(make([]byte, ondisk.InodeSize))
+	record.fields().Mode.Set(0o100000)
+	record.fields().Flags.Set(flags)
 	return record
 }

@@ -53,7 +53,7 @@ func (i *Inode) Group() uint32 { return (i.Number - 1) / i.fs.Super.InodesPerGro
 // inode number instead, and then Dtime is zero.
 func (i *Inode) Dtime() time.Time {
 	const year2004 = 1 << 30 // a volume may have more inodes than there are seconds before today
-	if dtime := i.u32(0x14); dtime > min(i.fs.Super.InodeCount, year2004) {
+	if dtime := i.fields().Dtime.Get(); dtime > min(i.fs.Super.InodeCount, year2004) {
 		return time.Unix(int64(dtime), 0).UTC()
 	}
 	return time.Time{}
@@ -61,11 +61,11 @@ func (i *Inode) Dtime() time.Time {
 
 // Sectors returns i_blocks in units of 512 bytes: data, map and attribute blocks.
 func (i *Inode) Sectors() uint64 {
-	count := uint64(i.u32(0x1C))
+	count := uint64(i.fields().BlocksLo.Get())
 	if !i.fs.Super.Has(hugeFiles) {
 		return count
 	}
-	count |= uint64(i.u16(0x74)) << 32
+	count |= uint64(i.fields().BlocksHi.Get()) << 32
 	if i.Flags()&flagHuge != 0 {
 		count *= uint64(i.fs.Super.BlockSize / 512)
 	}
@@ -80,7 +80,7 @@ func (i *Inode) Checksum() checksum.Status {
 	if i.verifies(i.fs.Super.seed, i.Number) {
 		return checksum.OK
 	}
-	if i.u16(0) == 0 && i.u16(0x7C) == 0 {
+	if d := i.fields(); d.Mode.Get() == 0 && d.ChecksumLo.Get() == 0 {
 		return checksum.None // never written
 	}
 	return checksum.Bad

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"sort"
+
+	"extlab/internal/ondisk"
 )
 
 // Role says what a block of fixed metadata is.
@@ -82,7 +84,7 @@ func (fs *FS) Spans() []Span {
 		return l.spans
 	}
 	l.spans = []Span{}
-	if fs.Super.BlockSize == superblockOffset {
+	if fs.Super.BlockSize == ondisk.SuperblockOffset {
 		l.spans = append(l.spans, Span{0, 1, RoleBoot, 0})
 	}
 	for g := range l.fs.Groups {

@@ -1,12 +1,12 @@
 package ext
 
-import "extlab/internal/checksum"
-
-const (
-	orphanMagic = 0x0B10CA04
-	// maxOrphanBlocks is far above the 512 that mke2fs gives an orphan file.
-	maxOrphanBlocks = 1 << 14
+import (
+	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
 )
+
+// maxOrphanBlocks is far above the 512 that mke2fs gives an orphan file.
+const maxOrphanBlocks = 1 << 14
 
 // Orphans returns the inodes that await deletion or truncation: those on the
 // superblock's list, then those in the orphan file.
@@ -21,7 +21,7 @@ func (fs *FS) Orphans() (orphans []uint32) {
 		}
 		seen[number] = true
 		orphans = append(orphans, number)
-		number = inode.u32(0x14)
+		number = inode.fields().Dtime.Get()
 	}
 	if super.Has(orphanFile) {
 		orphans = append(orphans, fs.filedOrphans(super.orphanFileInode)...)
@@ -47,7 +47,7 @@ func (fs *FS) filedOrphans(number uint32) (orphans []uint32) {
 func (i *Inode) orphanBlock(number uint64) (orphans []uint32) {
 	super := i.fs.Super
 	block, err := i.fs.Block(number)
-	if err != nil || le.Uint32(block[len(block)-8:]) != orphanMagic {
+	if err != nil || le.Uint32(block[len(block)-8:]) != ondisk.OrphanMagic {
 		i.fs.warnf("block %d of the orphan file is damaged", number)
 		return nil
 	}
@@ -67,6 +67,6 @@ func (i *Inode) orphanBlock(number uint64) (orphans []uint32) {
 // Internal reports whether an inode serves the file system itself and has no
 // name: a reserved inode other than the root, a quota file or the orphan file.
 func (s *Superblock) Internal(inode uint32) bool {
-	projectQuota := le.Uint32(s.Raw[0x26C:])
+	projectQuota := s.fields().PrjQuotaInode.Get()
 	return inode < s.FirstInode && inode != RootInode || inode == s.orphanFileInode || inode == projectQuota
 }

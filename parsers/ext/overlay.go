@@ -83,7 +83,7 @@ func (o overlayAt) inode(stored *Inode) *Inode {
 	if links < 0 && record.Type() == Directory {
 		links = -int(record.Links())
 	}
-	le.PutUint16(record[0x1A:], uint16(max(0, int(record.Links())+links)))
+	record.fields().LinksCount.Set(uint16(max(0, int(record.Links())+links)))
 	return &Inode{Record: record, Number: stored.Number, FastCommit: true, fs: stored.fs}
 }
 

@@ -5,12 +5,11 @@ import (
 	"time"
 
 	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
 )
 
 // RootInode is the number of the root directory.
 const RootInode = 2
-
-const baseInodeSize = 128
 
 // The inode flags that change how a file is read.
 const (
@@ -59,26 +58,36 @@ var typeOfMode = [16]Type{1: FIFO, 2: CharDevice, 4: Directory, 6: BlockDevice, 
 // methods decode what needs no file system. A time that it lacks is zero.
 type Record []byte
 
-func (r Record) u16(at int) uint32 { return uint32(le.Uint16(r[at:])) }
-func (r Record) u32(at int) uint32 { return le.Uint32(r[at:]) }
+func (r Record) fields() *ondisk.Inode { return ondisk.As[ondisk.Inode](r) }
+
+// extra only serves to name a field after the first 128 bytes, which a record may lack.
+var extra ondisk.InodeExtra
+
+// extraField returns the record's value of a field of extra, or 0 if it lacks that field.
+func (r Record) extraField(field *ondisk.LE32) uint32 {
+	if at := ondisk.InodeSize + ondisk.Offset(&extra, field); at < ondisk.FieldsEnd(r) {
+		return le.Uint32(r[at:])
+	}
+	return 0
+}
 
 // Type returns the kind of file.
-func (r Record) Type() Type { return typeOfMode[r[1]>>4] }
+func (r Record) Type() Type { return typeOfMode[r.fields().Mode.Get()>>12] }
 
 // Mode returns the permission bits, with setuid, setgid and sticky.
-func (r Record) Mode() uint32 { return r.u16(0) & 0o7777 }
+func (r Record) Mode() uint32 { return r.fields().Mode.Get() & 0o7777 }
 
 // UID returns the owner.
-func (r Record) UID() uint32 { return r.u16(0x02) | r.u16(0x78)<<16 }
+func (r Record) UID() uint32 { return r.fields().UID.With(r.fields().UIDHi.Get()) }
 
 // GID returns the owning group.
-func (r Record) GID() uint32 { return r.u16(0x18) | r.u16(0x7A)<<16 }
+func (r Record) GID() uint32 { return r.fields().GID.With(r.fields().GIDHi.Get()) }
 
 // Links returns the number of hard links.
-func (r Record) Links() uint32 { return r.u16(0x1A) }
+func (r Record) Links() uint32 { return r.fields().LinksCount.Get() }
 
 // Flags returns i_flags.
-func (r Record) Flags() uint32 { return r.u32(0x20) }
+func (r Record) Flags() uint32 { return r.fields().Flags.Get() }
 
 // chosenFlags returns the flags without those that only describe how the file is stored.
 func (r Record) chosenFlags() uint32 { return r.Flags() &^ flagsOfLayout }
@@ -87,7 +96,7 @@ func (r Record) chosenFlags() uint32 { return r.Flags() &^ flagsOfLayout }
 func FlagNames(flags uint32) []string { return bitNames(flags, flagNames, "bit") }
 
 // Generation returns the number that tells apart the files that have had one inode.
-func (r Record) Generation() uint32 { return r.u32(0x64) }
+func (r Record) Generation() uint32 { return r.fields().Generation.Get() }
 
 // Encrypted reports whether the content, or a directory's names, are ciphertext.
 func (r Record) Encrypted() bool { return r.Flags()&flagEncrypted != 0 }
@@ -99,15 +108,15 @@ func (r Record) HasExtents() bool { return r.Flags()&flagExtents != 0 }
 func (r Record) HoldsAttribute() bool { return r.Flags()&flagAttribute != 0 }
 
 // Root returns i_block: the block pointers, the extent root or inline data.
-func (r Record) Root() []byte { return r[0x28:0x64] }
+func (r Record) Root() []byte { return r.fields().Block[:] }
 
 // Size returns the length in bytes.
 func (r Record) Size() int64 {
 	// Old kernels kept a directory's ACL in the upper half.
 	if r.Type() != Regular && !r.HasExtents() {
-		return int64(r.u32(0x04))
+		return int64(r.fields().SizeLo.Get())
 	}
-	return int64(r.u32(0x04)) | int64(r.u32(0x6C)&0x7FFFFFFF)<<32
+	return int64(r.fields().SizeLo.With(r.fields().SizeHi.Get() & 0x7FFFFFFF))
 }
 
 // Inline reports whether the content lies in the inode itself.
@@ -118,31 +127,16 @@ func (r Record) Inline() bool {
 
 // Device returns the major and minor number of a device.
 func (r Record) Device() (major, minor uint32) {
-	if old := r.u32(0x28); old != 0 {
+	if old := le.Uint32(r.Root()); old != 0 {
 		return old >> 8 & 0xFF, old & 0xFF
 	}
-	wide := r.u32(0x2C)
+	wide := le.Uint32(r.Root()[4:])
 	return wide >> 8 & 0xFFF, wide&0xFF | wide>>12&0xFFF00
 }
 
-// end returns where the inode's fields end and its attributes start.
-func (r Record) end() int {
-	if len(r) <= baseInodeSize+2 {
-		return baseInodeSize
-	}
-	if end := baseInodeSize + int(r.u16(0x80)); end <= len(r) && end%4 == 0 {
-		return end
-	}
-	return baseInodeSize
-}
-
-func (r Record) time(base, extra int) time.Time {
-	seconds, nanoseconds := int64(int32(r.u32(base))), uint32(0)
-	if extra+4 <= r.end() {
-		seconds += int64(r.u32(extra)&3) << 32
-		nanoseconds = min(r.u32(extra)>>2, 999_999_999)
-	}
-	return time.Unix(seconds, int64(nanoseconds)).UTC()
+// inodeTime joins a time's seconds with its extra field, which has two more bits of them and the nanoseconds.
+func inodeTime(seconds, more uint32) time.Time {
+	return time.Unix(int64(int32(seconds))+int64(more&3)<<32, int64(min(more>>2, 999_999_999))).UTC()
 }
 
 // Atime returns when the file was last read.
@@ -150,7 +144,7 @@ func (r Record) Atime() time.Time {
 	if r.HoldsAttribute() {
 		return time.Time{} // the field holds a hash
 	}
-	return r.time(0x08, 0x8C)
+	return inodeTime(r.fields().Atime.Get(), r.extraField(&extra.AtimeExtra))
 }
 
 // Ctime returns when the inode last changed.
@@ -158,18 +152,20 @@ func (r Record) Ctime() time.Time {
 	if r.HoldsAttribute() {
 		return time.Time{} // the field holds half of a reference count
 	}
-	return r.time(0x0C, 0x84)
+	return inodeTime(r.fields().Ctime.Get(), r.extraField(&extra.CtimeExtra))
 }
 
 // Mtime returns when the content last changed.
-func (r Record) Mtime() time.Time { return r.time(0x10, 0x88) }
+func (r Record) Mtime() time.Time {
+	return inodeTime(r.fields().Mtime.Get(), r.extraField(&extra.MtimeExtra))
+}
 
 // Crtime returns when the file was created.
 func (r Record) Crtime() time.Time {
-	if r.end() < 0x94 || r.u32(0x90) == 0 {
-		return time.Time{}
+	if seconds := r.extraField(&extra.Crtime); seconds != 0 {
+		return inodeTime(seconds, r.extraField(&extra.CrtimeExtra))
 	}
-	return r.time(0x90, 0x94)
+	return time.Time{}
 }
 
 // SameButForLayout reports whether two records differ at most in where the file's blocks are.
@@ -177,45 +173,45 @@ func (r Record) SameButForLayout(other Record) bool {
 	if len(r) != len(other) || r.Inline() || r.chosenFlags() != other.chosenFlags() {
 		return false
 	}
-	// Left out are i_blocks, the flags, i_version, i_block and the checksum.
-	for _, kept := range [...][2]int{{0, 0x1C}, {0x64, 0x74}, {0x76, 0x7C}, {0x7E, 0x82}, {0x84, 0x98}, {0x9C, len(r)}} {
-		if from, to := min(kept[0], len(r)), min(kept[1], len(r)); !bytes.Equal(r[from:to], other[from:to]) {
-			return false
-		}
-	}
-	return true
+	a, x := *r.fields(), ondisk.Padded[ondisk.InodeExtra](r[ondisk.InodeSize:])
+	b, y := *other.fields(), ondisk.Padded[ondisk.InodeExtra](other[ondisk.InodeSize:])
+	a.Block, a.BlocksLo, a.BlocksHi, a.Flags = b.Block, b.BlocksLo, b.BlocksHi, b.Flags
+	a.Version, x.VersionHi, a.ChecksumLo, x.ChecksumHi = b.Version, y.VersionHi, b.ChecksumLo, y.ChecksumHi
+	rest := min(ondisk.InodeSize+ondisk.Size[ondisk.InodeExtra](), len(r))
+	return a == b && x == y && bytes.Equal(r[rest:], other[rest:])
 }
 
 // Garbled reports whether the record has a fragment address, which no ext file system ever used.
-func (r Record) Garbled() bool { return r.u32(0x70) != 0 }
+func (r Record) Garbled() bool { return r.fields().ObsoFaddr.Get() != 0 }
 
-// blankedSum is the record with its checksum fields zeroed, and whether it has the upper one.
-func (r Record) blankedSum() (blanked []byte, wide bool) {
-	blanked = bytes.Clone(r)
-	clear(blanked[0x7C:0x7E])
-	if wide = r.end() >= 0x84; wide {
-		clear(blanked[0x82:0x84])
-	}
-	return blanked, wide
+// storedSum returns the record's checksum, and whether the record has room for its upper half.
+func (r Record) storedSum() (sum uint32, wide bool) {
+	x := ondisk.Padded[ondisk.InodeExtra](r[ondisk.InodeSize:ondisk.FieldsEnd(r)])
+	return r.fields().ChecksumLo.With(x.ChecksumHi.Get()), x.ExtraIsize.Get() > 0
 }
 
 // verifies reports whether the checksum is that of inode number on a file system with this seed.
 func (r Record) verifies(seed, number uint32) bool {
-	sum := checksum.Blanked(r.seed(seed, number), r[:baseInodeSize], 0x7C, 2)
-	if r.end() < 0x84 {
-		return checksum.CRC32C(sum, r[baseInodeSize:])&0xFFFF == r.u16(0x7C)
+	d := r.fields()
+	stored, wide := r.storedSum()
+	sum := checksum.Blanked(r.seed(seed, number), r[:ondisk.InodeSize], ondisk.Offset(d, &d.ChecksumLo), 2)
+	if !wide {
+		return checksum.CRC32C(sum, r[ondisk.InodeSize:])&0xFFFF == stored
 	}
-	return checksum.Blanked(sum, r[baseInodeSize:], 2, 2) == r.u16(0x7C)|r.u16(0x82)<<16
+	return checksum.Blanked(sum, r[ondisk.InodeSize:], ondisk.Offset(&extra, &extra.ChecksumHi), 2) == stored
 }
 
 // Key runs a 32-bit checksum backwards to the one value that it can have started
 // from: the file system's seed XOR the inode's number. Knowing either gives the other.
 func (r Record) Key() (key uint32, ok bool) {
-	blanked, wide := r.blankedSum()
-	if !wide || r.u16(0x7C)|r.u16(0x82) == 0 {
+	stored, wide := r.storedSum()
+	if !wide || stored == 0 {
 		return 0, false
 	}
-	state := checksum.Rewind(r.u16(0x7C)|r.u16(0x82)<<16, blanked)
+	blanked := Record(bytes.Clone(r))
+	clear(blanked.fields().ChecksumLo[:])
+	clear(blanked[ondisk.InodeSize+ondisk.Offset(&extra, &extra.ChecksumHi):][:2])
+	state := checksum.Rewind(stored, blanked)
 	return checksum.RewindWord(checksum.RewindWord(state, r.Generation()), 0), true
 }
 

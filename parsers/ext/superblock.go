@@ -5,17 +5,12 @@ import (
 	"time"
 
 	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
 	"extlab/parsers/internal/blockio"
 )
 
-const (
-	superblockOffset = 1024
-	superblockSize   = 1024
-	superblockMagic  = 0xEF53
-
-	// maxGroups allows 512 TiB at the default geometry.
-	maxGroups = 1 << 22
-)
+// maxGroups allows 512 TiB at the default geometry.
+const maxGroups = 1 << 22
 
 // Superblock is struct ext4_super_block. Times that were never set are zero.
 type Superblock struct {
@@ -49,49 +44,49 @@ type Superblock struct {
 
 // ParseSuperblock decodes a superblock, and refuses one whose geometry is impossible.
 func ParseSuperblock(raw []byte) (*Superblock, error) {
-	if len(raw) < superblockSize || le.Uint16(raw[0x38:]) != superblockMagic {
+	if len(raw) < ondisk.SuperblockSize || ondisk.As[ondisk.Superblock](raw).Magic.Get() != ondisk.SuperblockMagic {
 		return nil, ErrNotExt
 	}
-	raw = bytes.Clone(raw[:superblockSize])
-	u16 := func(at int) uint16 { return le.Uint16(raw[at:]) }
-	u32 := func(at int) uint32 { return le.Uint32(raw[at:]) }
+	raw = bytes.Clone(raw[:ondisk.SuperblockSize])
+	d := ondisk.As[ondisk.Superblock](raw)
 	s := &Superblock{
-		InodeCount: u32(0x00), FreeInodes: u32(0x10), FirstDataBlock: uint64(u32(0x14)),
-		BlocksPerGroup: u32(0x20), InodesPerGroup: u32(0x28), MountCount: u16(0x34),
-		InodeSize: baseInodeSize, DescriptorSize: 32, FirstInode: 11,
-		compat: u32(0x5C), incompat: u32(0x60), roCompat: u32(0x64),
-		UUID: blockio.UUID(raw[0x68:]), Label: cString(raw[0x78:0x88]), LastMountedOn: cString(raw[0x88:0xC8]),
-		ReservedDescriptorBlocks: uint32(u16(0xCE)), JournalUUID: blockio.UUID(raw[0xD0:]),
-		JournalInode: u32(0xE0), LastOrphan: u32(0xE8), firstMetaGroup: u32(0x104),
-		backupGroups: [2]uint32{u32(0x24C), u32(0x250)}, orphanFileInode: u32(0x280),
-		Mounted: superTime(u32(0x2C), raw[0x275]), Written: superTime(u32(0x30), raw[0x274]),
-		Checked: superTime(u32(0x40), raw[0x277]), Created: superTime(u32(0x108), raw[0x276]),
-		Offset: superblockOffset, Raw: raw,
+		InodeCount: d.InodesCount.Get(), FreeInodes: d.FreeInodesCount.Get(), FirstDataBlock: uint64(d.FirstDataBlock.Get()),
+		BlocksPerGroup: d.BlocksPerGroup.Get(), InodesPerGroup: d.InodesPerGroup.Get(), MountCount: uint16(d.MntCount.Get()),
+		InodeSize: ondisk.InodeSize, DescriptorSize: 32, FirstInode: 11, Offset: ondisk.SuperblockOffset, Raw: raw,
+		compat: d.FeatureCompat.Get(), incompat: d.FeatureIncompat.Get(), roCompat: d.FeatureRoCompat.Get(),
+		UUID: blockio.UUID(d.UUID[:]), Label: cString(d.VolumeName[:]), LastMountedOn: cString(d.LastMounted[:]),
+		ReservedDescriptorBlocks: d.ReservedGDTBlocks.Get(), JournalUUID: blockio.UUID(d.JournalUUID[:]),
+		JournalInode: d.JournalInode.Get(), LastOrphan: d.LastOrphan.Get(), firstMetaGroup: d.FirstMetaBg.Get(),
+		backupGroups: [2]uint32{d.BackupGroup0.Get(), d.BackupGroup1.Get()}, orphanFileInode: d.OrphanFileInode.Get(),
+		Mounted: superTime(d.Mtime.Get(), d.MtimeHi), Written: superTime(d.Wtime.Get(), d.WtimeHi),
+		Checked: superTime(d.Lastcheck.Get(), d.LastcheckHi), Created: superTime(d.MkfsTime.Get(), d.MkfsTimeHi),
 	}
-	count := func(low, high int) uint64 {
+	count := func(low, high *ondisk.LE32) uint64 {
 		if s.Has(wideBlocks) {
-			return uint64(u32(low)) | uint64(u32(high))<<32
+			return low.With(high.Get())
 		}
-		return uint64(u32(low))
+		return low.With(0)
 	}
-	s.BlockCount, s.ReservedBlocks, s.FreeBlocks = count(0x04, 0x150), count(0x08, 0x154), count(0x0C, 0x158)
-	if dynamicRevision := u32(0x4C) > 0; dynamicRevision {
-		s.FirstInode, s.InodeSize = u32(0x54), int(u16(0x58))
+	s.BlockCount = count(&d.BlocksCountLo, &d.BlocksCountHi)
+	s.ReservedBlocks = count(&d.ReservedBlocksCountLo, &d.ReservedBlocksCountHi)
+	s.FreeBlocks = count(&d.FreeBlocksCountLo, &d.FreeBlocksCountHi)
+	if dynamicRevision := d.RevLevel.Get() > 0; dynamicRevision {
+		s.FirstInode, s.InodeSize = d.FirstInode.Get(), d.InodeSize.Int()
 	}
 	if s.Has(wideBlocks) {
-		s.DescriptorSize = int(u16(0xFE))
+		s.DescriptorSize = d.DescSize.Int()
 	}
 	if s.Has(flexGroups) {
-		s.GroupsPerFlex = 1 << (raw[0x174] & 31)
+		s.GroupsPerFlex = 1 << (d.LogGroupsPerFlex & 31)
 	}
-	s.seed = checksum.CRC32C(checksum.Start, raw[0x68:0x78])
+	s.seed = checksum.CRC32C(checksum.Start, d.UUID[:])
 	if s.Has(storedSeed) {
-		s.seed = u32(0x270)
+		s.seed = d.ChecksumSeed.Get()
 	}
 	if s.Has(HasChecksums) {
-		s.Checksum = checksum.Of(checksum.CRC32C(checksum.Start, raw[:0x3FC]) == u32(0x3FC))
+		s.Checksum = checksum.Of(checksum.CRC32C(checksum.Start, raw[:ondisk.Offset(d, &d.Checksum)]) == d.Checksum.Get())
 	}
-	if err := s.setGeometry(u32(0x18), u32(0x1C)); err != nil {
+	if err := s.setGeometry(d.LogBlockSize.Get(), d.LogClusterSize.Get()); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -118,7 +113,7 @@ func (s *Superblock) setGeometry(blockShift, clusterShift uint32) error {
 		return corrupt("the superblock has %d blocks to a group", s.BlocksPerGroup)
 	case s.InodesPerGroup == 0 || s.InodesPerGroup > bits:
 		return corrupt("the superblock has %d inodes to a group", s.InodesPerGroup)
-	case !powerOfTwo(s.InodeSize, baseInodeSize, s.BlockSize):
+	case !powerOfTwo(s.InodeSize, ondisk.InodeSize, s.BlockSize):
 		return corrupt("the superblock's inode size is %d", s.InodeSize)
 	case !powerOfTwo(s.DescriptorSize, 32, 1024):
 		return corrupt("the superblock's descriptor size is %d", s.DescriptorSize)
@@ -133,6 +128,8 @@ func (s *Superblock) setGeometry(blockShift, clusterShift uint32) error {
 	s.GroupCount = uint32(groups)
 	return nil
 }
+
+func (s *Superblock) fields() *ondisk.Superblock { return ondisk.As[ondisk.Superblock](s.Raw) }
 
 func (s *Superblock) sound() bool { return s.Checksum != checksum.Bad }
 
@@ -164,9 +161,7 @@ func (s *Superblock) GroupOf(block uint64) uint32 {
 func (s *Superblock) Seed() uint32 { return s.seed }
 
 // Clean reports whether the file system was left unmounted and without errors.
-func (s *Superblock) Clean() bool {
-	return le.Uint16(s.Raw[0x3A:]) == 1 && !s.Has(NeedsRecovery)
-}
+func (s *Superblock) Clean() bool { return s.fields().State.Get() == 1 && !s.Has(NeedsRecovery) }
 
 func superTime(low uint32, high byte) time.Time {
 	if low == 0 && high == 0 {

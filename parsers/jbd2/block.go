@@ -5,6 +5,7 @@ import (
 	"iter"
 
 	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
 	"extlab/parsers/internal/blockio"
 )
 
@@ -125,9 +126,10 @@ func (b Block) Unused() (from, to int) {
 	to = len(data)
 	switch b.Type {
 	case Super:
-		return 0x100 + uuidSize*int(min(be.Uint32(data[0x40:]), maxUsers)), to
+		d := ondisk.As[ondisk.JournalSuperblock](data)
+		return ondisk.Offset(d, &d.Users) + uuidSize*len(d.UsedUsers()), to
 	case Commit:
-		return commitSize, to
+		return ondisk.Size[ondisk.Commit](), to
 	case Revoke:
 		_, from = parseRevokes(data, false)
 	case Descriptor:

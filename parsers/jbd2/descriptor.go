@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
 )
 
 const (
@@ -49,9 +50,9 @@ func (f tagFormat) summed() bool { return f.version != 0 }
 
 func (f tagFormat) size() int {
 	if f.version == 3 {
-		return 16
+		return ondisk.Size[ondisk.Tag3]()
 	}
-	size := 8 + int(f.version)
+	size := ondisk.Size[ondisk.Tag]() + int(f.version)
 	if f.wide {
 		size += 4
 	}
@@ -66,13 +67,13 @@ func (f tagFormat) parse(block []byte, tags []Tag) (_ []Tag, regular bool) {
 	}
 	regular = true
 	for at := headerSize; at+size <= end; {
-		raw := block[at:]
-		tag := Tag{Target: uint64(be.Uint32(raw)), Flags: uint32(be.Uint16(raw[6:])), Offset: at, Size: size, sum: uint32(be.Uint16(raw[4:]))}
+		d := ondisk.As[ondisk.Tag](block[at:])
+		tag := Tag{Target: uint64(d.Block.Get()), Flags: d.Flags.Get(), Offset: at, Size: size, sum: d.Checksum.Get()}
 		if f.wide {
-			tag.Target |= uint64(be.Uint32(raw[8:])) << 32
+			tag.Target |= uint64(be.Uint32(block[at+ondisk.Size[ondisk.Tag]():])) << 32
 		}
 		if f.version == 3 {
-			tag.sum = be.Uint32(raw[12:])
+			tag.sum = ondisk.As[ondisk.Tag3](block[at:]).Checksum.Get()
 		}
 		regular = regular && tag.Flags <= tagAllFlags && (tag.Flags&tagSameUUID == 0) == (at == headerSize)
 		tags = append(tags, tag)
@@ -141,7 +142,6 @@ func (j *Journal) chooseFormat(block []byte, sum checksum.Status, fits func(tags
 
 // verifies checks a logged block, still in its escaped form, against its tag.
 func (s *Superblock) verifies(version uint8, sum, sequence uint32, data []byte) bool {
-
 	actual := checksum.CRC32C(checksum.Word(s.seed, bits.ReverseBytes32(sequence)), data)
 	return actual == sum || version == 2 && actual&0xFFFF == sum
 }

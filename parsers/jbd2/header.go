@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
 	"extlab/parsers/internal/blockio"
 )
 
@@ -27,11 +28,7 @@ func (t Type) String() string {
 	return [...]string{"unknown", "descriptor", "commit", "superblock", "data", "revoke", "fast_commit", "blank"}[t]
 }
 
-const (
-	commitSumField = 0x10
-	commitSize     = 0x3C
-	revokeStart    = 16
-)
+func headerOf(block []byte) *ondisk.JournalHeader { return ondisk.As[ondisk.JournalHeader](block) }
 
 // header is a descriptor, commit or revoke block.
 type header struct {
@@ -48,29 +45,30 @@ type header struct {
 
 // parseHeader decodes a block if it is part of the log's own structure.
 func (s *Superblock) parseHeader(block uint32, data []byte) (h header, ok bool) {
-	kind := be.Uint32(data[4:])
-	if be.Uint32(data) != Magic || kind != uint32(Descriptor) && kind != uint32(Commit) && kind != uint32(Revoke) {
+	d := ondisk.As[ondisk.Commit](data)
+	kind := d.Header.Type.Get()
+	if d.Header.Magic.Get() != Magic || kind != uint32(Descriptor) && kind != uint32(Commit) && kind != uint32(Revoke) {
 		return h, false
 	}
-	h = header{block: block, sequence: be.Uint32(data[8:]), kind: Type(kind)}
+	h = header{block: block, sequence: d.Header.Sequence.Get(), kind: Type(kind)}
 	switch {
 	case h.kind != Commit:
 		h.checksum = s.tailChecksum(data)
 		return h, true
-	case data[0x0C] == 1 && data[0x0D] == 4:
-		h.sumV1, h.hasSumV1 = be.Uint32(data[commitSumField:]), true
+	case d.ChecksumType == 1 && d.ChecksumSize == 4:
+		h.sumV1, h.hasSumV1 = d.Checksum.Get(), true
 	default:
-		h.checksum = s.headerChecksum(data, commitSumField)
+		h.checksum = s.headerChecksum(data, ondisk.Offset(d, &d.Checksum))
 	}
-	h.time = commitTime(data, h.checksum)
+	h.time = commitTime(d, h.checksum)
 	return h, true
 }
 
 // commitTime returns a commit's time. Before 2008 there was none, and the block
 // held whatever its buffer last did.
-func commitTime(data []byte, sum checksum.Status) time.Time {
-	seconds, nanoseconds := be.Uint64(data[0x30:]), be.Uint32(data[0x38:])
-	tidy := sum == checksum.OK || blockio.IsZero(data[commitSumField+4:0x30])
+func commitTime(d *ondisk.Commit, sum checksum.Status) time.Time {
+	seconds, nanoseconds := d.Seconds.Get(), d.Nanoseconds.Get()
+	tidy := sum == checksum.OK || blockio.IsZero(d.ChecksumRest[:])
 	if !tidy || seconds == 0 || seconds >= 1<<34 || nanoseconds >= 1e9 {
 		return time.Time{}
 	}
@@ -79,8 +77,9 @@ func commitTime(data []byte, sum checksum.Status) time.Time {
 
 // parseRevokes returns the blocks that a revoke block lists, and where the list ends.
 func parseRevokes(data []byte, wide bool) (blocks []uint64, end int) {
-	end = int(min(max(be.Uint32(data[headerSize:]), revokeStart), uint32(len(data))))
-	for at := revokeStart; at+4 <= end; at += 4 {
+	start := ondisk.Size[ondisk.Revoke]()
+	end = max(start, int(min(ondisk.As[ondisk.Revoke](data).Count.Get(), uint32(len(data)))))
+	for at := start; at+4 <= end; at += 4 {
 		block := uint64(be.Uint32(data[at:]))
 		if wide {
 			if at += 4; at+4 > end {

@@ -37,10 +37,10 @@ func (j *Journal) newestCommit() (newest uint32, found bool) {
 			j.log.Progress("searching the journal", int64(block), int64(j.end))
 		}
 		data, err := window.Raw(block)
-		if err != nil || be.Uint32(data) != Magic || be.Uint32(data[4:]) != uint32(Commit) {
+		if err != nil || headerOf(data).Magic.Get() != Magic || headerOf(data).Type.Get() != uint32(Commit) {
 			continue
 		}
-		if sequence := be.Uint32(data[8:]); !found || int32(sequence-newest) > 0 {
+		if sequence := headerOf(data).Sequence.Get(); !found || int32(sequence-newest) > 0 {
 			newest, found = sequence, true
 		}
 	}

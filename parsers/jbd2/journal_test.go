@@ -112,7 +112,7 @@ func (r *ring) revoke(sequence uint32, target uint32) *ring {
 func (r *ring) commit(sequence uint32) *ring {
 	block := newHeader(2, sequence)
 	be.PutUint64(block[0x30:], 1_700_000_000)
-	r.put(r.seal(block, commitSumField))
+	r.put(r.seal(block, 0x10))
 	return r
 }
 

@@ -131,7 +131,8 @@ func (s *stretch) note(block uint32, data []byte) (skip uint32) {
 	}
 	var start [headerSize]byte
 	offset, ok := j.Offset(next)
-	if !ok || blockio.ReadFull(j.log.Volume, start[:], offset) != nil || be.Uint32(start[:]) != Magic || be.Uint32(start[8:]) != h.sequence {
+	if !ok || blockio.ReadFull(j.log.Volume, start[:], offset) != nil ||
+		headerOf(start[:]).Magic.Get() != Magic || headerOf(start[:]).Sequence.Get() != h.sequence {
 		return 0
 	}
 	return uint32(len(tags))

@@ -4,12 +4,12 @@ import (
 	"fmt"
 
 	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
 	"extlab/parsers/internal/blockio"
 )
 
 const (
 	superblockSize = 1024
-	maxUsers       = 48
 
 	featureChecksumV1 = 0x1 // compat; the rest are incompat
 	featureWide       = 0x2
@@ -46,13 +46,17 @@ type Superblock struct {
 
 // ParseSuperblock decodes a journal superblock, and refuses one whose geometry is impossible.
 func ParseSuperblock(raw []byte) (*Superblock, error) {
-	if len(raw) < superblockSize || be.Uint32(raw) != Magic || be.Uint32(raw[4:]) != 3 && be.Uint32(raw[4:]) != 4 {
+	if len(raw) < superblockSize {
 		return nil, ErrNotJournal
 	}
-	u32 := func(at int) uint32 { return be.Uint32(raw[at:]) }
+	d := ondisk.As[ondisk.JournalSuperblock](raw)
+	if kind := d.Header.Type.Get(); d.Header.Magic.Get() != Magic || kind != 3 && kind != 4 {
+		return nil, ErrNotJournal
+	}
 	s := &Superblock{
-		Version: int(u32(4)) - 2, BlockSize: int(u32(0x0C)), BlockCount: u32(0x10), First: u32(0x14),
-		Sequence: u32(0x18), Start: u32(0x1C), Errno: int32(u32(0x20)), Raw: raw[:superblockSize:superblockSize],
+		Version: int(d.Header.Type.Get()) - 2, BlockSize: int(d.Blocksize.Get()), BlockCount: d.Maxlen.Get(),
+		First: d.First.Get(), Sequence: d.Sequence.Get(), Start: d.Start.Get(), Errno: int32(d.Errno.Get()),
+		Raw: raw[:superblockSize:superblockSize],
 	}
 	if s.BlockSize < 1024 || s.BlockSize > 65536 || s.BlockSize&(s.BlockSize-1) != 0 ||
 		s.First == 0 || s.First >= s.BlockCount || s.BlockCount > maxBlocks {
@@ -61,16 +65,17 @@ func ParseSuperblock(raw []byte) (*Superblock, error) {
 	if s.Version == 1 {
 		return s, nil
 	}
-	s.compat, s.incompat = u32(0x24), u32(0x28)
-	s.UUID, s.seed = blockio.UUID(raw[0x30:]), checksum.CRC32C(checksum.Start, raw[0x30:0x40])
-	s.FastCommitBlocks, s.Head = u32(0x54), u32(0x58)
-	for user := range min(u32(0x40), maxUsers) {
-		if uuid := blockio.UUID(raw[0x100+16*user:]); uuid != "" {
+	s.compat, s.incompat = d.FeatureCompat.Get(), d.FeatureIncompat.Get()
+	s.UUID, s.seed = blockio.UUID(d.UUID[:]), checksum.CRC32C(checksum.Start, d.UUID[:])
+	s.FastCommitBlocks, s.Head = d.NumFcBlks.Get(), d.Head.Get()
+	for _, user := range d.UsedUsers() {
+		if uuid := blockio.UUID(user[:]); uuid != "" {
 			s.Users = append(s.Users, uuid)
 		}
 	}
 	if s.tagFormat().summed() {
-		s.Checksum = checksum.Of(checksum.Blanked(checksum.Start, s.Raw, 0xFC, 4) == u32(0xFC))
+		sum := checksum.Blanked(checksum.Start, s.Raw, ondisk.Offset(d, &d.Checksum), 4)
+		s.Checksum = checksum.Of(sum == d.Checksum.Get())
 	}
 	return s, nil
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"extlab/internal/ondisk"
 	"extlab/parsers/ext"
 	"extlab/parsers/internal/blockio"
 	"extlab/parsers/jbd2"
@@ -112,7 +113,8 @@ func (v *Volume) openJournalIn(inode *ext.Inode) (*jbd2.Journal, error) {
 // inferJournalIn opens a journal whose own superblock is gone, with hints from the file system's.
 func (v *Volume) inferJournalIn(inode *ext.Inode) (*jbd2.Journal, error) {
 	super := v.Disk.Super
-	return jbd2.Infer(v.logIn(inode), super.Raw[0x68:0x78], super.DescriptorSize > 32, super.Has(ext.HasChecksums))
+	uuid := ondisk.As[ondisk.Superblock](super.Raw).UUID[:]
+	return jbd2.Infer(v.logIn(inode), uuid, super.DescriptorSize > 32, super.Has(ext.HasChecksums))
 }
 
 func (v *Volume) logIn(inode *ext.Inode) jbd2.Log {

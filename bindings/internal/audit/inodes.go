@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
 	"extlab/parsers/ext"
 )
 
@@ -12,15 +13,15 @@ const (
 	badBlocksInode = 1
 	resizeInode    = 7
 	// mostReserved bounds s_first_ino, which is 11 wherever it is not damaged.
-	mostReserved  = 1024
-	baseInodeSize = 128
+	mostReserved = 1024
 )
 
 // serves reports whether the superblock gives a reserved inode a use.
 func (s *volumeSearch) serves(number uint32) bool {
-	const userQuota, groupQuota, projectQuota = 0x240, 0x244, 0x26C
-	raw := s.super.Raw
-	users := []uint32{ext.RootInode, s.super.JournalInode, le.Uint32(raw[userQuota:]), le.Uint32(raw[groupQuota:]), le.Uint32(raw[projectQuota:])}
+	d := ondisk.As[ondisk.Superblock](s.super.Raw)
+	users := []uint32{
+		ext.RootInode, s.super.JournalInode, d.UsrQuotaInode.Get(), d.GrpQuotaInode.Get(), d.PrjQuotaInode.Get(),
+	}
 	return slices.Contains(users, number) || number == resizeInode && slices.Contains(s.super.Features(), "resize_inode")
 }
 
@@ -35,40 +36,31 @@ func (s *volumeSearch) reservedInodes() {
 			continue
 		}
 		record := slices.Clone(inode.Record)
+		d, x := ondisk.As[ondisk.Inode](record), &ondisk.InodeExtra{}
 		if s.super.Has(ext.HasChecksums) {
-			clear(record[0x7C:0x7E])
+			clear(d.ChecksumLo[:])
 		}
-		if fieldsEnd(record) > baseInodeSize {
-			clear(record[0x80:0x84]) // the fields' size and the rest of the checksum
+		// Any inode may have the size of its extra fields and the rest of its checksum. mke2fs also dates one.
+		extra, used := record[ondisk.InodeSize:ondisk.FieldsEnd(record)], ondisk.Offset(x, &x.CtimeExtra)
+		if number == badBlocksInode {
+			d.Atime, d.Ctime, d.Mtime, used = ondisk.LE32{}, ondisk.LE32{}, ondisk.LE32{}, ondisk.Offset(x, &x.VersionHi)
 		}
-		if number == badBlocksInode { // mke2fs dates it
-			clear(record[0x08:0x14])
-			clear(record[min(0x84, fieldsEnd(record)):min(0x98, fieldsEnd(record))])
-		}
+		clear(extra[:min(used, len(extra))])
 		s.unused(inInode("reserved inode", number, s.inodeOffset(number)), record)
 	}
-}
-
-// fieldsEnd returns where an inode's fields end, by i_extra_isize.
-func fieldsEnd(record ext.Record) int {
-	if len(record) > baseInodeSize {
-		if end := baseInodeSize + int(le.Uint16(record[0x80:])); end <= len(record) && end%4 == 0 {
-			return end
-		}
-	}
-	return baseInodeSize
 }
 
 // inodePadding looks at the fields that Linux never sets, and at the room for attributes if it holds none.
 func (s *volumeSearch) inodePadding(inode *ext.Inode) {
 	const linux = 0
-	if inode.FastCommit || s.idle(inode.Number) || le.Uint32(s.super.Raw[0x48:]) != linux {
+	if inode.FastCommit || s.idle(inode.Number) || ondisk.As[ondisk.Superblock](s.super.Raw).CreatorOS.Get() != linux {
 		return
 	}
 	a := inInode("inode padding", inode.Number, s.inodeOffset(inode.Number))
-	a.cover(inode.Record[0x70:0x74], a.Start+0x70)
-	a.cover(inode.Record[0x7E:0x80], a.Start+0x7E)
-	if end := fieldsEnd(inode.Record); end > baseInodeSize && inode.AttributeArea() == nil {
+	d := ondisk.As[ondisk.Inode](inode.Record)
+	a.cover(d.ObsoFaddr[:], a.Start+int64(ondisk.Offset(d, &d.ObsoFaddr)))
+	a.cover(d.Reserved[:], a.Start+int64(ondisk.Offset(d, &d.Reserved)))
+	if end := ondisk.FieldsEnd(inode.Record); end > ondisk.InodeSize && inode.AttributeArea() == nil {
 		a.cover(inode.Record[end:], a.Start+int64(end))
 	}
 	// A record that only the journal has lies at no offset of the table yet.

@@ -1,10 +1,10 @@
 package audit
 
 import (
-	"encoding/binary"
 	"iter"
 
 	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
 	"extlab/parsers/jbd2"
 	"extlab/parsers/past"
 )
@@ -66,10 +66,11 @@ func (s *search) journalBlock(j *jbd2.Journal, b jbd2.Block) {
 	case jbd2.Super:
 		clearJournalSuperblock(j.Super, data)
 	case jbd2.Commit:
-		clear(data[:0x0E])     // the header, and the checksum's type and size
-		clear(data[0x10:0x14]) // the only word of the checksum that is used
-		if !b.Transaction.Time.IsZero() || binary.BigEndian.Uint64(data[0x30:]) < 1<<34 {
-			clear(data[0x30:0x3C])
+		d := ondisk.As[ondisk.Commit](data)
+		clear(data[:ondisk.Offset(d, &d.Padding)])
+		clear(d.Checksum[:])
+		if !b.Transaction.Time.IsZero() || d.Seconds.Get() < 1<<34 {
+			d.Seconds, d.Nanoseconds = ondisk.BE64{}, ondisk.BE32{}
 		}
 	default:
 		from, to := b.Unused()
@@ -80,16 +81,16 @@ func (s *search) journalBlock(j *jbd2.Journal, b jbd2.Block) {
 }
 
 func clearJournalSuperblock(super *jbd2.Superblock, data []byte) {
-	const users, mostUsers = 0x100, 48
+	d := ondisk.As[ondisk.JournalSuperblock](data)
 	if super.Version == 1 {
-		clear(data[:0x24])
+		clear(data[:ondisk.Offset(d, &d.FeatureCompat)])
 		return
 	}
 	if device := super.First > 1; device {
-		clear(data[users:][:16*min(binary.BigEndian.Uint32(data[0x40:]), mostUsers)])
+		clear(d.UsedUsers())
 	}
-	clear(data[:0x5C])
-	clear(data[0xFC:users]) // the checksum, which stays when checksums are turned off
+	clear(data[:ondisk.Offset(d, &d.Padding)])
+	clear(d.Checksum[:]) // it stays when checksums are turned off
 }
 
 // BadChecksumsInJournal is BadChecksums for a journal.

@@ -5,18 +5,12 @@ import (
 	"iter"
 	"slices"
 
+	"extlab/internal/ondisk"
 	"extlab/parsers/ext"
 	"extlab/parsers/past"
 )
 
-const (
-	sectorSize     = 512
-	superblockSize = 1024
-	// superblockFields is where s_reserved starts, as of Linux 6.18.
-	superblockFields   = 0x288
-	superblockChecksum = 0x3FC
-	descriptorFields   = 0x3C // bg_reserved follows
-)
+const sectorSize, superblockSize = 512, ondisk.SuperblockSize
 
 // Unused yields the unused spaces of a file system that are not blank, each
 // narrowed to the bytes from its first to its last that is not zero.
@@ -56,11 +50,13 @@ func (s *search) superblock(a Area, data []byte) {
 	if err != nil {
 		return // a lost superblock has no unused part
 	}
+	d := ondisk.As[ondisk.Superblock](data)
 	if super.Has(ext.HasChecksums) {
-		clear(data[superblockChecksum:superblockSize])
+		clear(d.Checksum[:])
 	}
-	a.Place, a.Start = "superblock padding", a.Start+superblockFields
-	s.unused(a, data[superblockFields:])
+	padding := ondisk.Offset(d, &d.Reserved) + 4 // Linux 6.18 has a use for the first four bytes
+	a.Place, a.Start = "superblock padding", a.Start+int64(padding)
+	s.unused(a, data[padding:])
 }
 
 func (s *volumeSearch) span(span ext.Span) {
@@ -108,20 +104,26 @@ func (s *volumeSearch) clearDescriptors(span ext.Span, block uint64, data []byte
 	}
 	for slot := range perBlock {
 		if index*perBlock+slot < uint64(s.super.GroupCount) {
-			clear(data[slot*size:][:min(size, descriptorFields)])
+			clearDescriptor(data[slot*size:][:size])
 		}
 	}
 	s.clearFormerDescriptors(data)
+}
+
+func clearDescriptor(raw []byte) {
+	d := &ondisk.Group{}
+	clear(raw[:min(len(raw), ondisk.Offset(d, &d.Reserved))])
 }
 
 // clearFormerDescriptors clears what resize2fs leaves of the groups that it takes away.
 func (s *volumeSearch) clearFormerDescriptors(data []byte) {
 	const allFlags = 7
 	for size := s.super.DescriptorSize; len(data) >= size; data = data[size:] {
-		blockBitmap, inodeBitmap, table := le.Uint32(data), le.Uint32(data[4:]), le.Uint32(data[8:])
-		inodes := uint32(le.Uint16(data[0x0E:])) + uint32(le.Uint16(data[0x10:])) // free ones, and directories
-		if blockBitmap > 0 && inodeBitmap > 0 && table > 0 && inodes > 0 && inodes <= s.super.InodesPerGroup && le.Uint16(data[0x12:]) <= allFlags {
-			clear(data[:min(size, descriptorFields)])
+		d := ondisk.Padded[ondisk.Group](data)
+		placed := d.BlockBitmapLo.Get() > 0 && d.InodeBitmapLo.Get() > 0 && d.InodeTableLo.Get() > 0
+		inodes := d.FreeInodesCountLo.Get() + d.UsedDirsCountLo.Get()
+		if placed && inodes > 0 && inodes <= s.super.InodesPerGroup && d.Flags.Get() <= allFlags {
+			clearDescriptor(data[:size])
 		}
 	}
 }

@@ -1,11 +1,11 @@
 package geometry
 
 import (
-	"encoding/binary"
 	"encoding/hex"
 	"strings"
 
 	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
 	"extlab/parsers/ext"
 )
 
@@ -59,7 +59,9 @@ func (g *Geometry) descriptorsBearOut(seed uint32) bool {
 		}
 		for _, width := range []int{32, 64} {
 			group := uint32(c.Target-first) * uint32(size/width)
-			if uint16(checksum.Blanked(checksum.Word(seed, group), data[:width], 0x1E, 2)) == binary.LittleEndian.Uint16(data[0x1E:]) {
+			d := ondisk.As[ondisk.Group](data)
+			sum := checksum.Blanked(checksum.Word(seed, group), data[:width], ondisk.Offset(d, &d.Checksum), 2)
+			if sum&0xFFFF == d.Checksum.Get() {
 				return true
 			}
 		}
@@ -90,8 +92,8 @@ func firstInode(data []byte, size int, seed uint32, block uint64) (first uint32)
 		}
 		var key uint32
 		// Running a checksum backwards is slow, so i_extra_isize must first look right.
-		extra := binary.LittleEndian.Uint16(record[0x80:])
-		ok := extra > 0 && extra <= 128 && extra%4 == 0
+		end := ondisk.FieldsEnd(record)
+		ok := end > ondisk.InodeSize && end <= 2*ondisk.InodeSize
 		if ok {
 			key, ok = record.Key()
 		}

@@ -1,10 +1,9 @@
 package layout
 
-import "fmt"
+import (
+	"fmt"
 
-const (
-	attributeMagic     = 0xEA020000
-	attributeEntrySize = 16
+	"extlab/internal/ondisk"
 )
 
 // AttributeBlock labels a block of extended attributes, as in fs/ext4/xattr.h.
@@ -14,17 +13,19 @@ func (s *Sheet) AttributeBlock() {
 
 // attributes labels the entries from at, and their values, whose offsets count from base.
 func (s *Sheet) attributes(at, base int) {
-	for number := 0; at+attributeEntrySize <= len(s.data) && s.uint(at, 4) != 0; number++ {
-		length := s.count(at, 1)
+	entrySize := ondisk.Size[ondisk.Attribute]()
+	for number := 0; at+entrySize <= len(s.data) && s.uint(at, 4) != 0; number++ {
+		d := read[ondisk.Attribute](s, at)
+		length := int(d.NameLen)
 		s.within(fmt.Sprint("attribute ", number), func() {
 			name := s.declare(at, attributeEntry...)
 			s.stretch(name, length, "e_name", quote(s.bytes(name, length)))
-			value, size := base+s.count(at+2, 2), s.count(at+8, 4)
-			if s.uint(at+4, 4) == 0 && value > at && value+size <= len(s.data) {
+			value, size := base+d.ValueOffs.Int(), int(min(d.ValueSize.Get(), 1<<30))
+			if d.ValueInode.Get() == 0 && value > at && value+size <= len(s.data) {
 				s.stretch(value, size, "value", excerpt(s.bytes(value, size)))
 			}
 		})
-		at += (attributeEntrySize + length + 3) &^ 3
+		at += (entrySize + length + 3) &^ 3
 	}
 }
 
@@ -36,21 +37,9 @@ func excerpt(value []byte) string {
 	return quote(value)
 }
 
-var attributeHeader = []member{
-	{"h_magic", 4, "magic number", magic(attributeMagic)},
-	{"h_refcount", 4, "inodes that share the block", nil},
-	{"h_blocks", 4, "blocks; always 1", nil},
-	{"h_hash", 4, "hash of all its attributes", hexadecimal},
-	{"h_checksum", 4, "checksum", hexadecimal},
-	{"h_reserved", 12, "padding", nil},
-}
+var attributeHeader = describe[ondisk.AttributeHeader](meanings{"h_magic": magic(ondisk.AttributeMagic)})
 
-var attributeEntry = []member{
-	{"e_name_len", 1, "length of the name", nil},
-	{"e_name_index", 1, "its prefix", oneOf("none", "user.", "system.posix_acl_access", "system.posix_acl_default", "trusted.", "lustre.",
-		"security.", "system.", "system.richacl", "encryption.", "gnu.")},
-	{"e_value_offs", 2, "offset of the value", nil},
-	{"e_value_inum", 4, "inode that holds the value instead", nil},
-	{"e_value_size", 4, "length of the value", nil},
-	{"e_hash", 4, "hash of name and value", hexadecimal},
-}
+var attributeEntry = describe[ondisk.Attribute](meanings{
+	"e_name_index": oneOf("none", "user.", "system.posix_acl_access", "system.posix_acl_default", "trusted.", "lustre.",
+		"security.", "system.", "system.richacl", "encryption.", "gnu."),
+})

@@ -3,11 +3,38 @@ package layout
 import (
 	"bytes"
 	"fmt"
+	"reflect"
 	"strings"
 	"time"
 
 	"extlab/internal/text"
 )
+
+// meanings gives decoders to fields, by their names in Linux.
+type meanings map[string]decoder
+
+// styles has the decoders that the tag of a field can name, besides "wide" and "time".
+var styles = map[string]decoder{
+	"hex": hexadecimal, "uuid": uuid, "text": cString, "signed": signed, "log": logSize, "extra": extraTime,
+}
+
+// describe returns the members of a structure of package ondisk.
+func describe[T any](special meanings) (members []member) {
+	structure := reflect.TypeFor[T]()
+	for field := range structure.Fields() {
+		name, rest, _ := strings.Cut(field.Tag.Get("label"), "|")
+		about, style, _ := strings.Cut(rest, "|")
+		decode := styles[style]
+		if high, ok := structure.FieldByName(strings.TrimSuffix(field.Name, "Lo") + "Hi"); ok && decode == nil {
+			decode = withHigh(style, int(high.Offset), int(high.Type.Size()))
+		}
+		if special[name] != nil {
+			decode = special[name]
+		}
+		members = append(members, member{name, int(field.Type.Size()), about, decode})
+	}
+	return members
+}
 
 // says is the decoder of a field whose meaning is already known.
 func says(meaning string) decoder { return func(*Sheet, Field) string { return meaning } }
@@ -72,11 +99,14 @@ func flags(names ...string) decoder {
 	}
 }
 
-// withHigh gives the whole of a number whose upper part lies further on, if that adds anything.
-func withHigh(distance, size int) decoder {
+// withHigh decodes a number or a time whose upper part lies at an offset in the same structure.
+func withHigh(style string, offset, size int) decoder {
 	return func(s *Sheet, f Field) string {
-		if high := s.uint(f.Offset+distance, size); high != 0 {
-			return fmt.Sprintf("%d with its upper part", high<<(8*len(f.Bytes))|f.Value)
+		switch whole := s.uint(f.start+offset, size)<<(8*len(f.Bytes)) | f.Value; {
+		case style == "time":
+			return s.epoch(whole)
+		case style == "wide" && whole != f.Value:
+			return fmt.Sprintf("%d with its upper part", whole)
 		}
 		return ""
 	}

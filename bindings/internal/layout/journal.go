@@ -6,102 +6,79 @@ import (
 	"slices"
 
 	"extlab/internal/checksum"
+	"extlab/internal/ondisk"
 	"extlab/parsers/jbd2"
 )
 
 // journalHeader labels journal_header_t. Unlike ext, the journal is big-endian.
-func (s *Sheet) journalHeader(sequence string) int {
+func (s *Sheet) journalHeader(sequence string) {
 	s.order = binary.BigEndian
-	return s.declare(0,
-		member{"h_magic", 4, "magic number", magic(jbd2.Magic)},
-		member{"h_blocktype", 4, "type", oneOf("", "descriptor", "commit", "superblock, version 1", "superblock, version 2", "revoke")},
-		member{"h_sequence", 4, sequence, nil})
+	s.declare(0, describe[ondisk.JournalHeader](meanings{
+		"h_magic":     magic(jbd2.Magic),
+		"h_blocktype": oneOf("", "descriptor", "commit", "superblock, version 1", "superblock, version 2", "revoke"),
+		"h_sequence":  says(sequence),
+	})...)
 }
 
 // JournalSuperblock labels journal_superblock_t.
 func (s *Sheet) JournalSuperblock(super *jbd2.Superblock) {
-	at := s.declare(s.journalHeader("not used here"), journalGeometry...)
+	s.journalHeader("not used here")
+	incompatible := slices.DeleteFunc(super.Features(), func(name string) bool { return name == "journal_checksum" })
+	d, members := read[ondisk.JournalSuperblock](s, 0), describe[ondisk.JournalSuperblock](meanings{
+		"s_feature_compat": flags("journal_checksum"), "s_feature_incompat": says(listed(incompatible)),
+		"s_feature_ro_compat": flags(), "s_checksum_type": journalSums,
+	})
 	if super.Version < 2 {
+		s.upTo(ondisk.Offset(d, &d.FeatureCompat), func() { s.declare(0, members...) })
 		return
 	}
-	incompatible := slices.DeleteFunc(super.Features(), func(name string) bool { return name == "journal_checksum" })
-	at = s.declare(at,
-		member{"s_feature_compat", 4, "features that any driver may ignore", flags("journal_checksum")},
-		member{"s_feature_incompat", 4, "features needed to read it", says(listed(incompatible))})
-	at = s.declare(at, journalRest...)
-	for user := range min(s.count(0x40, 4), 48) {
-		at = s.declare(at, member{fmt.Sprintf("s_users[%d]", user), 16, "file system that it serves", uuid})
+	s.declare(0, members...)
+	for i, user := range d.UsedUsers() {
+		name := fmt.Sprintf("s_users[%d]", i)
+		s.declare(ondisk.Offset(d, &d.Users[i]), member{name, len(user), "file system that it serves", uuid})
 	}
-}
-
-var journalGeometry = []member{
-	{"s_blocksize", 4, "bytes in a block", nil},
-	{"s_maxlen", 4, "blocks", nil},
-	{"s_first", 4, "first block of the ring", nil},
-	{"s_sequence", 4, "first transaction that replay expects", nil},
-	{"s_start", 4, "block where replay starts; 0 for none", nil},
-	{"s_errno", 4, "error that aborted it", signed},
-}
-
-var journalRest = []member{
-	{"s_feature_ro_compat", 4, "features needed to write it", flags()},
-	{"s_uuid", 16, "UUID", uuid},
-	{"s_nr_users", 4, "file systems that it serves", nil},
-	{"s_dynsuper", 4, "not used", nil},
-	{"s_max_transaction", 4, "not used", nil},
-	{"s_max_trans_data", 4, "not used", nil},
-	{"s_checksum_type", 1, "checksums", journalSums},
-	{"s_padding2", 3, "padding", nil},
-	{"s_num_fc_blks", 4, "blocks kept for fast commits", nil},
-	{"s_head", 4, "block where logging resumes", nil},
-	{"s_padding", 160, "padding", nil},
-	{"s_checksum", 4, "checksum", hexadecimal},
 }
 
 var journalSums = oneOf("none", "crc32", "md5", "sha1", "crc32c")
 
 // JournalBlock labels a descriptor, a commit or a revoke block.
 func (s *Sheet) JournalBlock(b jbd2.Block) {
-	at := s.journalHeader("transaction")
+	s.journalHeader("transaction")
 	switch b.Type {
 	case jbd2.Commit:
-		s.declare(at, commitHeader...)
+		s.declare(0, commitHeader...)
 		return
 	case jbd2.Descriptor:
 		for number, tag := range b.Tags() {
-			s.numbered("tag", number, tag.Offset, tagMembers(tag)...)
+			s.declareIn(fmt.Sprint("tag ", number), tag.Offset, tagMembers(tag)...)
 		}
 	case jbd2.Revoke:
-		s.revokes(at, b.Revokes())
+		s.revokes(b.Revokes())
 	}
 	if b.Checksum() != checksum.None {
-		s.within("tail", func() { s.declare(len(s.data)-4, member{"t_checksum", 4, "checksum of this block", hexadecimal}) })
+		s.declareIn("tail", len(s.data)-4, member{"t_checksum", 4, "checksum of this block", hexadecimal})
 	}
 }
 
-var commitHeader = []member{
-	{"h_chksum_type", 1, "checksum of the whole transaction", journalSums},
-	{"h_chksum_size", 1, "its length", nil},
-	{"h_padding", 2, "padding", nil},
-	{"h_chksum[0]", 4, "checksum", hexadecimal},
-	{"h_chksum[1-7]", 28, "room for a longer one", nil},
-	{"h_commit_sec", 8, "committed", func(s *Sheet, f Field) string { return s.epoch(f.Value) }},
-	{"h_commit_nsec", 4, "and nanoseconds", nil},
-}
+var commitHeader = describe[ondisk.Commit](meanings{
+	"h_chksum_type": journalSums, "h_commit_sec": func(s *Sheet, f Field) string { return s.epoch(f.Value) },
+})
 
 // tagMembers tells the layout of a tag by its size, which differs for each.
 func tagMembers(tag jbd2.Tag) []member {
-	home := member{"t_blocknr", 4, fmt.Sprint("home of the logged block: block ", tag.Target), nil}
-	high := member{"t_blocknr_high", 4, "its upper part", nil}
-	tagFlags := flags("escaped", "same UUID", "deleted", "last tag")
-	members := []member{home, {"t_checksum", 2, "checksum of the logged block", hexadecimal}, {"t_flags", 2, "flags", tagFlags}}
+	special := meanings{
+		"t_blocknr": says(fmt.Sprint("block ", tag.Target)),
+		"t_flags": func(s *Sheet, f Field) string {
+			f.Value = uint64(tag.Flags) // without what lay in the upper half before
+			return flags("escaped", "same UUID", "deleted", "last tag")(s, f)
+		},
+	}
+	members, version3 := describe[ondisk.Tag](special), describe[ondisk.Tag3](special)
 	switch tag.Size {
-	case 16:
-		// Linux writes the flags as 16 bits here too, and leaves the rest as it was.
-		lower := func(s *Sheet, f Field) string { return tagFlags(s, Field{Bytes: f.Bytes, Value: uint64(tag.Flags)}) }
-		members = []member{home, {"t_flags", 4, "flags", lower}, high, {"t_checksum", 4, "checksum of the logged block", hexadecimal}}
+	case ondisk.Size[ondisk.Tag3]():
+		members = version3
 	case 12, 14:
-		members = append(members, high)
+		members = append(members, version3[2]) // the upper part of the block
 	}
 	if tag.Size%4 != 0 {
 		members = append(members, member{"padding", 2, "", nil})
@@ -112,10 +89,10 @@ func tagMembers(tag jbd2.Tag) []member {
 	return members
 }
 
-func (s *Sheet) revokes(at int, blocks []uint64) {
-	first := s.declare(at, member{"r_count", 4, "bytes in use", nil})
-	size := 4
-	if min(s.count(at, 4), len(s.data))-first >= 8*len(blocks) && len(blocks) > 0 && s.uint(first, 8) == blocks[0] {
+func (s *Sheet) revokes(blocks []uint64) {
+	first := s.declare(0, describe[ondisk.Revoke](nil)...)
+	size, end := 4, int(min(read[ondisk.Revoke](s, 0).Count.Get(), uint32(len(s.data))))
+	if end-first >= 8*len(blocks) && len(blocks) > 0 && s.uint(first, 8) == blocks[0] {
 		size = 8
 	}
 	for i, block := range blocks {

@@ -1,13 +1,13 @@
-// Package layout names each byte of the structures of ext and jbd2. The fields
-// have the names that they have in Linux: fs/ext4/ext4.h and include/linux/jbd2.h.
+// Package layout names each byte of the structures of ext and jbd2, as package ondisk describes them.
 package layout
 
 import (
 	"cmp"
 	"encoding/binary"
-	"fmt"
 	"slices"
 	"time"
+
+	"extlab/internal/ondisk"
 )
 
 // Field is a stretch of a structure's bytes. The fields of a structure tile it.
@@ -23,6 +23,7 @@ type Field struct {
 
 	// follows says that it only goes on counting from the field before.
 	follows bool
+	start   int // of its structure
 }
 
 // Sheet gathers the fields of some bytes. Whatever they hold, it stays within them.
@@ -42,7 +43,7 @@ func New(data []byte, zone *time.Location) *Sheet {
 // decoder says what a field's value means, or "" if the value says it all.
 type decoder func(s *Sheet, f Field) string
 
-// member is a field in the declaration of a structure.
+// member is a field in the declaration of a structure. One without a name is passed over.
 type member struct {
 	name   string
 	size   int
@@ -72,23 +73,26 @@ func (s *Sheet) uint(at, size int) uint64 {
 	}
 }
 
-// count is uint for a length or an offset.
-func (s *Sheet) count(at, size int) int { return int(min(s.uint(at, size), 1<<30)) }
+// read returns the structure at an offset. What lies past the end reads as zero.
+func read[T any](s *Sheet, at int) *T { return new(ondisk.Padded[T](s.bytes(at, ondisk.Size[T]()))) }
 
 // declare adds members that lie end to end, as far as the data goes, and returns the offset after them.
 func (s *Sheet) declare(at int, members ...member) int {
+	start := at
 	for _, m := range members {
 		if at+m.size > len(s.data) {
 			break
 		}
-		f := Field{Offset: at, Bytes: s.bytes(at, m.size), Part: s.part, Name: m.name, Meaning: m.about}
+		f := Field{Offset: at, Bytes: s.bytes(at, m.size), Part: s.part, Name: m.name, Meaning: m.about, start: start}
 		if f.Numeric = m.size == 1 || m.size == 2 || m.size == 4 || m.size == 8; f.Numeric {
 			f.Value = s.uint(at, m.size)
 		}
 		if m.decode != nil {
 			f.Meaning = join(m.about, ": ", m.decode(s, f))
 		}
-		s.fields = append(s.fields, f)
+		if m.name != "" {
+			s.fields = append(s.fields, f)
+		}
 		at += m.size
 	}
 	return at
@@ -117,9 +121,9 @@ func (s *Sheet) upTo(end int, label func()) {
 	s.data = whole
 }
 
-// numbered declares one of a series of structures.
-func (s *Sheet) numbered(noun string, number, at int, members ...member) {
-	s.within(fmt.Sprint(noun, " ", number), func() { s.declare(at, members...) })
+// declareIn declares members in a part of the present one.
+func (s *Sheet) declareIn(part string, at int, members ...member) {
+	s.within(part, func() { s.declare(at, members...) })
 }
 
 func join(first, separator, second string) string {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"extlab/internal/fixture"
+	"extlab/internal/ondisk"
 	"extlab/internal/text"
 	"extlab/parsers/ext"
 )
@@ -25,8 +26,12 @@ func TestOffsets(t *testing.T) {
 			"s_mount_opts": 0x200, "s_checksum_seed": 0x270, "s_wtime_hi": 0x274, "s_encoding": 0x27C, "s_checksum": 0x3FC,
 		}},
 		{func(s *Sheet) { s.Descriptors(0, 1, 64) }, map[string]int{"bg_checksum": 0x1E, "bg_itable_unused_hi": 0x32, "bg_reserved": 0x3C}},
-		{func(s *Sheet) { s.declare(0x64, inodeEnd...) }, map[string]int{"l_i_uid_high": 0x78, "l_i_reserved": 0x7E}},
-		{func(s *Sheet) { s.declare(0x2C, journalRest...) }, map[string]int{"s_nr_users": 0x40, "s_head": 0x58, "s_checksum": 0xFC}},
+		{func(s *Sheet) { s.declare(0, describe[ondisk.Inode](nil)...) }, map[string]int{
+			"i_generation": 0x64, "l_i_uid_high": 0x78, "l_i_reserved": 0x7E,
+		}},
+		{func(s *Sheet) { s.declare(0, describe[ondisk.JournalSuperblock](nil)...) }, map[string]int{
+			"s_nr_users": 0x40, "s_head": 0x58, "s_checksum": 0xFC,
+		}},
 	} {
 		s, got := New(make([]byte, 1024), time.UTC), map[string]int{}
 		c.label(s)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"extlab/internal/ondisk"
 	"extlab/parsers/ext"
 )
 
@@ -40,7 +41,8 @@ func newCopy(data []byte, offset int64, like likeness) *Copy {
 	}
 	_, unwritten := rootBlocks(r)
 	c.kind, c.links, c.generation, c.size, c.extents = r.Type(), uint16(r.Links()), r.Generation(), r.Size(), r.HasExtents()
-	c.ctime, c.sectors, c.unwritten, c.Mapped = r.Ctime().UnixNano(), le.Uint32(r[0x1C:]), uint32(unwritten), hasMap(r)
+	c.ctime, c.unwritten, c.Mapped = r.Ctime().UnixNano(), uint32(unwritten), hasMap(r)
+	c.sectors = ondisk.As[ondisk.Inode](r).BlocksLo.Get()
 	return c
 }
 
@@ -180,13 +182,12 @@ func (f *File) isNoFile() bool {
 
 // isOrphanFile knows the list of open and deleted inodes by the magic number that ends its blocks.
 func (y *System) isOrphanFile(inode *ext.Inode) bool {
-	const magic = 0x0B10CA04
 	block, ok := firstBlock(inode.Record)
 	if !ok || inode.Generation() != 0 || inode.Mode() != 0o600 {
 		return false
 	}
 	tail := y.survey.read(y.offsetOf(block+1)-8, 4)
-	return tail != nil && le.Uint32(tail) == magic
+	return tail != nil && le.Uint32(tail) == ondisk.OrphanMagic
 }
 
 // Files returns the files of which an inode was found, by number.

@@ -3,6 +3,7 @@ package inodes
 import (
 	"encoding/binary"
 
+	"extlab/internal/ondisk"
 	"extlab/parsers/ext"
 )
 
@@ -10,7 +11,7 @@ var le = binary.LittleEndian
 
 const (
 	// narrowSize is the smallest inode, and so the step of the search.
-	narrowSize = 128
+	narrowSize = ondisk.InodeSize
 	usualSize  = 256
 	// year1993 is when ext2 was written. No inode changed before it, unless the clock was unset.
 	year1993    = 725846400
@@ -29,16 +30,20 @@ const (
 )
 
 // couldBeInode is the cheap first test, which noise and zeros both fail: the obsolete fragment address, and the mode.
-func couldBeInode(data []byte) bool { return le.Uint32(data[0x70:]) == 0 && data[1] >= 0x10 }
+func couldBeInode(data []byte) bool {
+	d := ondisk.As[ondisk.Inode](data)
+	return d.ObsoFaddr.Get() == 0 && d.Mode.Get()>>12 != 0
+}
 
 // judge tests the relations that hold among the fields of any inode on a volume of some size.
 func judge(r ext.Record, volume int64) likeness {
-	sectors := le.Uint32(r[0x1C:])
-	if r.Type() == ext.UnknownType || r.Links() > maxLinks || r.Flags()&unusedFlags != 0 || le.Uint16(r[0x7E:]) != 0 ||
+	d := ondisk.As[ondisk.Inode](r)
+	sectors := d.BlocksLo.Get()
+	if r.Type() == ext.UnknownType || r.Links() > maxLinks || r.Flags()&unusedFlags != 0 || d.Reserved.Get() != 0 ||
 		r.Size() >= 1<<48 || sectors%2 != 0 {
 		return unlike
 	}
-	dated := le.Uint32(r[0x0C:]) >= year1993
+	dated := d.Ctime.Get() >= year1993
 	switch kind := r.Type(); {
 	case r.HasExtents():
 		root := ext.ExtentNode(r.Root())
@@ -47,7 +52,7 @@ func judge(r ext.Record, volume int64) likeness {
 		return rate(dated && r.Size() <= 4096, faint)
 	case kind != ext.Regular && kind != ext.Directory && kind != ext.Symlink:
 		return rate(dated && r.Size() == 0, faint)
-	case !dated || r.Links() == 0 && le.Uint32(r[0x14:]) == 0 || int64(sectors)*512 > 2*volume:
+	case !dated || r.Links() == 0 && d.Dtime.Get() == 0 || int64(sectors)*512 > 2*volume:
 		return unlike
 	}
 	return judgePointers(r, sectors, volume)
@@ -88,10 +93,7 @@ func judgePointers(r ext.Record, sectors uint32, volume int64) likeness {
 
 // isWide reports whether an inode has the fields after its first 128 bytes. In a
 // table of narrow ones, the next one's mode lies where their length would.
-func isWide(data []byte) bool {
-	extra := le.Uint16(data[narrowSize:])
-	return extra >= 4 && extra <= usualSize-narrowSize && extra%4 == 0
-}
+func isWide(data []byte) bool { return ondisk.FieldsEnd(data[:usualSize]) > narrowSize }
 
 // firstBlock returns where a file's first block is, if the inode itself says so.
 func firstBlock(r ext.Record) (block uint64, ok bool) {

@@ -1,9 +1,9 @@
 package inodes
 
 import (
-	"encoding/binary"
 	"fmt"
 
+	"extlab/internal/ondisk"
 	"extlab/parsers/carve/internal/sweep"
 	"extlab/parsers/ext"
 	"extlab/parsers/jbd2"
@@ -76,24 +76,26 @@ func (s *survey) inspect(chunk sweep.Chunk) []traces {
 }
 
 func (t *traces) inspectSector(sector *[sweep.Margin]byte, offset int64) {
-	const extentMagic, superMagic, dotEntry, tailEntry = 0xF30A, 0xEF53, 0x01000C, 0xDE00000C
-	switch be := binary.BigEndian; {
-	case be.Uint32(sector[:]) == jbd2.Magic:
-		if kind := be.Uint32(sector[4:]); kind == uint32(jbd2.Descriptor) || kind == uint32(jbd2.Commit) || kind == uint32(jbd2.Revoke) {
-			t.headers = append(t.headers, header{offset, be.Uint32(sector[8:]), jbd2.Type(kind)})
+	logged, node := ondisk.As[ondisk.JournalHeader](sector[:]), ondisk.As[ondisk.ExtentHeader](sector[:])
+	switch entry := ondisk.As[ondisk.Entry](sector[:]); {
+	case logged.Magic.Get() == jbd2.Magic:
+		kind := logged.Type.Get()
+		if kind == uint32(jbd2.Descriptor) || kind == uint32(jbd2.Commit) || kind == uint32(jbd2.Revoke) {
+			t.headers = append(t.headers, header{offset, logged.Sequence.Get(), jbd2.Type(kind)})
 		}
-	case le.Uint32(sector[4:])&0xFFFFFF == dotEntry:
+	case entry.RecLen.Get() == ondisk.DotSize && entry.NameLen == 1:
 		if self, _, ok := ext.Dots(sector[:]); ok && self >= ext.RootInode {
 			t.dots = append(t.dots, dot{offset, self})
 		}
-	case le.Uint16(sector[:]) == extentMagic && le.Uint16(sector[6:]) <= 5 && sector[2]|sector[3] != 0:
+	case node.Magic.Get() == ondisk.ExtentMagic && node.Depth.Get() <= 5 && node.Entries.Get() != 0:
 		t.nodes = append(t.nodes, offset)
-	case le.Uint16(sector[0x38:]) == superMagic:
+	case ondisk.As[ondisk.Superblock](sector[:]).Magic.Get() == ondisk.SuperblockMagic:
 		if super, err := ext.ParseSuperblock(sector[:]); err == nil && !super.Has(ext.JournalDevice) {
 			super.Offset, t.supers = offset, append(t.supers, super)
 		}
 	}
-	if le.Uint32(sector[sweep.Sector-8:]) == tailEntry && ext.HasEntryTail(sector[:sweep.Sector]) {
+	tail := ondisk.As[ondisk.Entry](sector[sweep.Sector-ondisk.EntryTailSize:])
+	if tail.FileType == ondisk.EntryTailType && ext.HasEntryTail(sector[:sweep.Sector]) {
 		t.tails = append(t.tails, offset+sweep.Sector)
 	}
 }

@@ -4,6 +4,7 @@ package content
 import (
 	"encoding/binary"
 
+	"extlab/internal/ondisk"
 	"extlab/parsers/disk/internal/media"
 )
 
@@ -112,7 +113,8 @@ func raidAtEnd(m media.Media) bool {
 // chance, so either the block size or the revision must be possible too.
 func superblock(m media.Media) []byte {
 	sb, err := media.Read(m, 1024, 0x110)
-	if err != nil || le.Uint16(sb[0x38:]) != 0xef53 || le.Uint32(sb[0x18:]) > 6 && le.Uint32(sb[0x4c:]) > 1 {
+	if err != nil || le.Uint16(sb[0x38:]) != ondisk.SuperblockMagic ||
+		le.Uint32(sb[0x18:]) > 6 && le.Uint32(sb[0x4c:]) > 1 {
 		return nil
 	}
 	return sb
