@@ -124,20 +124,25 @@ func epochSeconds(v Value) int64 {
 	return v.number
 }
 
-// appendBodyName hides the separator from mactime, which decodes %XX afterwards.
+// appendBodyName hides the separator from mactime, which decodes %XX afterwards. Plaso decodes nothing, so a percent
+// sign is escaped only where mactime would take it for the start of an escape.
 func appendBodyName(out, name []byte) []byte {
 	for {
 		i := bytes.IndexAny(name, "|%")
 		if i < 0 {
 			return append(out, name...)
 		}
-		escape := "%25"
+		escape := "%"
 		if name[i] == '|' {
 			escape = "%7C"
+		} else if i+2 < len(name) && isHexDigit(name[i+1]) && isHexDigit(name[i+2]) {
+			escape = "%25"
 		}
 		out, name = append(append(out, name[:i]...), escape...), name[i+1:]
 	}
 }
+
+func isHexDigit(c byte) bool { return '0' <= c && c <= '9' || 'a' <= c|0x20 && c|0x20 <= 'f' }
 
 // appendBodyNumber writes 0 for what is unknown: mactime drops a line with an empty field.
 func appendBodyNumber(out []byte, v Value) []byte {

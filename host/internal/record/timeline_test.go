@@ -56,7 +56,7 @@ func TestMactimeLosesNoLine(t *testing.T) {
 	if _, err := exec.LookPath("mactime"); err != nil {
 		t.Skip("mactime is not installed")
 	}
-	names := []string{"", "same", "same #2", "same", "same", "%0A", "%7C", "|", "a\r\n#b", "\u2028"}
+	names := []string{"", "same", "same #2", "same", "same", "%0A", "%7C", "%7c", "%|", "%7|", "100%", "|", "a\r\n#b", "\u2028"}
 	for c := range 256 {
 		names = append(names, string([]byte{'/', byte(c)}))
 	}
@@ -82,22 +82,59 @@ func TestMactimeLosesNoLine(t *testing.T) {
 }
 
 func TestTimesketch(t *testing.T) {
+	const cells = `"'=""x""",1970-01-01T00:00:01Z,,1970-01-01T00:00:02Z,m`
 	expect(t, render(t, "timesketch", columns("path mtime ctime deleted message"),
 		[]Value{Text(`="x"`), at(1), Null(), at(2), Text("m")},
 	), `message,datetime,timestamp_desc,path,mtime,ctime,deleted,record_message
-"'=""x"" (deleted)",1970-01-01T00:00:01Z,Content Modification Time,"'=""x""",1970-01-01T00:00:01Z,,1970-01-01T00:00:02Z,m
-"'=""x"" (deleted)",1970-01-01T00:00:02Z,Deletion Time,"'=""x""",1970-01-01T00:00:01Z,,1970-01-01T00:00:02Z,m
-`)
+"'=""x"" (deleted)",1970-01-01T00:00:01.000000000Z,Content Modification Time,`+cells+`
+"'=""x"" (deleted)",1970-01-01T00:00:02.000000000Z,Deletion Time,`+cells+"\n")
 	expect(t, render(t, "timesketch", columns("time inode_time event path old_path"),
 		[]Value{at(2), at(1), Text("rename"), Text("/b"), Text("/a")},
 		[]Value{at(2), Null(), Text("link"), Text("/c"), Null()},
 		[]Value{Null(), Null(), Text("seen"), Text("/d"), Null()},
 	), `message,datetime,timestamp_desc,time,inode_time,event,path,old_path
-"rename /a -> /b",1970-01-01T00:00:01Z,Inode Time,1970-01-01T00:00:02Z,1970-01-01T00:00:01Z,rename,/b,/a
-"link /c",1970-01-01T00:00:02Z,Journal Commit Time,1970-01-01T00:00:02Z,,link,/c,
-"seen /d",1970-01-01T00:00:00Z,Not a time,,,seen,/d,
+"rename /a -> /b",1970-01-01T00:00:01.000000000Z,Inode Time,1970-01-01T00:00:02Z,1970-01-01T00:00:01Z,rename,/b,/a
+"link /c",1970-01-01T00:00:02.000000000Z,Journal Commit Time,1970-01-01T00:00:02Z,,link,/c,
+"seen /d",1970-01-01T00:00:00.000000000Z,Not a time,,,seen,/d,
 `)
 	expect(t, render(t, "timesketch", columns("block time"), []Value{Int(7), at(2)}), `message,datetime,timestamp_desc,block,time
-"block=7,time=1970-01-01 00:00:02",1970-01-01T00:00:02Z,Recorded Time,7,1970-01-01T00:00:02Z
+"block=7,time=1970-01-01 00:00:02",1970-01-01T00:00:02.000000000Z,Recorded Time,7,1970-01-01T00:00:02Z
+`)
+}
+
+func TestBodyEscapesOnlyWhatMactimeDecodes(t *testing.T) {
+	for name, want := range map[string]string{
+		"100%.txt": "100%.txt", "5%": "5%", "%4": "%4", "%4g": "%4g", "%4f": "%254f", "%%41": "%%2541", "%|": "%%7C",
+	} {
+		if got := string(appendBodyName(nil, []byte(name))); got != want {
+			t.Errorf("%q is written as %q, want %q", name, got, want)
+		}
+	}
+}
+
+func TestTimesketchGetsOneTypeInEachColumn(t *testing.T) {
+	expect(t, render(t, "timesketch", columns("inode mtime field from to"),
+		[]Value{Int(1), Null(), Text("size"), Null(), Int(5)},
+		[]Value{Int(2), Null(), Text("mtime"), at(1), at(2)},
+		[]Value{Int(3), Null(), Text("mode"), Text("0644"), Text("4755")},
+	), `message,datetime,timestamp_desc,inode,mtime,field,from,to
+"/_unlinked/inode-1",1970-01-01T00:00:00.000000000Z,Not a time,1,,size,,size=5
+"/_unlinked/inode-2",1970-01-01T00:00:00.000000000Z,Not a time,2,,mtime,`+
+		`mtime=1970-01-01T00:00:01Z,mtime=1970-01-01T00:00:02Z
+"/_unlinked/inode-3",1970-01-01T00:00:00.000000000Z,Not a time,3,,mode,mode=0644,mode=4755
+`)
+	expect(t, render(t, "timesketch", columns("path time target note"),
+		[]Value{Text("/a"), at(1), Text("12"), Text("word")},
+		[]Value{Text("/b"), at(1), Text("lib"), Int(7)},
+	), `message,datetime,timestamp_desc,path,time,target,note
+"/a",1970-01-01T00:00:01.000000000Z,Recorded Time,/a,1970-01-01T00:00:01Z,12,word
+"/b target=lib",1970-01-01T00:00:01.000000000Z,Recorded Time,/b,1970-01-01T00:00:01Z,,7
+`)
+}
+
+func TestTimesketchKeepsATimePastTheYear2262(t *testing.T) {
+	expect(t, render(t, "timesketch", columns("path mtime"), []Value{Text("/a"), at(15e9)}),
+		`message,datetime,timestamp_desc,path,mtime
+"/a",1970-01-01T00:00:00.000000000Z,Content Modification Time (out of range),/a,2445-05-01T02:40:00Z
 `)
 }

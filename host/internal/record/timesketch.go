@@ -1,6 +1,9 @@
 package record
 
-import "slices"
+import (
+	"slices"
+	"time"
+)
 
 // timesketch writes CSV that begins with the three columns Timesketch requires.
 type timesketch struct {
@@ -8,6 +11,7 @@ type timesketch struct {
 	csv     *csv
 	names   []string
 	oldPath column
+	types   *columnTypes
 	message []byte
 }
 
@@ -28,31 +32,43 @@ func newTimesketch(o Options) (*timesketch, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &timesketch{timeline: t, csv: newCSV(o), names: o.Columns, oldPath: o.find("old_path")}, nil
+	cells := newCSV(o)
+	return &timesketch{
+		timeline: t, csv: cells, names: o.Columns, oldPath: o.find("old_path"), types: newColumnTypes(o, cells.clock),
+	}, nil
 }
 
 var fileTimeMeanings = [...]string{
 	atime: "Last Access Time", mtime: "Content Modification Time", ctime: "Metadata Modification Time", crtime: "Creation Time",
 }
 
+// Timesketch drops a line without a time, so what is undated sits at the epoch and says so.
+const notATime = "Not a time"
+
+var epoch = Value{kind: timeKind}
+
 func (t *timesketch) appendRow(out []byte, row []Value) []byte {
-	t.message = t.appendMessage(t.message[:0], row)
+	var cells []Value
+	cells, t.message = t.types.fit(row, t.appendMessage(t.message[:0], row))
 	if t.events {
 		when, meaning := t.eventTime(row)
-		return t.appendLine(out, when, meaning, row)
+		return t.appendLine(out, when, meaning, cells)
 	}
+	start := len(out)
 	for slot, c := range t.fileTimes {
-		out = t.appendLine(out, c.of(row), fileTimeMeanings[slot], row)
+		out = t.appendLine(out, c.of(row), fileTimeMeanings[slot], cells)
 	}
-	return t.appendLine(out, t.deleted.of(row), "Deletion Time", row)
+	if out = t.appendLine(out, t.deleted.of(row), "Deletion Time", cells); len(out) == start {
+		return t.appendLine(out, epoch, notATime, cells)
+	}
+	return out
 }
 
 func (t *timesketch) eventTime(row []Value) (when Value, meaning string) {
 	when, fromInode := t.moment(row)
 	switch {
 	case when.kind != timeKind:
-		// Timesketch drops a line without a time, so an undated event sits at the epoch and says so.
-		return Value{kind: timeKind}, "Not a time"
+		return epoch, notATime
 	case fromInode:
 		return when, "Inode Time"
 	case t.inodeTime.exists():
@@ -70,7 +86,13 @@ func (t *timesketch) appendLine(out []byte, when Value, meaning string, row []Va
 		guard = "'"
 	}
 	out = append(appendQuoted(out, guard, t.message), ',')
-	out = append(t.csv.clock.appendRFC3339(out, &when), ',')
+	// The importer reads this column with pandas, which drops a time that is spelled unlike the first, fails on a change
+	// of zone, and counts nanoseconds in 64 bits. Those run out in 2262, and ext4's times in 2446.
+	moment := time.Unix(when.number, int64(when.nanos)).UTC()
+	if !time.Unix(0, moment.UnixNano()).Equal(moment) {
+		moment, meaning = time.Unix(0, 0).UTC(), meaning+" (out of range)"
+	}
+	out = append(moment.AppendFormat(out, "2006-01-02T15:04:05.000000000Z"), ',')
 	return t.csv.appendCells(append(append(out, meaning...), ','), row)
 }
 
