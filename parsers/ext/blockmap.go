@@ -47,6 +47,8 @@ type Map struct {
 	Extents []Extent // in logical order, without overlap
 	Nodes   []Node
 	Gaps    []Gap
+
+	disordered bool // its extents were not stored in logical order
 }
 
 // NodeReader supplies the blocks of a map. It returns an error to refuse one.
@@ -58,6 +60,9 @@ func (i *Inode) Map() *Map {
 	m := i.MapWith(func(block uint64, _ func([]byte) checksum.Status) ([]byte, error) { return i.fs.Block(block) })
 	for _, gap := range m.Gaps {
 		i.fs.warnf("inode %d: part of its map is lost: %s", i.Number, gap.Cause)
+	}
+	if m.disordered {
+		i.fs.warnf("inode %d: its extents are out of order, which Linux refuses; they are read as sorted", i.Number)
 	}
 	for _, node := range m.Nodes {
 		if node.Checksum == checksum.Bad {
@@ -75,9 +80,10 @@ func (i *Inode) MapWith(read NodeReader) *Map {
 	if m := i.fs.overlay.deepMap(i, read); m != nil {
 		return m
 	}
-	w := mapWalk{inode: i, read: read, m: &Map{}}
+	w := mapWalk{inode: i, read: read, m: &Map{}, keepStrays: true}
 	if i.HasExtents() {
 		w.extentRoot()
+		w.placeStrays()
 	} else {
 		w.pointers()
 	}
@@ -91,11 +97,14 @@ type mapWalk struct {
 	m      *Map
 	seen   map[uint64]bool
 	mapped uint64
+	// strays are the extents that start before the end of the one before. They are kept only if all come from one tree.
+	strays     []Extent
+	keepStrays bool
 }
 
 func (w *mapWalk) lose(from, to uint64, format string, values ...any) {
 	gaps := w.m.Gaps
-	if last := len(gaps) - 1; last >= 0 && (gaps[last].To >= from || len(gaps) >= 1024) {
+	if last := len(gaps) - 1; last >= 0 && (gaps[last].To >= from && gaps[last].From <= to || len(gaps) >= 1024) {
 		gaps[last].From, gaps[last].To = min(gaps[last].From, from), max(gaps[last].To, to)
 		return
 	}
@@ -129,21 +138,25 @@ func (w *mapWalk) node(block, from, to uint64, verify func([]byte) checksum.Stat
 func (w *mapWalk) add(e Extent) {
 	super, extents := w.inode.fs.Super, w.m.Extents
 	last := len(extents) - 1
+	stray := last >= 0 && e.Logical < extents[last].End()
 	switch {
 	case !super.holds(e.Physical, e.Length):
 		w.lose(e.Logical, e.End(), "block %d is outside the file system", e.Physical)
 		return
-	case last >= 0 && e.Logical < extents[last].End():
-		w.lose(e.Logical, e.End(), "two extents claim logical block %d", e.Logical)
+	case stray && !w.keepStrays:
+		w.lose(e.Logical, e.End(), "the extent at logical block %d starts before the end of the one before", e.Logical)
 		return
-	case len(extents) >= maxExtents:
+	case len(extents)+len(w.strays) >= maxExtents:
 		w.lose(e.Logical, e.End(), "the file has over %d extents", maxExtents)
 		return
 	case w.mapped+e.Length > super.BlockCount && !super.Has(sharedBlocks):
 		w.lose(e.Logical, e.End(), "the file maps more blocks than the file system has")
 		return
 	}
-	w.mapped += e.Length
+	if w.mapped += e.Length; stray {
+		w.strays = append(w.strays, e)
+		return
+	}
 	// Pointers to neighbouring blocks read best as one run. Real extents stay as they are stored.
 	if !w.inode.HasExtents() && last >= 0 && extents[last].End() == e.Logical && extents[last].Physical+extents[last].Length == e.Physical {
 		extents[last].Length += e.Length

@@ -67,6 +67,43 @@ func (w *mapWalk) extentRoot() {
 	}
 }
 
+// placeStrays sorts into the map the extents that were out of order, unless their place is taken.
+func (w *mapWalk) placeStrays() {
+	if len(w.strays) == 0 {
+		return
+	}
+	byLogical := func(a, b Extent) int { return cmp.Compare(a.Logical, b.Logical) }
+	slices.SortStableFunc(w.strays, byLogical)
+	var placed []Extent
+	for _, e := range w.strays {
+		if later := w.m.From(e.Logical); len(later) > 0 && later[0].Logical < e.End() {
+			w.lose(e.Logical, e.End(), "two extents claim logical block %d", max(e.Logical, later[0].Logical))
+		} else if len(placed) > 0 && e.Logical < placed[len(placed)-1].End() {
+			w.lose(e.Logical, e.End(), "two extents claim logical block %d", e.Logical)
+		} else {
+			placed = append(placed, e)
+		}
+	}
+	if len(placed) > 0 {
+		w.m.Extents, w.m.disordered = append(w.m.Extents, placed...), true
+		slices.SortFunc(w.m.Extents, byLogical)
+		w.doubtHoles()
+	}
+}
+
+// doubtHoles counts each hole as lost. An extent is out of order if its logical block is damaged, and it then leaves
+// a hole where it belongs.
+func (w *mapWalk) doubtHoles() {
+	end := min(ceilDiv(uint64(w.inode.Size()), uint64(w.inode.fs.Super.BlockSize)), logicalLimit)
+	hole := uint64(0)
+	for _, e := range append(slices.Clip(w.m.Extents), Extent{Logical: end}) {
+		if hole < min(e.Logical, end) {
+			w.lose(hole, min(e.Logical, end), "an extent that is out of order may belong at logical block %d", hole)
+		}
+		hole = e.End()
+	}
+}
+
 // extentNode adds what lies under a node whose logical blocks end before limit.
 func (w *mapWalk) extentNode(node ExtentNode, limit uint64) {
 	for slot := range node.Count() {

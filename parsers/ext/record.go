@@ -121,8 +121,25 @@ func (r Record) Size() int64 {
 
 // Inline reports whether the content lies in the inode itself.
 func (r Record) Inline() bool {
-	fastSymlink := r.Type() == Symlink && r.Size() < 60 && !r.HasExtents()
-	return fastSymlink || r.Flags()&flagInline != 0
+	return r.Flags()&flagInline != 0 || r.Type() == Symlink && r.fastSymlink()
+}
+
+// fastSymlink reports whether a symlink's target lies where its map would. Linux goes by whether the inode counts a
+// block besides those of its attributes. A record alone does not tell their size, so the map's bytes help to decide.
+func (r Record) fastSymlink() bool {
+	d := r.fields()
+	if r.Size() >= int64(len(d.Block)) {
+		return false
+	}
+	if r.HasExtents() {
+		// Old programs left this flag on a fast symlink.
+		return r.Size() > 0 && bytes.IndexByte(d.Block[:], 0) == int(r.Size()) && !ExtentNode(d.Block[:]).Valid()
+	}
+	if onePointer := len(Pointers(d.Block[:])) == 1; d.BlocksLo.Get() == 0 || !onePointer {
+		return true
+	}
+	hasAttributes := d.FileACLLo.Get() != 0 || r.AttributeArea() != nil
+	return hasAttributes && bytes.IndexByte(d.Block[:], 0) == int(r.Size())
 }
 
 // Device returns the major and minor number of a device.

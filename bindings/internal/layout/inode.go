@@ -71,8 +71,6 @@ func (s *Sheet) inodeRoot(at int, i *ext.Inode) {
 		s.stretch(at, rootSize, "i_block", "inline content: "+quote(i.Root()[:min(i.Size(), int64(rootSize))]))
 	case i.HasExtents():
 		s.extentNode(at)
-	case kind == ext.Symlink && i.Size() > 0 && i.Size() < int64(rootSize):
-		s.stretch(at, int(i.Size()), "i_block", "target: "+quote(i.Root()[:i.Size()]))
 	default:
 		s.within("block pointers", func() { s.rootPointers(at) })
 	}
