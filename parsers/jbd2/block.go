@@ -32,7 +32,7 @@ func (j *Journal) Block(number uint32) (Block, error) {
 		b.Type, b.Transaction, b.Copy = Data, c.by.tx, c
 	} else if number == j.log.Super {
 		b.Type = Super
-	} else if x.slots[number] == unknownSlot {
+	} else if x.slots.get(number) == unknownSlot {
 		b.Type = Unknown
 	} else if number >= x.ringEnd {
 		if data, err := j.Raw(number); err == nil && !blockio.IsZero(data) {

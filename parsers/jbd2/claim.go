@@ -19,7 +19,7 @@ func (j *Journal) claim(x *index) {
 	slices.SortStableFunc(descriptors, func(a, b *header) int {
 		return cmp.Compare(j.recency(x, b), j.recency(x, a))
 	})
-	x.copies = make([]Copy, 0, min(x.tagged, len(x.slots)))
+	x.copies = make([]Copy, 0, min(x.tagged, int(j.end)))
 	for _, h := range descriptors {
 		data, err := j.Raw(h.block)
 		if err != nil {
@@ -62,7 +62,7 @@ func (j *Journal) claimTags(x *index, h *header, tags []Tag) {
 			continue
 		}
 		x.copies = append(x.copies, c)
-		x.slots[block] = slot(len(x.copies))
+		x.slots.set(block, slot(len(x.copies)))
 	}
 }
 

@@ -86,10 +86,10 @@ func (j *Journal) strays(x *index, t *Transaction) (copies []*Copy) {
 	back := x.ringEnd - x.first - 1
 	block := x.after(t.First, back)
 	for range j.log.BlockSize / 8 { // as many as one descriptor can name
-		if block >= j.end || x.slots[block] != unknownSlot && x.slots[block] != blankSlot {
+		if block >= j.end || x.slots.get(block) != unknownSlot && x.slots.get(block) != blankSlot {
 			break
 		}
-		if data, err := j.Raw(block); err == nil && x.slots[block] == unknownSlot {
+		if data, err := j.Raw(block); err == nil && x.slots.get(block) == unknownSlot {
 			if target, ok := j.log.Identify(data); ok {
 				copies = append(copies, &Copy{Target: target, Block: block, Inferred: true, by: t.headers[0]})
 			}

@@ -20,8 +20,12 @@ var be = binary.BigEndian
 // Magic starts every block of the journal but the logged ones.
 const Magic = 0xC03B3998
 
-// maxBlocks is above the 10,240,000 that mke2fs allows.
-const maxBlocks = 1 << 24
+const (
+	// maxBlocks allows 8 TiB: mke2fs gives an external journal all of its device.
+	maxBlocks = 1 << 31
+	// maxFastCommitBlocks is far above the 1/64 of the largest internal journal that mke2fs sets aside.
+	maxFastCommitBlocks = 1 << 24
+)
 
 // ErrNotJournal means that there is no usable journal superblock.
 var ErrNotJournal = errors.New("no journal superblock")
@@ -160,7 +164,7 @@ func (j *Journal) findRingEnd() uint32 {
 	if reserved == 0 {
 		reserved = 256
 	}
-	if reserved >= super.BlockCount-super.First {
+	if reserved >= super.BlockCount-super.First || reserved > maxFastCommitBlocks {
 		return super.BlockCount
 	}
 	if super.incompat&featureFastCommit != 0 {

@@ -253,6 +253,52 @@ func TestARevokeCoversItsOwnTransactionAndEarlierOnes(t *testing.T) {
 	checkCopies(t, j, "10@1", "10@2", "10@3")
 }
 
+// hugeDevice is a sparse device that has data only at its start and at one place far on.
+type hugeDevice struct {
+	start, far []byte
+	farOffset  int64
+}
+
+func (d hugeDevice) ReadAt(p []byte, offset int64) (int, error) {
+	clear(p)
+	if offset < int64(len(d.start)) {
+		copy(p, d.start[offset:])
+	} else if at := offset - d.farOffset; at >= 0 && at < int64(len(d.far)) {
+		copy(p, d.far[at:])
+	}
+	return len(p), nil
+}
+
+func (d hugeDevice) NextData(offset int64) (start, end int64) {
+	if offset < int64(len(d.start)) {
+		return offset, int64(len(d.start))
+	}
+	return max(offset, d.farOffset), d.farOffset + int64(len(d.far))
+}
+
+func TestAJournalOfABillionBlocks(t *testing.T) {
+	const blocks, farBlock = 1 << 30, 1<<29 + pageSlots - 2 // the far transaction spans two pages
+	device := hugeDevice{
+		start: newRing(8, 0).log(7, 70).commit(7).bytes(9, 0),
+		far:   newRing(8, 0).log(8, 80, 81).commit(8).data[testBlock:], farOffset: farBlock * testBlock,
+	}
+	be.PutUint32(device.start[0x10:], blocks)
+	j, err := Open(Log{Volume: device, BlockSize: testBlock, Runs: []Run{{Count: blocks}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var listed []uint32
+	for b := range j.Blocks {
+		listed = append(listed, b.Number)
+	}
+	if want := []uint32{0, 1, 2, 3, farBlock, farBlock + 1, farBlock + 2, farBlock + 3}; !slices.Equal(listed, want) {
+		t.Errorf("blocks %v are listed, want %v", listed, want)
+	}
+	if data, err := j.Read(j.Copies(81, 1)[0]); err != nil || !bytes.Equal(data, content(8, 81)) {
+		t.Errorf("the copy of block 81 is %.32q, %v", data, err)
+	}
+}
+
 func FuzzJournal(f *testing.F) {
 	for _, incompat := range append(everyFormat, featureFastCommit) {
 		f.Add(newRing(8, incompat).revoke(1, 9).log(1, 9, 666).commit(1).log(2, 9).bytes(1, 1))

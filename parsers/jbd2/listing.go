@@ -26,11 +26,17 @@ func (j *Journal) List() *Listing { return &Listing{j: j} }
 // Next returns the next block, if there is one.
 func (l *Listing) Next() (Block, bool) {
 	for x := l.j.indexed(); l.next < l.j.end; {
+		if l.next > 0 && l.next%checkAhead == 0 {
+			l.next = x.skipBlank(l.next)
+		}
 		number := l.next
 		if l.next++; number%checkAhead == 0 {
 			l.readAhead(x, number)
 		}
-		b, _ := l.j.Block(number) // the number is in range
+		b, err := l.j.Block(number)
+		if err != nil {
+			break // a journal that is cut short ends in blank pages
+		}
 		if b.Copy != nil {
 			b.Copy.checksum, b.Copy.opaque = l.glances[number%checkAhead].checksum, l.glances[number%checkAhead].opaque
 		}
@@ -48,7 +54,7 @@ func (l *Listing) readAhead(x *index, start uint32) {
 		l.ahead <- l.j.glanceAt(x, 0, l.buffer)
 	}
 	l.glances = <-l.ahead
-	go func() { l.ahead <- l.j.glanceAt(x, start+checkAhead, l.buffer) }()
+	go func() { l.ahead <- l.j.glanceAt(x, x.skipBlank(start+checkAhead), l.buffer) }()
 }
 
 // Blocks yields what a listing gives.

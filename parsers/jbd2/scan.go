@@ -54,7 +54,8 @@ func (j *Journal) scan(x *index) {
 	others.Wait()
 	for _, s := range stretches {
 		for _, h := range s.headers {
-			x.slots[h.block], x.headers = ^slot(len(x.headers)), append(x.headers, h)
+			x.slots.set(h.block, ^slot(len(x.headers)))
+			x.headers = append(x.headers, h)
 		}
 		for _, fault := range s.faults {
 			j.warnf("%s", fault)
@@ -113,7 +114,7 @@ func (s *stretch) note(block uint32, data []byte) (skip uint32) {
 	h, ok := j.Super.parseHeader(block, data)
 	if !ok {
 		if !blockio.IsZero(data) {
-			x.slots[block] = unknownSlot
+			x.slots.set(block, unknownSlot)
 		}
 		return 0
 	}
