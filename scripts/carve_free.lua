@@ -21,6 +21,7 @@ extlab carve free demo:ext3 --inode 12]],
 }
 
 local carving = require("carving")
+local coverage = require("internal.coverage")
 local parameters = require("internal.parameters")
 
 if settings.at then
@@ -65,4 +66,10 @@ end
 if carving.run(volume, options).total == 0 then
   note((args.inode or args.blocks) and "No whole file starts there. Try the whole volume, without --inode or --blocks."
     or "No whole file of a known format is there. After a reformat, try `extlab carve inodes`.")
+end
+if not (args.inode or args.blocks) then
+  if options.fs and not args.allocated then
+    coverage.note_tail(fs)
+  end
+  coverage.note_rest(volume)
 end
