@@ -111,7 +111,7 @@ func defineJournal() {
 		})
 	k.method("serves(fs) boolean", "Whether it is that file system's journal, by its UUID.", `fs.journal:serves(fs)`,
 		func(c call, j *journal) lua.LValue {
-			return lua.LBool(past.Serves(j.Journal, fsClass.argument(c, 1).Disk.Super))
+			return lua.LBool(fsClass.argument(c, 1).Owns(j.Journal))
 		})
 }
 

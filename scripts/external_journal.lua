@@ -60,6 +60,15 @@ local function survey()
   return journals, systems
 end
 
+-- A volume that was given a new UUID keeps the former one in its journal, which only opening it shows.
+local function was_exported_from(candidate, volume)
+  if volume.journal_uuid or #candidate.log.superblock.users > 0 then
+    return false
+  end
+  local opened, system = pcall(volume.open, volume)
+  return opened and candidate.log:serves(system)
+end
+
 -- A file system names its journal device by UUID; a journal exported from a volume bears the volume's own.
 local function pair(journals, systems)
   local found, paired = {}, {}
@@ -67,6 +76,11 @@ local function pair(journals, systems)
     local uuid, match = candidate.log.superblock.uuid, nil
     for index, volume in ipairs(systems) do
       if not match and uuid and (volume.journal_uuid or volume.uuid) == uuid then
+        match, paired[index] = volume, true
+      end
+    end
+    for index, volume in ipairs(systems) do
+      if not match and was_exported_from(candidate, volume) then
         match, paired[index] = volume, true
       end
     end

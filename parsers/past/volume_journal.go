@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"extlab/internal/ondisk"
 	"extlab/parsers/ext"
@@ -57,6 +58,28 @@ func Serves(journal *jbd2.Journal, super *ext.Superblock) bool {
 	return journal.Super.UUID == super.UUID
 }
 
+// Owns is Serves, but it also knows a journal that was exported from this volume and bears a former UUID of it:
+// tune2fs -U leaves an internal journal's UUID as it was.
+func (v *Volume) Owns(journal *jbd2.Journal) bool {
+	super := v.Disk.Super
+	if Serves(journal, super) {
+		return true
+	}
+	if super.JournalInode == 0 || journal.Super.BlockSize != super.BlockSize {
+		return false
+	}
+	if own, err := v.openInternalJournal(); err == nil {
+		return own.Super.UUID == journal.Super.UUID
+	}
+	// The volume's journal is damaged. A logged superblock tells by its hash seed, which is random and never changes.
+	seed, size := ondisk.As[ondisk.Superblock](super.Raw).HashSeed, super.BlockSize
+	return seed != [16]byte{} && slices.ContainsFunc(journal.Copies(uint64(ondisk.SuperblockOffset/size), 1),
+		func(c *jbd2.Copy) bool {
+			data, err := journal.Read(c)
+			return err == nil && ondisk.As[ondisk.Superblock](data[ondisk.SuperblockOffset%size:]).HashSeed == seed
+		})
+}
+
 func (v *Volume) openJournal() (*jbd2.Journal, error) {
 	super := v.Disk.Super
 	switch {
@@ -82,6 +105,9 @@ func (v *Volume) openGivenJournal() (*jbd2.Journal, error) {
 	switch {
 	case err != nil || Serves(journal, super):
 		return journal, err
+	case v.Owns(journal):
+		v.warnf("the journal has the UUID %s, which this file system had before it was given another", journal.Super.UUID)
+		return journal, nil
 	case super.JournalInode == 0 && super.JournalUUID != "":
 		return nil, fmt.Errorf("%w: its UUID is %s, and this file system needs the journal with UUID %s", ErrWrongJournal, journal.Super.UUID, super.JournalUUID)
 	}
