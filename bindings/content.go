@@ -3,6 +3,7 @@ package bindings
 import (
 	"fmt"
 	"io"
+	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -36,19 +37,12 @@ func (c call) damage(offset, length int64, cause string) lua.LValue {
 	return c.table(pair{"offset", number(offset)}, pair{"length", number(length)}, pair{"cause", word(cause)})
 }
 
-func doubtsOf(d past.Doubts) (names []string) {
-	for _, doubt := range [...]struct {
-		raised bool
-		name   string
-	}{
-		{d.Wiped, "wiped"}, {d.Encrypted, "encrypted"}, {d.Inferred, "inferred"}, {d.Corrupt, "corrupt"}, {d.Rewritten, "rewritten"}, {d.Gap, "gap"},
-		{d.Blind, "blind"}, {d.Contested, "contested"}, {d.Pending, "pending"}, {d.Unflushed, "unflushed"},
-	} {
-		if doubt.raised {
-			names = append(names, doubt.name)
-		}
+func doubtsDoc() string {
+	var each []string
+	for name, meaning := range past.DoubtMeanings() {
+		each = append(each, fmt.Sprintf("`%s` (%s)", name, meaning))
 	}
-	return names
+	return "Why it may be wrong though no damage shows: " + strings.Join(each, ", ") + "."
 }
 
 func defineContent() {
@@ -60,16 +54,11 @@ func defineContent() {
 	k.field("blocks", "integer", "The blocks that hold its bytes; holes have none.", func(_ call, x *past.Content) lua.LValue { return number(x.Blocks) })
 	k.field("reused_blocks", "integer", "How many of them have been in use since, even if they are free again.", func(_ call, x *past.Content) lua.LValue { return number(x.Reused) })
 	k.field("journalled_blocks", "integer", "How many of them are read from the journal, where data=journal put them.", func(_ call, x *past.Content) lua.LValue { return number(x.Journalled) })
-	k.field("doubts", "list",
-		"Why it may be wrong though no damage shows: `wiped` (this is the inode as deletion left it), `encrypted`, "+
-			"`inferred` (its inode or map was pieced together), `corrupt` (a checksum or count disagrees), "+
-			"`rewritten` (the file was written to afterwards), `gap` (transactions are missing), `blind` (a bitmap cannot be read), "+
-			"`contested` (a file whose blocks are unknown came later), `pending` (it may have been logged in the middle of a write), "+
-			"`unflushed` (its last write may never have reached the disk).",
-		func(c call, x *past.Content) lua.LValue { return words(c, doubtsOf(x.Doubts)) })
+	k.field("doubts", "list", doubtsDoc(), func(c call, x *past.Content) lua.LValue { return words(c, x.Names()) })
 	k.field("zeroed", "boolean", "Whether it has blocks, and all of them hold only zeros.", func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Blank()) })
 	k.field("damaged", "list",
-		"The ranges that are not known to be its own, each with `offset`, `length` and `cause`: `reused`, `unmapped`, `unreadable` or `truncated`. This and the next four read all of it, once.",
+		"The ranges that are not known to be its own, each with `offset`, `length` and `cause`: `reused`, `unmapped`, "+
+			"`unreadable`, `truncated` or `unwritten`. This and the next seven read all of it, once.",
 		func(c call, x *past.Content) lua.LValue {
 			return list(c, x.Damage(), func(d past.Damage) lua.LValue { return c.damage(d.Offset, d.Length, d.Cause) })
 		})
@@ -78,6 +67,14 @@ func defineContent() {
 	k.field("trimmed_size", "integer", "Its size without the zeros at its end.", func(_ call, x *past.Content) lua.LValue { return number(x.Read().Used) })
 	k.field("dirty_slack", "boolean", "Whether its last block has bytes after the file's end, where Linux wrote zeros.",
 		func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Read().DirtySlack) })
+	k.field("clean_end", "boolean", "Whether its last block has data up to the file's very end, and then only zeros.",
+		func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Read().CleanEnd) })
+	k.field("blanked_bytes", "integer", "The bytes in whole sectors of zeros that interrupt dense content.",
+		func(_ call, x *past.Content) lua.LValue { return number(x.Read().Blanked) })
+	k.field("padded_blocks", "integer", "How many blocks within dense content end in zeros, as a file's last one does.",
+		func(_ call, x *past.Content) lua.LValue { return number(x.Read().Padded) })
+	k.field("discards", "boolean", "Whether its volume is known to zero freed blocks: a deleted file there is all zeros.",
+		func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Discards()) })
 	k.method("read(offset?, length?) string", "Its bytes, or some of them.", `fs:inode("/etc/hostname"):content():read(0, 4)`,
 		func(c call, x *past.Content) lua.LValue { return c.read(x, x.Size()) })
 	k.method("extents() iterator of extent", "The runs of blocks that it is read from.", `fs:inode("/etc/hostname"):content():extents()`,

@@ -116,10 +116,10 @@ local function judge(record, copy, content)
   if copy.links == 0 and not copy.mapped then
     return "lost", "its inode was found " .. where .. ", but deletion had wiped its map"
   elseif not content then
-    return "unverified", "its inode was found by its pattern, " .. where
+    return "unverified", "its inode was found by its pattern, " .. where, "medium"
   end
   record.size, record.damaged = content.size, content.damaged
-  local judged, reason = verdict.judge(content)
+  local judged, reason, confidence = verdict.judge(content)
   if judged == "unverified" then
     reason = ("its inode was found by its pattern, %s; %s"):format(where,
       copy.encrypted and "these bytes are ciphertext"
@@ -127,7 +127,7 @@ local function judge(record, copy, content)
         and text.count(content.zero_blocks, "block") .. " of zeros may be its own, or were cleared"
       or "nothing shows that a block was used since")
   end
-  return judged, reason
+  return judged, reason, confidence
 end
 
 local passed_over = 0
@@ -144,7 +144,7 @@ local function recover(file, system_number)
   local record = { inode = file.inode, type = file.type, system = system_number, deleted = newest.dtime }
   record.state = emptied and file.state == "live" and "earlier" or file.state
   local content = (file.type == "file" or file.type == "symlink") and copy:content() or nil
-  record.verdict, record.reason = judge(record, copy, content)
+  record.verdict, record.reason, record.confidence = judge(record, copy, content)
   if file.type == "symlink" and record.verdict == "unverified" and not copy.encrypted then
     record.target = content:read(0, 4096)
   end

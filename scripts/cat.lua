@@ -1,6 +1,6 @@
 local args = recipe {
   summary = "Write a file's content to standard output",
-  description = "A deleted file is read from the last copy of its inode that had a link.",
+  description = "A deleted file is read as `recover` would write it, with a warning unless it is intact.",
   example = "extlab cat demo:ext4 /etc/hostname",
   arguments = {
     { name = "file", type = "path_or_inode", positional = true, required = true },
@@ -12,25 +12,54 @@ local verdict = require("verdict")
 
 local name = type(args.file) == "number" and "inode " .. args.file or text.escape(args.file)
 
--- Several files may have had the path or the inode.
-local function last_linked_version()
-  local found
+-- Several files may have had the path or the inode: this is the last of them of which anything is left.
+local function last_file()
+  local found, best
   for file in fs:files(args.file) do
-    found = file:last_linked() or found
+    local choice = verdict.choose(file)
+    if choice.version or choice.content or not (best and (best.version or best.content)) then
+      found, best = file, choice
+    end
   end
-  return found
+  return found, best
+end
+
+local function refuse(kind)
+  if kind == "directory" then
+    fail(name .. " is a directory; `extlab ls` lists it")
+  elseif kind and kind ~= "file" and kind ~= "symlink" then
+    fail(("%s is a %s, which has no content"):format(name, (kind:gsub("_", " "))))
+  end
+end
+
+local function doubt(trust, reason)
+  if trust ~= "intact" then
+    warn(("%s is %s: %s"):format(name, trust, reason))
+  end
+end
+
+local function write_deleted(file, choice)
+  refuse(file.type)
+  if choice.earlier then
+    warn(("%s: %s; this is an earlier content"):format(name, choice.reason))
+    choice = choice.earlier
+  end
+  if not choice.content then
+    fail(("%s is deleted and lost: %s; `extlab recover` may find more"):format(name, choice.reason))
+  end
+  local version = choice.version
+  local from = not version and "put together from its freed blocks"
+    or version.sequence and "as of transaction " .. version.sequence or "as the inode on the disk has it"
+  warn(("%s is %s; this is %s"):format(name, file.live and "not at that path now" or "no longer there", from))
+  doubt(choice.verdict, choice.reason)
+  write(choice.content)
 end
 
 local inode = fs:find(args.file, true)
-local of_the_past = fs.sequence or not inode or inode.links == 0
-if not fs.sequence and (not inode or inode.links == 0 and inode.size == 0) then
-  local version = last_linked_version()
-  if version then
-    warn(("%s is no longer there; this is as of %s"):format(
-      name, version.sequence and "transaction " .. version.sequence or "the disk before replay"))
-    inode = version
-  elseif inode and inode.type then
-    fail(("%s is deleted and no copy has its map; `extlab recover` may find remnants"):format(name))
+if not fs.sequence and (not inode or inode.links == 0) then
+  local file, choice = last_file()
+  if file then
+    return write_deleted(file, choice)
   end
 end
 
@@ -38,11 +67,8 @@ if not inode then
   fail(name .. ": no such file; `extlab ls` lists what there is")
 elseif not inode.type then
   fail(name .. " was never used")
-elseif inode.type == "directory" then
-  fail(name .. " is a directory; `extlab ls` lists it")
-elseif inode.type ~= "file" and inode.type ~= "symlink" then
-  fail(("%s is a %s, which has no content"):format(name, inode.type:gsub("_", " ")))
 end
+refuse(inode.type)
 
 if inode.encrypted then
   warn(name .. " is encrypted: these bytes are ciphertext")
@@ -51,10 +77,7 @@ if not inode.exact then
   warn("the journal has no copy of this file or its name from then; a later state stands in")
 end
 local content = inode:content()
-if of_the_past then
-  local trust, reason = verdict.judge(content)
-  if trust ~= "intact" then
-    warn(("%s is %s: %s"):format(name, trust, reason))
-  end
+if fs.sequence or inode.links == 0 then
+  doubt(verdict.judge(content))
 end
 write(content)

@@ -1,7 +1,7 @@
 local args = recipe {
   summary = "List files: as they are, as they were, or the deleted ones",
   description = [[
-A deleted file is shown as the last copy of its inode with a name has it. A leftover is a name in
+A deleted file is shown by the copy of its inode that `recover` would use. A leftover is a name in
 the unused space of a folder that no deleted file accounts for, such as the old name of a renamed one.]],
   example = [[
 extlab ls demo:ext4 /etc
@@ -17,6 +17,7 @@ extlab ls demo:ext4 -r --all --format body]],
 }
 
 local text = require("text")
+local verdict = require("verdict")
 
 local with_deleted, with_live = args.deleted or args.all, args.all or not args.deleted
 local counts = { inexact = 0, deleted = 0, leftover = 0 }
@@ -55,14 +56,12 @@ local function emit_deleted(file, path)
   if settings.format == "body" then
     record.deleted = record.deleted or true -- for its mark, even where the time is unknown
   end
-  local linked = file:last_linked()
-  local last = not linked and file:versions():last() or nil
-  if last and last.size == 0 then -- what deletion leaves alone
-    record.mode, record.atime, record.ctime, record.crtime = last.mode, last.atime, last.ctime, last.crtime
-    last = nil
+  local version, wiped = verdict.last_version(file)
+  if wiped and not version then -- what deletion leaves alone
+    record.mode, record.atime, record.ctime, record.crtime = wiped.mode, wiped.atime, wiped.ctime, wiped.crtime
   end
   counts.deleted = counts.deleted + 1
-  emit(record, file, linked or last)
+  emit(record, file, version)
 end
 
 -- Lists the files that were deleted from a folder, and gives every path that they have had.

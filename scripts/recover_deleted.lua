@@ -35,39 +35,14 @@ elseif args.versions then
 end
 local run = recovery.new { all = args.all, shown = shown, extra = args.explain and { "explanation" } or nil }
 
--- Which copy? The last that still had a link: later ones show the file being taken apart. Failing that, an
--- inode with no link may still have its map: on ext2, inline, or while the file was held open.
-local function last_whole_version(file)
-  local linked, unlinked, wiped
-  for version in file:versions() do
-    if version.links > 0 then
-      linked = version
-    elseif not linked and version.size > (unlinked and unlinked.size or 0) then
-      unlinked = version
-    else
-      wiped = version
-    end
-  end
-  return linked or unlinked, wiped
-end
-
--- If one deleted file reads as all zeros, the device discards freed blocks, and zeros in any other are suspect.
-local discards
-local function discarded()
-  if discards == nil then
-    discards = false
-    for file in fs:deleted() do
-      local version = file.type == "file" and last_whole_version(file)
-      discards = discards or version and version:content().zeroed or false
-    end
-  end
-  return discards
-end
-
-local function report(record, path, file, version, content)
+-- Writes and emits what the verdict module chose. path is where it goes in the output folder.
+local function report(record, path, file)
+  local version, content, wiped = record.version, record.content, record.wiped
   if content then
     record.size, record.damaged = content.size, content.damaged
-    record.verdict, record.reason = verdict.judge(content, discarded)
+  end
+  if wiped then -- what deletion leaves alone
+    record.mode, record.atime, record.crtime = wiped.mode, wiped.atime, wiped.crtime
   end
   run:keep(record, path, content, version and version.mtime)
   if args.explain then
@@ -79,57 +54,32 @@ local function report(record, path, file, version, content)
   emit(record, record.state == "deleted" and file or nil, version)
 end
 
--- No copy of the inode has a map. Its freed extent or indirect blocks may; the size is then a guess.
-local function recover_remnant(record, file, wiped)
-  local content = file:remnant()
-  if content then
-    content, record.source = content:cut(content:measure() or content.trimmed_size), "remnant"
-  else
-    record.verdict, record.source = "lost", wiped and wiped.source or "name"
-    record.reason = wiped and "no copy of its inode from before the deletion is left" or "only its name is left"
-  end
-  if wiped then -- what deletion leaves alone
-    record.mode, record.atime, record.crtime = wiped.mode, wiped.atime, wiped.crtime
-  end
-  report(record, file.path, file, nil, content)
+-- An earlier content is written as NAME@SEQUENCE.EXT.
+local function report_earlier(record, file)
+  local version = record.version
+  local stem, extension = version.path:match("^(.*[^/])(%.[^./]+)$")
+  record.state, record.type, record.path = "earlier", "file", version.path
+  report(record, ("%s@%s%s"):format(stem or version.path, version.sequence or "disk", extension or ""), file)
 end
+
+local fallen_back = 0
 
 local function recover(file)
-  local record = { state = "deleted", type = file.type }
-  local version, wiped = last_whole_version(file)
-  if not version then
-    return recover_remnant(record, file, wiped)
-  elseif record.type == "directory" then
-    record.verdict, record.reason = "intact", "its inode survives"
-    return report(record, file.path, file, version)
+  local record = verdict.choose(file)
+  record.state, record.type = "deleted", file.type
+  report(record, file.path, file)
+  if record.earlier and not args.versions then
+    fallen_back = fallen_back + 1
+    report_earlier(record.earlier, file)
   end
-  report(record, file.path, file, version, version:content())
 end
 
--- A commit in the middle of a write logs a state that no reader of the file ever saw.
-local function half_written(content, later)
-  return content.size <= later.size and table.concat(content.doubts, " "):find("pending")
-end
-
--- Each content that a file had before its last, newest first, as NAME@SEQUENCE.EXT.
 local function recover_earlier(file, wanted)
-  local versions = {}
-  for version in file:versions() do
-    versions[#versions + 1] = version
-  end
-  local last = last_whole_version(file)
-  local later = last and #versions > 1 and last:content()
-  for index = #versions, 1, -1 do
-    local version = versions[index]
-    local content = later and version.size > 0 and version:content()
-    if content and not content:same(later) and not half_written(content, later)
-      and (version.links > 0 or version.size > last.size) then
-      later = content
-      if wanted(version.path, file.inode, version.mtime) then
-        local stem, extension = version.path:match("^(.*[^/])(%.[^./]+)$")
-        local path = ("%s@%s%s"):format(stem or version.path, version.sequence or "disk", extension or "")
-        report({ state = "earlier", type = "file", path = version.path }, path, file, version, content)
-      end
+  for version, content in verdict.earlier(file) do
+    if wanted(version.path, file.inode, version.mtime) then
+      local record = { version = version, content = content }
+      record.verdict, record.reason, record.confidence = verdict.judge(content)
+      report_earlier(record, file)
     end
   end
 end
@@ -151,7 +101,12 @@ local function advise(counts, passed_over)
     note("For a file that was emptied or overwritten, not deleted, try --versions.")
   end
   if counts.zeroed > 0 then
-    note("Zeroed files were discarded (TRIM) by the device; only an older image or a backup has them.")
+    note("Zeroed files read as zeros here. A discard (TRIM) does that, and so does a copy that leaves out free"
+      .. " blocks, as e2image makes: if this image is a copy, try the disk that it came from.")
+  end
+  if fallen_back > 0 then
+    note(("For %s whose last content is not on the disk, an earlier one is given, as NAME@SEQUENCE."):format(
+      text.count(fallen_back, "file")))
   end
 end
 
@@ -171,4 +126,4 @@ if args.versions then
     end
   end
 end
-advise(run:summarise(args.versions and "file" or "deleted file"), passed_over)
+advise(run:summarise((args.versions or fallen_back > 0) and "file" or "deleted file"), passed_over)

@@ -64,7 +64,7 @@ end
 
 -- Newest first, and only a content that is not simply the start of the one after it.
 local function search_file(file)
-  local state, later, seen = file.live and "earlier" or "deleted", nil, {}
+  local state, seen = file.live and "earlier" or "deleted", {}
   local function search(content, version)
     for offset, length in scan.matches(content, find, fold) do
       local match = offset .. " " .. content:read(offset, length)
@@ -74,19 +74,21 @@ local function search_file(file)
       end
     end
   end
-  for version in file:versions():reverse() do
-    local content = (version.size > 0 or file.live) and version:content()
-    if content and not (later and content.size <= later.size and content:same(later:cut(content.size))) then
-      if later or not file.live then
-        search(content, version)
-        state = "earlier"
-      end
+  local later
+  if file.live then
+    later = verdict.last_version(file):content()
+  else
+    local choice = verdict.choose(file)
+    if choice.content then
+      search(choice.content, choice.version)
+    end
+    later, state = choice.content, "earlier"
+  end
+  for version, content in verdict.earlier(file) do
+    if not (later and content.size <= later.size and content:same(later:cut(content.size))) then
+      search(content, version)
       later = content
     end
-  end
-  local remnant = not later and file:remnant()
-  if remnant then
-    search(remnant)
   end
 end
 

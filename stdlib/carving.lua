@@ -44,6 +44,7 @@ end
 ---@param file table from `carving.files`
 ---@return string verdict
 ---@return string reason
+---@return string? confidence
 ---@usage require("carving").judge(require("carving").files(image:volume():search { fs = fs })())
 function carving.judge(file)
   local content = file.content
@@ -52,12 +53,12 @@ function carving.judge(file)
     return "partial", ("%s; %d of its %s %s in use now"):format(
       found, content.reused_blocks, text.count(content.blocks, "block"), content.reused_blocks == 1 and "is" or "are")
   end
-  local judged, reason = verdict.judge(content)
+  local judged, reason, confidence = verdict.judge(content, nil, file.checked ~= nil)
   if judged ~= "unverified" then
     return judged, found .. "; " .. reason
   end
   return judged, found .. (file.checked and "; checked: " .. file.checked or "")
-    .. (file.allocated and "; its first block is in use, so it may be a live file" or "")
+    .. (file.allocated and "; its first block is in use, so it may be a live file" or ""), confidence
 end
 
 --- Carves a volume, writes what it finds if there is an output folder, and emits a record for each file.
@@ -76,7 +77,7 @@ function carving.run(volume, options)
     local content = file.content
     local record = { type = "file", source = "format", size = content.size, damaged = content.damaged }
     record.extension, record.layout = file.extension, file.layout
-    record.verdict, record.reason = carving.judge(file)
+    record.verdict, record.reason, record.confidence = carving.judge(file)
     run:keep(record, ("/block-%d.%s"):format(file.lead.block, file.extension), content)
     emit(record, file.lead)
   end

@@ -10,8 +10,8 @@ local ALL_FOLDERS = {
 }
 local KEYS = {
   "inode", "generation", "path", "path_certain", "other_paths", "type", "size", "state", "verdict", "reason",
-  "damaged", "source", "sequence", "deleted", "deleted_commit_time", "deleted_sequence", "uid", "gid", "mode",
-  "atime", "mtime", "ctime", "crtime", "target", "encrypted", "sha256", "output",
+  "confidence", "damaged", "source", "sequence", "deleted", "deleted_commit_time", "deleted_sequence", "uid", "gid",
+  "mode", "atime", "mtime", "ctime", "crtime", "target", "encrypted", "sha256", "output",
 }
 
 local Run = {}

@@ -26,31 +26,8 @@ const (
 	causeUnmapped   = "unmapped"
 	causeUnreadable = "unreadable"
 	causeTruncated  = "truncated"
+	causeUnwritten  = "unwritten"
 )
-
-// Doubts are the reasons why content that shows no damage may still be wrong.
-type Doubts struct {
-	// Wiped: this is the inode as deletion left it, which says nothing of the content.
-	Wiped bool
-	// Encrypted: the bytes are ciphertext.
-	Encrypted bool
-	// Gap: transactions are missing, so a later change or reuse would not show.
-	Gap bool
-	// Rewritten: the file was written to afterwards, perhaps in these same blocks.
-	Rewritten bool
-	// Contested: a file whose blocks or order of deletion is unknown may have used them.
-	Contested bool
-	// Blind: a block bitmap that would show reuse cannot be read.
-	Blind bool
-	// Pending: blocks that are marked unwritten may have been in the middle of a write.
-	Pending bool
-	// Unflushed: the file was written to just before its deletion, and that may never have reached the disk.
-	Unflushed bool
-	// Inferred: the inode or the map was pieced together, not read from where it belongs.
-	Inferred bool
-	// Corrupt: the inode fails its checksum, or counts other blocks than its map holds.
-	Corrupt bool
-}
 
 // Content is the bytes of one version of a file, and the evidence for and against
 // them. It states facts; the verdict is left to the caller.
@@ -68,6 +45,8 @@ type Content struct {
 	logged  map[uint64]*jbd2.Copy // by disk block
 	final   bool                  // nothing was appended afterwards
 	reading *Reading
+	// crowded says that blocks of its group were taken and freed unseen, in a commit that also took some for good.
+	crowded bool
 }
 
 // contentSource is all that contents need of their device. They share its buffer.
@@ -76,6 +55,8 @@ type contentSource struct {
 	device    Device
 	blockSize int
 	journal   *jbd2.Journal
+	// discards, if set, reports whether the device is known to zero freed blocks.
+	discards func() bool
 	// buffer holds all of the content kept, the last small one that was read, for whoever writes it next.
 	buffer []byte
 	kept   *Content
@@ -137,6 +118,20 @@ func (c *Content) recount() {
 			c.Reused += uint64((d.Length + c.blockSize() - 1) / c.blockSize())
 		}
 	}
+}
+
+// Discards reports whether the content lies on a device that is known to zero freed blocks.
+func (c *Content) Discards() bool { return c.source.discards != nil && c.source.discards() }
+
+// discards reports whether any deleted file reads as all zeros, although its blocks were written and not used since.
+func (v *Volume) discards() bool {
+	return slices.ContainsFunc(v.deletedInodes(), func(f *File) bool {
+		if ver := f.lastFilled(); ver != nil && f.Type == ext.Regular {
+			c, err := ver.Content()
+			return err == nil && c.Reused == 0 && c.Blank()
+		}
+		return false
+	})
 }
 
 // Size returns the length in bytes.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"extlab/parsers/ext"
+	"extlab/parsers/internal/blockio"
 	"extlab/parsers/jbd2"
 )
 
@@ -44,7 +45,7 @@ func (t *tracer) takeLogged(block, logical uint64, diskChanged bool) bool {
 	if c == nil {
 		return false
 	}
-	if t.v.Gap(momentOfCopy(c), t.ver.From) || t.writtenUnlogged(momentOfCopy(c)) {
+	if t.v.Gap(momentOfCopy(c), t.ver.From) || t.writtenUnlogged(c) || t.v.movedOutOfInode(t.ver.File, c, logical) {
 		if !diskChanged {
 			return false
 		}
@@ -62,9 +63,10 @@ func (t *tracer) takeLogged(block, logical uint64, diskChanged bool) bool {
 	return true
 }
 
-// writtenUnlogged reports whether, between a moment and this version, a later
-// mount wrote to the file without logging its data. The disk then has the last word.
-func (t *tracer) writtenUnlogged(since Moment) bool {
+// writtenUnlogged reports whether, between a copy's commit and this version, the file was written to without its data
+// being logged, as in a later mount. The disk then has the last word.
+func (t *tracer) writtenUnlogged(c *jbd2.Copy) bool {
+	since := momentOfCopy(c)
 	first := t.ver.File.VersionAt(since)
 	if first == t.ver || t.ver.From != Stored && !t.v.remounted(since, t.ver.From) {
 		return false
@@ -75,18 +77,27 @@ func (t *tracer) writtenUnlogged(since Moment) bool {
 	if t.unlogged == nil {
 		t.unlogged = map[*Version]bool{}
 	}
-	for ver := first.Next(); ver != t.ver.Next() && !t.unlogged[first]; ver = ver.Next() {
-		before, err := ver.Previous().Inode()
-		after, err2 := ver.Inode()
-		written := err != nil || err2 != nil || !after.Mtime().Equal(before.Mtime()) || after.Size() != before.Size()
-		t.unlogged[first] = written && (err2 != nil || !t.loggedData(ver, after))
+	for index := first.index + 1; index <= t.ver.index && !t.unlogged[first]; index++ {
+		s := t.history.step(int(index))
+		t.unlogged[first] = s.changed && !s.logged
 	}
 	return t.unlogged[first]
 }
 
-// loggedData reports whether the commit that made a version logged any of the file's data.
-func (t *tracer) loggedData(ver *Version, inode *ext.Inode) bool {
-	return slices.ContainsFunc(ver.Map(inode).Extents, func(e ext.Extent) bool {
-		return slices.ContainsFunc(t.v.copies(e.Physical, e.Length), func(c *jbd2.Copy) bool { return momentOfCopy(c) == ver.From })
+// loggedData reports whether the commit that made a version logged any of an extent's data, as data=journal does.
+func (v *Volume) loggedData(ver *Version, e ext.Extent) bool {
+	return slices.ContainsFunc(v.copies(e.Physical, e.Length), func(c *jbd2.Copy) bool {
+		return momentOfCopy(c) == ver.From && !v.movedOutOfInode(ver.File, c, e.Logical+c.Target-e.Physical)
 	})
+}
+
+// movedOutOfInode reports whether a copy of a file's block may be inline data on its way
+// to a block. Linux logs that in every data mode, and later writes pass the journal by.
+func (v *Volume) movedOutOfInode(f *File, c *jbd2.Copy, logical uint64) bool {
+	const inlineData = "inline_data"
+	if logical != 0 || f.Type != ext.Regular || !slices.Contains(v.super().Features(), inlineData) {
+		return false
+	}
+	data := v.read(c)
+	return data != nil && blockio.IsZero(data[min(len(data), v.super().InodeSize):])
 }

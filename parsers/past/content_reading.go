@@ -1,6 +1,7 @@
 package past
 
 import (
+	"bytes"
 	"math"
 	"slices"
 
@@ -20,6 +21,12 @@ type Reading struct {
 	// DirtySlack says that there are bytes after the end of the file in its last
 	// block. Linux writes zeros there, so the block has been written to since.
 	DirtySlack bool
+	// CleanEnd says that the last block has data up to the file's very end, and then only zeros.
+	CleanEnd bool
+	// Blanked counts the bytes in whole sectors of zeros that interrupt dense content, as an imager leaves them.
+	Blanked int64
+	// Padded counts the blocks within dense content that end in zeros, as another file's last block does.
+	Padded uint64
 }
 
 // Read reads all of the content, once, in constant memory.
@@ -49,7 +56,7 @@ func (c *Content) scan(r *Reading) {
 	if fits && int64(c.Blocks)*blockSize < padded {
 		clear(source.buffer[:padded])
 	}
-	whole, run := c.readerOf(padded), int64(0)
+	whole, run, zeros := c.readerOf(padded), int64(0), zeroFinder{Reading: r}
 	for start, end := whole.NextData(0); start < end; start, end = whole.NextData(start) {
 		chunk := source.buffer[:min(readBytes, end-start)]
 		if fits {
@@ -60,18 +67,20 @@ func (c *Content) scan(r *Reading) {
 		_, _ = whole.ReadAt(chunk, start) // what fails is noted as damage
 		for ; len(chunk) > 0; chunk, start = chunk[blockSize:], start+blockSize {
 			own := chunk[:min(blockSize, size-start)]
-			r.DirtySlack = c.final && !blockio.IsZero(chunk[len(own):blockSize])
+			slack := chunk[len(own):blockSize]
+			r.DirtySlack = c.final && !blockio.IsZero(slack)
+			r.CleanEnd = len(slack) >= leastPadding && own[len(own)-1] != 0 && blockio.IsZero(slack)
+			zeros.add(start, own)
 			if blockio.IsZero(own) {
 				r.Zeros, run = r.Zeros+1, run+int64(len(own))
 				r.ZeroRun = max(r.ZeroRun, run)
 				continue
 			}
-			used := len(own)
-			for own[used-1] == 0 {
-				used--
-			}
-			r.Used, run = start+int64(used), 0
+			r.Used, run = start+int64(len(bytes.TrimRight(own, "\x00"))), 0
 		}
+	}
+	if zeros.next == size {
+		zeros.endRun(nil)
 	}
 	if fits {
 		source.kept = c

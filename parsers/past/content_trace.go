@@ -8,7 +8,18 @@ import (
 
 	"extlab/internal/checksum"
 	"extlab/parsers/ext"
+	"extlab/parsers/internal/interval"
 )
+
+// contentFacts is what a volume works out once, for the contents of all its files.
+type contentFacts struct {
+	history  history
+	passes   []flusherPass
+	flushes  map[Moment]int
+	former   []*ext.FS
+	hidden   map[Moment]bool
+	reserved *interval.Index[uint64, reservation]
+}
 
 // Content returns the version's bytes, with all that is known of what became of them.
 func (ver *Version) Content() (*Content, error) { return ver.contentAt(ver.last()) }
@@ -39,17 +50,17 @@ func (ver *Version) contentAt(m Moment) (*Content, error) {
 	if err != nil {
 		return nil, err
 	}
-	var c *Content
+	t := tracer{v: v, ver: ver, inode: inode, moment: m, history: v.historyOf(ver.File)}
 	if inode.Inline() {
-		c = &Content{source: v.contents, reader: inode.Content()}
+		t.Content = &Content{source: v.contents, reader: inode.Content()}
 	} else {
-		blocks := v.mapAt(ver, inode, m)
-		c = v.contents.newContent(blocks, inode.PossibleSize(blocks))
-		t := tracer{Content: c, v: v, ver: ver, inode: inode, moment: m}
+		t.readMap()
 		t.checkMap()
 		t.followVersions()
 	}
-	c.Corrupt = c.Corrupt || c.Size() != inode.Size() || inode.Checksum() == checksum.Bad
+	t.checkStored()
+	c := t.Content
+	c.Corrupt = c.Corrupt || c.Size() != inode.Size() || v.asChecksummed(inode) == nil
 	c.Wiped, c.Encrypted = !ver.linked && inode.Size() == 0, inode.Encrypted()
 	c.Inferred = ver.Copy != nil && ver.Copy.Inferred && ver.Seen == ver.From
 	c.Gap = c.Gap || ver.mayHaveChanged(inode)
@@ -84,7 +95,7 @@ func (ver *Version) Map(inode *ext.Inode) *ext.Map { return ver.File.v.mapAt(ver
 // copy of that time, or else from the disk if nothing has used it since.
 func (v *Volume) mapAt(ver *Version, inode *ext.Inode, m Moment) *ext.Map {
 	return inode.MapWith(func(block uint64, verify func([]byte) checksum.Status) ([]byte, error) {
-		if ver.freed {
+		if verify = v.verifier(inode, verify); ver.freed {
 			return v.nodeAt(block, justBefore(ver.released(inode)), ver.released(inode), verify)
 		}
 		return v.nodeAt(block, m, ver.File.End(), verify)
@@ -125,9 +136,21 @@ type tracer struct {
 	ver      *Version
 	inode    *ext.Inode
 	moment   Moment
+	history  *history
 	maps     map[*Version]*ext.Map
 	cuts     []int64 // the sizes to which the file later shrank
 	unlogged map[*Version]bool
+}
+
+func (t *tracer) readMap() {
+	m := t.v.mapAt(t.ver, t.inode, t.moment)
+	if t.moment == t.ver.last() && !t.ver.freed {
+		t.history.recent[t.ver.index%2] = snapshot{t.ver, t.inode, m}
+	}
+	finished := t.withFlushFinished(m)
+	m = cmp.Or(finished, m)
+	t.Content = t.v.contents.newContent(m, t.inode.PossibleSize(m))
+	t.Pending = finished != nil || t.inFlight()
 }
 
 func (t *tracer) checkMap() {
@@ -156,40 +179,49 @@ func (t *tracer) checkMap() {
 func (t *tracer) followVersions() {
 	held := t.written()
 	t.final = !t.inode.Encrypted()
-	t.Pending = t.pending()
 	if t.ver.freed {
 		t.classifyBlocks(held, t.ver.released(t.inode), false)
 		t.Contested = t.Contested || len(held) > 0 && t.v.freedInodes().lastWiped() > t.inode.Dtime().Unix()
 		t.checkFreedInodes(t.inode.Dtime())
 		return
 	}
-	before, rewritten, shortest := t.inode, false, t.Size()
-	for later := t.ver.Next(); later != nil && len(held) > 0; later = later.Next() {
-		inode, err := later.Inode()
-		var kept, dropped []ext.Extent
-		if dropped = held; err == nil && !later.freed {
-			kept, dropped = intersect(held, t.v.mapAt(later, inode, later.From))
-		}
-		t.classifyBlocks(dropped, later.From, rewritten)
-		if held = kept; len(held) == 0 {
-			break
-		}
-		// A nameless file that shrinks is being truncated. Any other change may come with a write in place.
-		changed := !inode.Mtime().Equal(before.Mtime()) || inode.Size() != before.Size() || len(dropped) > 0
-		rewritten = rewritten || changed && (later.linked || inode.Size() >= before.Size() && len(dropped) == 0)
-		t.final = t.final && inode.Size() <= t.Size()
-		if inode.Size() < shortest {
-			shortest = inode.Size()
-			t.cuts = append(t.cuts, shortest)
-		}
-		before = inode
-	}
+	held, rewritten := t.followLater(held)
 	t.classifyBlocks(held, t.ver.File.gone, rewritten)
 	t.markTruncations()
 	if f := t.ver.File; f.Deleted() && t.v.freedInodes().blocks.Len() > 0 {
 		t.checkFreedInodes(cmp.Or(f.DeletedAt(), t.v.Time(f.End())))
 	}
-	t.Unflushed = t.Journalled == 0 && t.unflushed()
+	t.Contested = t.Contested || t.crowded && !t.Read().CleanEnd
+}
+
+// followLater classifies the blocks that later versions gave up. It returns
+// those that the last one still had, and whether they were written to.
+func (t *tracer) followLater(held []ext.Extent) (_ []ext.Extent, rewritten bool) {
+	size, shortest, unstored := t.Size(), t.Size(), false
+	for later := t.ver.Next(); later != nil && len(held) > 0; later = later.Next() {
+		if later.freed {
+			t.classifyBlocks(held, later.From, rewritten)
+			return nil, rewritten
+		}
+		s := t.history.step(int(later.index))
+		var dropped []ext.Extent
+		if s.dropped {
+			held, dropped = intersect(held, t.history.snapshot(int(later.index)).m)
+			t.classifyBlocks(dropped, later.From, rewritten)
+		}
+		if len(held) == 0 {
+			break
+		}
+		// A nameless file that shrinks is being truncated. Any other change may come with a write in place.
+		dismantled := !later.linked && (s.size < size || len(dropped) > 0)
+		unstored = unstored || s.seam == t.Size() && t.lastWriteLost()
+		rewritten = rewritten || (s.changed || len(dropped) > 0) && !dismantled && !unstored
+		t.final = t.final && s.size <= t.Size()
+		if size = s.size; size < shortest {
+			shortest, t.cuts = size, append(t.cuts, size)
+		}
+	}
+	return held, rewritten
 }
 
 // markTruncations marks the rest of each block in which the file was later cut, which Linux zeroes on the disk.
@@ -200,29 +232,6 @@ func (t *tracer) markTruncations() {
 			t.markDamage(size, t.blockSize()-within, causeTruncated)
 		}
 	}
-}
-
-// intersect splits extents into the parts that a map still has in the same place, and the rest.
-func intersect(extents []ext.Extent, m *ext.Map) (kept, dropped []ext.Extent) {
-	for _, e := range extents {
-		from := e.Logical
-		for _, other := range m.From(e.Logical) {
-			if other.Logical >= e.End() {
-				break
-			}
-			if other.Physical-other.Logical != e.Physical-e.Logical {
-				continue
-			}
-			if before := e.Slice(from, other.Logical); before.Length > 0 {
-				dropped = append(dropped, before)
-			}
-			kept, from = append(kept, e.Slice(other.Logical, other.End())), other.End()
-		}
-		if rest := e.Slice(from, e.End()); rest.Length > 0 {
-			dropped = append(dropped, rest)
-		}
-	}
-	return kept, dropped
 }
 
 // classifyBlocks reads each block from the journal if it was logged, and otherwise notes any reuse since until.
@@ -256,8 +265,9 @@ func (v *Volume) markReuseSince(c *Content, e ext.Extent, since Moment) {
 	v.eachUse(e.Physical, e.Length, func(u use) {
 		c.Blind = c.Blind || u.group.blind >= since
 		c.Contested = c.Contested || u.group.idle > since
+		c.crowded = c.crowded || u.group.crowded > since
 		if u.last >= since {
-			c.markReused(e, u.first, u.count)
+			v.markUse(c, e, u, since)
 		}
 	})
 }

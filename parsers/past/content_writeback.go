@@ -1,75 +1,152 @@
 package past
 
+// This file is the model of when a file's bytes are on the disk. The journal logs metadata, while data goes out on
+// its own, so each logged state proves only so much. The functions named are those of Linux 6.1, in fs/ext4.
+//
+// What a write leaves in the journal:
+//
+//   - Every write(2), and the first store to a clean mapped page, logs a new mtime at once (file_modified,
+//     ext4_page_mkwrite). So do truncate, fallocate and touch, which cannot be told from a write in the same commit.
+//   - Under delayed allocation, data that needs new blocks logs nothing else: no size, no map.
+//   - An append logs the new size at once only as far as the end of a block that the file already has
+//     (ext4_da_write_end). Until the data follows, those bytes read as zeros on the disk.
+//   - truncate and fallocate log the size at once, with holes or unwritten blocks.
+//   - A write in place, by write(2), mmap or O_DIRECT, logs nothing but the mtime, and its flush logs nothing at all.
+//   - Inline data, and all data under data=journal, is logged with the inode. But a write that outgrows the inode
+//     leaves the old inline bytes there (ext4_da_convert_inline_data_to_extent), and where mmap or fallocate moves
+//     them to a block, only that first state of the block is logged (ext4_convert_inline_data_nolock).
+//
+// What proves that data went out:
+//
+//   - A block that is newly marked written. With extents it is logged unwritten first, and converted when its data is
+//     down (dioread_nolock). Otherwise the commit waits for the data (data=ordered), or the data is already on its way
+//     (data=writeback). O_DIRECT converts its blocks in the same way.
+//   - Under delayed allocation such a block stands for all of the file's dirty pages, since ext4_writepages takes them
+//     together. Without it, as on ext3, it stands only for itself (ext4_jbd2_inode_add_write takes a range).
+//   - Appended bytes that are on the disk, where zeros were.
+//   - A later mount. Whatever the disk had by then is the file.
+//   - The flusher's own pass over files that were dirtied later: see content_flusher.go.
+//
+// A commit logs an inode once, so the order of a write and a flush within it is unknown. If nothing was waiting
+// before, the flush must have followed a write. If something was, it may have preceded the new one. A fast commit is
+// one more state of the inode, and proves no more than a full one.
+//
+// The flusher's timing is a setting, so no age below a day counts as proof.
+
 import (
-	"bytes"
 	"time"
 
 	"extlab/parsers/ext"
-	"extlab/parsers/internal/blockio"
 )
 
-// writebackDelay is how long Linux leaves written data in memory by default:
-// dirty_expire_centisecs, and one round of the flusher.
-const writebackDelay = 35 * time.Second
+const (
+	// longestDelay is far beyond any setting for the flusher. Linux writes even lazy timestamps after half of it.
+	longestDelay = 24 * time.Hour
+	// promptCommit is how soon after a file's change a commit must come, to be taken for that file's fsync.
+	promptCommit = 250 * time.Millisecond
+	// oneBurst is how soon after its creation a file must be complete, to be taken as written in one go.
+	oneBurst = 20 * time.Millisecond
+	// oneSitting is the same for a file whose creation the journal no longer holds.
+	oneSitting = 2 * time.Second
+	// maxSteps is how many earlier versions are consulted.
+	maxSteps = 64
+)
 
-// pending reports whether the version may have been logged in the middle of a
-// write. Linux logs a file's new blocks as unwritten, writes them, and marks them
-// written a commit later. Only time tells such blocks from preallocated ones.
-func (t *tracer) pending() bool {
-	until := t.ver.Until()
-	if until == Latest || until > t.v.nextCommit(freedBy(t.ver.From)) {
-		return false
-	}
-	for _, e := range t.Map.Extents {
-		if !e.Unwritten || int64(e.Logical)*t.blockSize() >= t.Size() {
-			continue
-		}
-		data, err := t.v.Disk.Source().Block(e.Physical)
-		if err != nil || !blockio.IsZero(data) || t.Blocks == 0 || t.writtenNext(e) {
-			return true
-		}
-	}
-	return false
+// backlog is what may still have been in memory alone, as of one version.
+type backlog struct {
+	// waiting says that the last write is not shown to have gone out; unordered, that a flush shared its commit.
+	waiting, unordered bool
+	// write is the version that logged the last write.
+	write *step
+	// seams are the sizes from which appends went on within a block, since all was last known to be out.
+	seams []int64
+	// proof, unless 0, is the end of appended bytes that would show the last write to have gone out.
+	proof int64
+	// openEnd says that an append may have followed the flush, in the same commit.
+	openEnd bool
 }
 
-func (t *tracer) writtenNext(e ext.Extent) bool {
-	next := t.ver.Next()
-	if next == nil {
-		return false
+// backlogAt works out a version's backlog from the versions before it.
+func (h *history) backlogAt(index int) (b backlog) {
+	first := index
+	for first > max(0, index-maxSteps) && !h.step(first).onlyFlushed() {
+		first--
 	}
-	inode, err := next.Inode()
-	if err != nil {
-		return false
+	if first > 0 {
+		b = backlog{waiting: true, write: h.step(first)}
 	}
-	rest := next.Map(inode).From(e.Logical)
-	return len(rest) > 0 && rest[0].Logical <= e.Logical && !rest[0].Unwritten
+	for i := first; i <= index; i++ {
+		s := h.step(i)
+		if s.wrote && s.stored && b.waiting && h.v.outlasted(b.write, s.ver.From) {
+			b = backlog{}
+		}
+		b = b.after(s)
+	}
+	return b
 }
 
-// unflushed reports whether a deleted file's last write may have died in memory. A
-// write sets the mtime at once, but the size and the map only when its data goes out.
-func (t *tracer) unflushed() bool {
-	f, mtime := t.ver.File, t.inode.Mtime()
-	if t.ver.Until() != f.End() || f.End() == Latest || t.ver.index == 0 && t.Size() > 0 {
-		return false
+// after returns the backlog once a further version is logged.
+func (b backlog) after(s *step) backlog {
+	switch {
+	case s.onlyFlushed():
+		return backlog{}
+	case !s.wrote:
+		return b
+	case s.logged:
+		return backlog{write: s}
 	}
-	deleted := f.DeletedAt()
-	if deleted.IsZero() {
-		deleted = t.v.Time(f.End())
+	next := backlog{waiting: true, write: s, seams: b.seams}
+	if !s.kept {
+		next.seams = nil
+	} else if s.seam != 0 {
+		next.seams = append(next.seams, s.seam)
 	}
-	if age := deleted.Sub(mtime); age < 0 || age > writebackDelay || t.v.remounted(t.ver.From, f.End()) {
-		return false
-	}
-	if t.Size() == 0 {
-		return f.Type == ext.Regular && t.inode.HasExtents()
-	}
-	for earlier := t.ver.Previous(); earlier != nil; earlier = earlier.Previous() {
-		inode, err := earlier.Inode()
-		if err != nil || inode.Size() != t.Size() || !bytes.Equal(inode.Root(), t.inode.Root()) {
-			return false
+	switch {
+	case s.stored && s.delayed:
+		next.afterDelayedFlush(b, s)
+	case s.stored:
+		// The commit waited for the new blocks, but not for the older ones.
+		next.waiting = s.kept && b.waiting || s.unseen
+		if next.proof = b.proof; s.seam != 0 {
+			next.proof = roundUp(s.seam, s.blockSize)
 		}
-		if !inode.Mtime().Equal(mtime) {
-			return !t.inode.Atime().Equal(mtime) // or else it was only touched
-		}
+	case s.seam != 0 && s.size%s.blockSize != 0:
+		next.proof = s.size // at a block's end, the size would say nothing of what followed
+	case s.reshaped && s.prompt:
+		next.waiting = b.waiting
+	case s.cutInFirstBlock:
+		next.waiting = false // the commit waits for the block that a truncation zeroes (ext4_block_truncate_page)
 	}
-	return false
+	return next
 }
+
+// afterDelayedFlush settles a commit that has both a write and a flush. before is the backlog that it started with.
+func (b *backlog) afterDelayedFlush(before backlog, s *step) {
+	// Under memory pressure the flusher takes a growing file piece by piece, each of whole blocks.
+	inPieces := before.openEnd && s.kept && s.size%s.blockSize == 0
+	synced := s.prompt && !s.sparse
+	b.unordered = s.unseen || s.startsWithHole || (before.waiting || inPieces) && !synced
+	b.waiting, b.openEnd = b.unordered, !s.prompt && !s.burst
+}
+
+// outlasted reports whether a write had left memory by a moment, on evidence from outside its own file.
+func (v *Volume) outlasted(write *step, until Moment) bool {
+	if len(v.Commits()) == 0 || until == Stored {
+		return true // only an unmount leads to the disk's state
+	}
+	last := v.Commits()[len(v.Commits())-1]
+	when, mounted := v.Time(min(freedBy(until), MomentOf(last))), v.Disk.Super.Mounted
+	switch {
+	case v.remounted(freedBy(write.ver.From), until), write.ver.From == Stored && write.ctime.Nanosecond() == 0:
+		return true // mke2fs and debugfs write whole seconds, and no data of theirs waits
+	case write.ctime.Before(mounted) && (until > Stored || when.After(mounted)):
+		return true
+	}
+	return when.Sub(write.ctime) > longestDelay || v.flusherPassed(write.ctime, until)
+}
+
+func roundUp(size, unit int64) int64 { return size + (unit-size%unit)%unit }
+
+// delaysAllocation reports whether a file's blocks are allocated only when its data goes out. That is a mount
+// option, which the disk does not record: it is the default wherever there are extents.
+func delaysAllocation(inode *ext.Inode) bool { return inode.HasExtents() || inode.Inline() }

@@ -13,11 +13,10 @@ import (
 
 // fileIndex holds the files of every inode that the journal has a copy of.
 type fileIndex struct {
-	files    []*File          // by inode, then oldest first
-	blocks   map[uint64]bool  // the table blocks that they come from
-	stored   map[uint32]*File // files known from the disk alone, as they are asked for
-	fleeting map[Moment]bool
-	deleted  []*File
+	files   []*File          // by inode, then oldest first
+	blocks  map[uint64]bool  // the table blocks that they come from
+	stored  map[uint32]*File // files known from the disk alone, as they are asked for
+	deleted []*File
 }
 
 // inodeTrack follows one inode through the states of its table block.

@@ -17,9 +17,9 @@ type groupUse struct {
 	runs []useRun
 	// blind is the last moment for which the bitmap cannot be read.
 	blind Moment
-	// idle is the last commit that may have taken blocks and freed them again, which
-	// no bitmap shows: it logged the bitmap unchanged, or a file came and went in it.
-	idle Moment
+	// idle and crowded are the last commits that may have taken blocks and freed them again, which no bitmap shows.
+	// A crowded one also took others for good, so the allocator was at work elsewhere. An idle one gives no such hint.
+	idle, crowded Moment
 }
 
 // useRun is the clusters from first up to the next run's.
@@ -39,11 +39,11 @@ func (v *Volume) useOf(group uint32) *groupUse {
 
 func (v *Volume) readUse(group uint32) *groupUse {
 	super := v.super()
-	use := &groupUse{blind: Dawn, idle: Dawn}
+	use := &groupUse{blind: Dawn, idle: Dawn, crowded: Dawn}
 	g, err := v.base().Group(group)
 	if err != nil {
 		v.options.Warn(err.Error())
-		return &groupUse{runs: []useRun{{0, Dawn}}, blind: Latest, idle: Dawn}
+		return &groupUse{runs: []useRun{{0, Dawn}}, blind: Latest, idle: Dawn, crowded: Dawn}
 	}
 	last := make([]Moment, 8*super.BlockSize)
 	for i := range last {
@@ -61,7 +61,7 @@ func (v *Volume) readUse(group uint32) *groupUse {
 	}
 	copies := v.copies(g.BlockBitmap, 1)
 	stale := upTo(copies, Stored)
-	var later state
+	later := state{moment: Dawn}
 	for i := len(copies); i >= 0; i-- {
 		if i == stale && !straddles(copies) {
 			v.markStored(use, group, copies[stale:], mark)
@@ -74,15 +74,13 @@ func (v *Volume) readUse(group uint32) *groupUse {
 			use.blind = max(use.blind, momentOfCopy(copies[i-1]))
 			continue
 		}
-		if bytes.Equal(s.data, later.data) && s.moment < later.moment {
-			use.idle = max(use.idle, later.moment)
-		}
-		if v.fleeting()[s.moment] {
-			use.idle = max(use.idle, s.moment)
+		if s.moment < later.moment {
+			v.noteHiddenUse(use, s, later)
 		}
 		mark(s.moment, s.data)
 		later = s
 	}
+	v.noteHiddenUse(use, state{}, later)
 	v.markFast(g, last)
 	for cluster, m := range last {
 		if cluster == 0 || m != last[cluster-1] {
@@ -92,20 +90,19 @@ func (v *Volume) readUse(group uint32) *groupUse {
 	return use
 }
 
-// fleeting returns the commits that both created and deleted a file which may have had
-// blocks. Such a file dies in memory unless it is synced, and only with fast commits
-// does a sync not end the transaction.
-func (v *Volume) fleeting() map[Moment]bool {
-	index := v.index()
-	if index.fleeting == nil && v.super().Has(ext.HasFastCommit) {
-		index.fleeting = map[Moment]bool{}
-		for _, f := range index.files {
-			if first := f.Versions[0]; f.Type == ext.Regular && first.freed && !first.filled && f.Born() {
-				index.fleeting[first.From] = true
-			}
+// noteHiddenUse compares a logged bitmap with the one before, which may be missing.
+func (v *Volume) noteHiddenUse(use *groupUse, before, s state) {
+	unchanged := bytes.Equal(before.data, s.data)
+	if s.data == nil || !unchanged && !v.hiddenAllocations()[s.moment] {
+		return
+	}
+	for i := range before.data {
+		if s.data[i]&^before.data[i] != 0 {
+			use.crowded = max(use.crowded, s.moment)
+			return
 		}
 	}
-	return index.fleeting
+	use.idle = max(use.idle, s.moment)
 }
 
 func (v *Volume) markStored(use *groupUse, group uint32, live []*jbd2.Copy, mark func(Moment, []byte)) {

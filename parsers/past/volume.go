@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"sync"
 
 	"extlab/parsers/ext"
 	"extlab/parsers/jbd2"
@@ -58,7 +59,8 @@ type Volume struct {
 	uses      map[uint32]*groupUse
 	freedMaps *freedInodes
 	contents  *contentSource
-	freed     *freedBlocks
+	contentFacts
+	freed *freedBlocks
 }
 
 // Open opens the file system on a device, and its journal. A journal that is
@@ -74,6 +76,7 @@ func Open(device Device, options Options) (*Volume, error) {
 		return nil, err
 	}
 	v.contents = &contentSource{Options: options, device: device, blockSize: disk.Super.BlockSize, journal: v.Journal}
+	v.contents.discards = sync.OnceValue(v.discards)
 	if v.Journal != nil && v.Journal.Super.Start != 0 && !v.NeedsReplay() {
 		v.warnf("the journal has transactions to replay, but the superblock does not ask for it; as in a mount, they are not applied")
 	}

@@ -1,0 +1,87 @@
+package past
+
+import (
+	"maps"
+	"slices"
+	"sort"
+	"time"
+
+	"extlab/parsers/ext"
+)
+
+// leastWait is how long data must have lain in memory, for its flush not to be taken for its own writer's fsync.
+const leastWait = time.Second
+
+// flusherPass says that by a commit, all that was written up to a time had gone out.
+//
+// The flusher takes every file that has been dirty for long enough, the oldest first (move_expired_inodes in
+// fs/fs-writeback.c), and sync takes them all. So where one commit shows two waiting files go out that nothing
+// touched, every file that was dirtied before them went out too. One alone may have had an fsync.
+type flusherPass struct {
+	commit Moment
+	upTo   time.Time
+}
+
+// flusherPassed reports whether what was written at a time is shown to have gone out before a moment.
+func (v *Volume) flusherPassed(written time.Time, until Moment) bool {
+	if v.passes == nil {
+		v.passes = v.findFlusherPasses()
+	}
+	at := sort.Search(len(v.passes), func(i int) bool { return !v.passes[i].upTo.Before(written) })
+	return at < len(v.passes) && v.passes[at].commit < until
+}
+
+// findFlusherPasses returns the passes that reach further than any before them.
+func (v *Volume) findFlusherPasses() []flusherPass {
+	dirtied := map[Moment][]time.Time{}
+	for _, f := range v.Files() {
+		if flush, since, ok := f.firstFlush(); ok {
+			dirtied[flush] = append(dirtied[flush], since)
+		}
+	}
+	passes := []flusherPass{}
+	for _, commit := range slices.Sorted(maps.Keys(dirtied)) {
+		times := slices.SortedFunc(slices.Values(dirtied[commit]), time.Time.Compare)
+		if n := len(times); n >= 2 && (len(passes) == 0 || times[n-2].After(passes[len(passes)-1].upTo)) {
+			passes = append(passes, flusherPass{commit, times[n-2]})
+		}
+	}
+	return passes
+}
+
+// firstFlush returns the commit in which a new file's waiting data went out unasked, and the file's creation time.
+func (f *File) firstFlush() (commit Moment, created time.Time, ok bool) {
+	at := slices.IndexFunc(f.Versions, func(ver Version) bool { return ver.filled })
+	if at < 1 || f.Type != ext.Regular {
+		return 0, created, false
+	}
+	flushed := &f.Versions[at]
+	before, err := flushed.Previous().Inode()
+	after, err2 := flushed.Inode()
+	if err != nil || err2 != nil || !after.Ctime().Equal(before.Ctime()) || !after.Mtime().Equal(before.Mtime()) {
+		return 0, created, false
+	}
+	commits := f.v.Commits()
+	own := sort.Search(len(commits), func(i int) bool { return MomentOf(commits[i]) >= flushed.From })
+	waited := own > 0 && commits[own-1].Time.Sub(before.Ctime()) >= leastWait
+	return flushed.From, after.Crtime(), waited && !flushed.From.Fast() && after.Sectors() > 0
+}
+
+// flushedNewFiles reports whether a commit both created and stored several files, as one that ends in a sync does.
+// Programs that replace files do that too, so it proves nothing of any other file.
+func (v *Volume) flushedNewFiles(commit Moment) bool {
+	const several = 3
+	if v.flushes == nil {
+		v.flushes = map[Moment]int{}
+		for _, f := range v.Files() {
+			first := &f.Versions[0]
+			if !first.filled || f.Type != ext.Regular || v.flushes[first.From] >= several {
+				continue
+			}
+			if inode, err := first.Inode(); err == nil && inode.Sectors() > 0 && f.Born() {
+				v.flushes[first.From]++
+			}
+		}
+	}
+	return v.flushes[commit] >= several
+}

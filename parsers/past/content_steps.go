@@ -1,0 +1,196 @@
+package past
+
+import (
+	"bytes"
+	"slices"
+	"time"
+
+	"extlab/parsers/ext"
+)
+
+// step is how a version differs from the one before, in the terms of content_writeback.go.
+type step struct {
+	ver             *Version // nil until it is worked out
+	size, blockSize int64
+	ctime           time.Time
+
+	changed bool // its mtime or size is new
+	wrote   bool // it may have been written to
+	logged  bool // and the journal has the data
+	stored  bool // it has blocks that are newly written
+	kept    bool // it still has some of the written blocks
+	dropped bool // it no longer has all of its blocks
+	// seam, unless 0, is the former size, which lay within a block that is now fuller.
+	seam int64
+
+	delayed         bool // see delaysAllocation
+	reserved        bool // it has blocks that are newly allocated, and unwritten
+	reshaped        bool // a truncation, a punched hole or a preallocation accounts for the new mtime
+	cutInFirstBlock bool
+	sparse          bool // some of its bytes lie in no written block
+	startsWithHole  bool // as after the flush of a range, which punching a hole starts with
+	prompt          bool // the commit followed at once
+	burst           bool // it was written in one go, or a program set its mtime when it was done
+	unseen          bool // it was changed some time after its creation, before the journal's start
+}
+
+func (s *step) onlyFlushed() bool { return s.stored && !s.wrote && s.delayed }
+
+// snapshot is a version's inode and map. The zero value stands for the time before the first version.
+type snapshot struct {
+	ver   *Version
+	inode *ext.Inode
+	m     *ext.Map
+}
+
+// history keeps the steps of the file last asked about, since each of its versions needs those around it.
+type history struct {
+	v      *Volume
+	file   *File
+	steps  []step
+	recent [2]snapshot
+}
+
+func (v *Volume) historyOf(f *File) *history {
+	if h := &v.history; h.file != f {
+		*h = history{v: v, file: f, steps: append(h.steps[:0], make([]step, len(f.Versions))...)}
+	}
+	return &v.history
+}
+
+var noBlocks = &ext.Map{}
+
+// snapshot reads a version. Its inode is nil if that cannot be read.
+func (h *history) snapshot(index int) snapshot {
+	ver := h.file.version(index)
+	if ver == nil {
+		return snapshot{m: noBlocks}
+	}
+	s := &h.recent[index%2]
+	if s.ver != ver {
+		*s = snapshot{ver: ver, m: noBlocks}
+		if inode, err := ver.Inode(); err == nil {
+			if s.inode = inode; !inode.Inline() && !ver.freed {
+				s.m = ver.Map(inode)
+			}
+		}
+	}
+	return *s
+}
+
+func (h *history) step(index int) *step {
+	s := &h.steps[index]
+	if s.ver != nil {
+		return s
+	}
+	before, now := h.snapshot(index-1), h.snapshot(index)
+	*s = step{ver: now.ver, blockSize: int64(h.v.super().BlockSize), changed: true, wrote: true, dropped: true}
+	if now.inode == nil {
+		return s
+	}
+	s.size, s.ctime, s.delayed = now.inode.Size(), now.inode.Ctime(), delaysAllocation(now.inode)
+	s.compareMaps(before.m, now.m)
+	if before.inode == nil {
+		s.readFirst(now.inode)
+	} else {
+		s.compareInodes(before, now)
+	}
+	committed := h.v.Time(now.ver.From)
+	s.prompt = !committed.IsZero() && committed.Sub(s.ctime).Abs() <= promptCommit
+	s.burst = s.burst || now.inode.Mtime().Before(now.inode.Crtime())
+	s.logged = s.wrote && h.v.loggedWrite(before, now)
+	return s
+}
+
+func (s *step) compareMaps(before, now *ext.Map) {
+	end, covered := uint64(roundUp(s.size, s.blockSize)/s.blockSize), uint64(0)
+	for _, e := range now.Extents {
+		var mapped, written uint64
+		eachShared(e, before, func(part ext.Extent) {
+			if mapped += part.Length; !part.Unwritten {
+				written += part.Length
+			}
+		})
+		if e.Unwritten {
+			s.reserved = s.reserved || mapped < e.Length
+			continue
+		}
+		s.stored, s.kept = s.stored || written < e.Length, s.kept || written > 0
+		covered += e.Slice(0, end).Length
+	}
+	_, dropped := intersect(before.Extents, now)
+	s.dropped, s.sparse = len(dropped) > 0, covered < end
+	s.startsWithHole = !s.kept && len(now.Extents) > 0 && now.Extents[0].Logical > 0 && s.size%s.blockSize == 0
+}
+
+// readFirst takes the first known version as one write to an empty file.
+func (s *step) readFirst(inode *ext.Inode) {
+	age := inode.Mtime().Sub(inode.Crtime())
+	if inode.Crtime().IsZero() {
+		age = 0
+	}
+	s.burst, s.unseen = age <= oneBurst, age > oneSitting && !s.ver.File.Born()
+}
+
+func (s *step) compareInodes(before, now snapshot) {
+	old, mtime := before.inode.Size(), now.inode.Mtime()
+	s.changed = s.size != old || !mtime.Equal(before.inode.Mtime())
+	// touch -d gives both times one value that is not the present. With the present, mmap does the same.
+	backdated := s.size == old && now.inode.Atime().Equal(mtime) && mtime.Before(before.inode.Ctime())
+	// A flush raises the size by itself. Without one, only a write does, perhaps within the same tick of the clock.
+	resized := s.size < old || s.size > old && !s.stored && !s.reserved
+	s.wrote = resized || !mtime.Equal(before.inode.Mtime()) && !backdated
+
+	last := uint64(old / s.blockSize)
+	was, had := before.m.Find(last)
+	is, has := now.m.Find(last)
+	_, goesOn := now.m.Find(last + 1)
+	goesOn = goesOn && s.stored || s.size <= roundUp(old, s.blockSize) // or else a hole follows, as after a seek
+	if s.size > old && old%s.blockSize != 0 && had && has && was == is && goesOn {
+		s.seam = old
+	}
+	byTheCall := mtime.Equal(s.ctime) && s.kept
+	s.reshaped = byTheCall && (s.size < old || s.size == old && (s.dropped || s.reserved))
+	s.cutInFirstBlock = byTheCall && s.size < min(old, s.blockSize)
+}
+
+// loggedWrite reports whether a version's commit has the data that was written.
+func (v *Volume) loggedWrite(before, now snapshot) bool {
+	if now.inode.Inline() {
+		held := func(s snapshot) []byte { return s.inode.Content().Prefix(int64(v.super().InodeSize)) }
+		if before.inode == nil || !before.inode.Inline() {
+			return now.inode.Size() > 0
+		}
+		return now.inode.Size() > 0 && !bytes.Equal(held(before), held(now))
+	}
+	return slices.ContainsFunc(now.m.Extents, func(e ext.Extent) bool { return v.loggedData(now.ver, e) })
+}
+
+// eachShared visits the parts of a map that lie in the same place as an extent.
+func eachShared(e ext.Extent, m *ext.Map, visit func(part ext.Extent)) {
+	for _, other := range m.From(e.Logical) {
+		if other.Logical >= e.End() {
+			break
+		}
+		if other.Physical-other.Logical == e.Physical-e.Logical {
+			visit(other.Slice(e.Logical, e.End()))
+		}
+	}
+}
+
+// intersect splits extents into the parts that a map still has in the same place, and the rest.
+func intersect(extents []ext.Extent, m *ext.Map) (kept, dropped []ext.Extent) {
+	for _, e := range extents {
+		from := e.Logical
+		eachShared(e, m, func(part ext.Extent) {
+			if before := e.Slice(from, part.Logical); before.Length > 0 {
+				dropped = append(dropped, before)
+			}
+			kept, from = append(kept, e.Slice(part.Logical, part.End())), part.End()
+		})
+		if rest := e.Slice(from, e.End()); rest.Length > 0 {
+			dropped = append(dropped, rest)
+		}
+	}
+	return kept, dropped
+}

@@ -1,0 +1,154 @@
+package past
+
+import (
+	"slices"
+
+	"extlab/parsers/ext"
+	"extlab/parsers/internal/blockio"
+)
+
+// checkStored raises a doubt unless the version's bytes are shown to have reached the disk.
+// The rules are those of content_writeback.go.
+func (t *tracer) checkStored() {
+	if t.ver.File.Type != ext.Regular || t.ver.freed && !t.inode.Inline() {
+		return
+	}
+	last := t.ver // the last version with nothing new written
+	for next := last.Next(); next != nil && !next.freed && !t.history.step(int(next.index)).wrote; next = next.Next() {
+		s := t.history.step(int(next.index))
+		t.Pending, last = t.Pending || s.stored || s.size != t.Size(), next
+	}
+	if last.linked && last.Until() == Latest {
+		return // what the disk has is what a mount would show
+	}
+	b := t.history.backlogAt(int(last.index))
+	lostSeam := slices.IndexFunc(b.seams, t.blankFrom)
+	unproven := b.waiting && (b.proof == 0 || t.blank(b.proof-1, b.proof))
+	// An append that followed the flush would have left zeros at the end.
+	openEnd := b.openEnd && t.Blocks > 0 && t.blank(t.Size()-1, t.Size())
+	if !unproven && lostSeam < 0 && !openEnd || t.v.outlasted(b.write, last.Until()) {
+		return
+	}
+	switch {
+	case lostSeam >= 0:
+		t.markLostAppends(b.seams[lostSeam:])
+	case t.Map != nil && t.Blocks == 0 && len(t.damage) == 0:
+		t.noteNoBlocks(b.write, last)
+	case unproven && !b.unordered:
+		t.Unflushed = true
+	default:
+		t.Unordered = true
+	}
+}
+
+// blank reports whether a range of the content, within one block, is known to hold only zeros.
+func (t *tracer) blank(from, to int64) bool {
+	data := make([]byte, max(0, min(to, t.Size())-from))
+	n, _ := t.reader.ReadAt(data, from) // what fails is noted as damage
+	return n > 0 && blockio.IsZero(data) && len(t.damage) == 0
+}
+
+// blankFrom reports whether the rest of a block is blank, from an offset up to the content's end.
+func (t *tracer) blankFrom(offset int64) bool { return t.blank(offset, roundUp(offset, t.blockSize())) }
+
+// markLostAppends notes the appends that left zeros. The first of the seams is known to be one.
+func (t *tracer) markLostAppends(seams []int64) {
+	switch {
+	case roundUp(seams[0], t.blockSize()) >= t.Size():
+		t.Unstored = true
+	case delaysAllocation(t.inode):
+		t.Unflushed = true // the zeros are its own, unless it was mounted with nodelalloc
+	default:
+		for _, seam := range slices.DeleteFunc(slices.Clone(seams), func(seam int64) bool { return !t.blankFrom(seam) }) {
+			t.markDamage(seam, roundUp(seam, t.blockSize())-seam, causeUnwritten)
+		}
+	}
+}
+
+// noteNoBlocks judges a version that has no written block, and may have had data waiting. last is as in checkStored.
+func (t *tracer) noteNoBlocks(write *step, last *Version) {
+	mtime, crtime := t.inode.Mtime(), t.inode.Crtime()
+	// A new, a touched and an emptied file may truly be empty.
+	emptied := slices.ContainsFunc(t.ver.File.Versions[:t.ver.index], func(ver Version) bool { return ver.filled })
+	written := t.Size() > 0 || !crtime.IsZero() && mtime.After(crtime) && !mtime.Equal(t.inode.Atime()) && !emptied
+	flushedLater, known := last.blocksAtDeletion()
+	switch {
+	case flushedLater, written && !known:
+		t.Unallocated = true
+	case written:
+		t.Unstored = true
+	case !delaysAllocation(t.inode): // any write would have logged a size
+	case t.v.flushedNewFiles(write.ver.From):
+		t.Unordered = true
+	default:
+		t.Empty = true
+	}
+}
+
+// blocksAtDeletion reports whether a file that had no blocks in this version had some when the next one freed it.
+// Deletion truncates a file only if it has blocks, and only the truncation sets the mtime (ext4_evict_inode).
+func (ver *Version) blocksAtDeletion() (had, known bool) {
+	next := ver.Next()
+	if next == nil || !next.freed {
+		return false, false
+	}
+	before, err := ver.Inode()
+	wiped, err2 := next.Inode()
+	if err != nil || err2 != nil || before.Sectors() > 0 {
+		return false, false
+	}
+	return truncatedByDeletion(wiped), true
+}
+
+func truncatedByDeletion(wiped *ext.Inode) bool { return !wiped.Mtime().Before(wiped.Ctime()) }
+
+// lastWriteLost reports whether the file's last append never reached the disk, so that this version's bytes stand.
+func (t *tracer) lastWriteLost() bool {
+	last := t.ver.File.lastFilled()
+	if last == t.ver || t.Size()%t.blockSize() == 0 || t.history.step(int(last.index)).size > roundUp(t.Size(), t.blockSize()) {
+		return false
+	}
+	final, err := last.Content()
+	return err == nil && final.Unstored && final.Read().Used <= t.Size()
+}
+
+// inFlight reports whether the version may have been logged in the middle of a
+// flush. Linux logs a file's new blocks as unwritten, writes them, and marks them
+// written a commit later. Only time tells such blocks from preallocated ones.
+func (t *tracer) inFlight() bool {
+	if !t.ver.brief() {
+		return false
+	}
+	return slices.ContainsFunc(t.Map.Extents, func(e ext.Extent) bool {
+		if !e.Unwritten || int64(e.Logical)*t.blockSize() >= t.Size() {
+			return false
+		}
+		data, err := t.v.Disk.Source().Block(e.Physical)
+		return err != nil || !blockio.IsZero(data)
+	})
+}
+
+// brief reports whether the very next commit replaced the version.
+func (ver *Version) brief() bool {
+	return ver.Until() != Latest && ver.Until() <= ver.File.v.nextCommit(freedBy(ver.From))
+}
+
+// withFlushFinished returns the map as the end of a flush would have left it, if the file was deleted before that was
+// logged. Otherwise it returns nil.
+func (t *tracer) withFlushFinished(m *ext.Map) *ext.Map {
+	size, next := t.inode.Size(), t.ver.Next()
+	if !slices.ContainsFunc(m.Extents, func(e ext.Extent) bool { return e.Unwritten }) ||
+		size == 0 || !t.ver.brief() || next != nil && !next.freed {
+		return nil
+	}
+	finished := &ext.Map{Extents: slices.Clone(m.Extents), Nodes: m.Nodes, Gaps: m.Gaps}
+	for i := range finished.Extents {
+		finished.Extents[i].Unwritten = false
+	}
+	// Only a flush allocates without a new mtime. With one, the last block must end where the file does.
+	s := t.history.step(int(t.ver.index))
+	if s.reserved && (!s.wrote || t.v.contents.newContent(finished, size).endsCleanly()) {
+		return finished
+	}
+	return nil
+}
