@@ -166,8 +166,6 @@ func (c call) span(size int64) (offset, length int64) {
 	if length > maxRead {
 		c.RaiseError("%s is too much for one string; read it in pieces with read(offset, length)", text.Bytes(length))
 	}
-	if c.options.Reserve != nil {
-		c.options.Reserve(c.LState, int(length))
-	}
+	c.reserve(int(length))
 	return offset, length
 }

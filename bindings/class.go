@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
@@ -155,6 +156,9 @@ func (k *Class) noSuch(name string) string {
 	names := make([]string, len(k.Members))
 	for i, member := range k.Members {
 		names[i] = member.Name
+	}
+	if _, err := strconv.Atoi(name); err == nil && k.Name == "iterator" {
+		return "an iterator has no items by number; use :first(), or make a list of it with :list()"
 	}
 	if near := text.Nearest(name, names); near != "" {
 		return fmt.Sprintf("%s has no field %q; did you mean %q?", k.Name, name, near)

@@ -71,7 +71,7 @@ func (c call) moment(m *mount, n int) past.Moment {
 	if _, isNumber := c.arg(n).(lua.LNumber); isNumber {
 		moment, err = m.MomentAt(c.uint32(n))
 	} else {
-		moment, err = m.MomentBy(c.time(n))
+		moment, err = m.MomentBy(c.timeThrough(n))
 	}
 	c.check(err)
 	return moment

@@ -9,7 +9,6 @@ import (
 	"hash"
 	"hash/crc32"
 	"io"
-	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 )
@@ -18,15 +17,7 @@ const hashChunk = 256 << 10
 
 // chunks passes the first argument, a string or a content, to use piece by piece.
 func (c call) chunks(use func([]byte)) {
-	var source interface {
-		io.ReaderAt
-		Size() int64
-	}
-	if s, isString := c.arg(1).(lua.LString); isString {
-		source = strings.NewReader(string(s))
-	} else if source = StreamOf(c.arg(1)); source == nil {
-		c.badArgument(1, "a string or a content, such as inode:content()")
-	}
+	source := c.source(1)
 	chunk := make([]byte, min(source.Size(), hashChunk))
 	for offset := int64(0); offset < source.Size(); offset += hashChunk {
 		c.poll()

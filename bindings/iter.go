@@ -168,19 +168,3 @@ func (c call) keep(next iterator, wanted func(call, lua.LValue) bool) lua.LValue
 		return lua.LNil
 	})
 }
-
-func (c call) filterItems(next iterator) lua.LValue {
-	fields, isTable := c.arg(1).(*lua.LTable)
-	if !isTable {
-		test := c.selector()
-		return c.keep(next, func(c call, item lua.LValue) bool { return lua.LVAsBool(test(c, item)) })
-	}
-	return c.keep(next, func(c call, item lua.LValue) bool {
-		for name, value := fields.Next(lua.LNil); name != lua.LNil; name, value = fields.Next(name) {
-			if !c.Equal(c.GetTable(item, name), value) {
-				return false
-			}
-		}
-		return true
-	})
-}

@@ -16,19 +16,34 @@ var iteratorClass = newClass[iterator]("iterator", `fs:groups()`,
 func defineIterator() {
 	iteratorClass.shows(func(call, iterator) string { return "iterator" })
 	iteratorClass.meta["__call"] = func(c call) int {
-		c.Push(c.Get(1).(*lua.LUserData).Value.(iterator)(c))
+		c.Push(c.step(c.Get(1).(*lua.LUserData)))
 		return 1
 	}
+}
+
+// step takes an iterator's next item. Once it has ended it warns when it is asked again, since a second loop over it
+// would otherwise pass for a search that found nothing.
+func (c call) step(object *lua.LUserData) lua.LValue {
+	item := object.Value.(iterator)(c)
+	if item == lua.LNil {
+		object.Value = iterator(spent)
+	}
+	return item
+}
+
+func spent(c call) lua.LValue {
+	c.options.Warn("this iterator was gone through before, and so gives nothing now; " +
+		"make a new one, or keep its items with :list()")
+	return lua.LNil
 }
 
 // Next returns the function that steps an iterator, or nil for any other value.
 func (e *Env) Next(state *lua.LState, value lua.LValue) func() lua.LValue {
 	c := call{state, e, 1}
-	next, ok := iteratorClass.of(c, value)
-	if !ok {
+	if _, ok := iteratorClass.of(c, value); !ok {
 		return nil
 	}
-	return func() lua.LValue { return next(c) }
+	return func() lua.LValue { return c.step(value.(*lua.LUserData)) }
 }
 
 // Drain is Next for a caller that is done with each item before it asks for the

@@ -21,6 +21,7 @@ import (
 var argumentTypes = map[string]func(s *session, word string) (lua.LValue, error){
 	"string": func(_ *session, word string) (lua.LValue, error) { return lua.LString(word), nil },
 	"image":  func(_ *session, word string) (lua.LValue, error) { return lua.LString(word), nil }, // opened later
+	"file":   func(_ *session, word string) (lua.LValue, error) { return lua.LString(word), nil }, // opened later
 	"boolean": func(_ *session, word string) (lua.LValue, error) {
 		yes, err := strconv.ParseBool(word)
 		return lua.LBool(yes), explain(err, "it must be true or false")
@@ -30,11 +31,11 @@ var argumentTypes = map[string]func(s *session, word string) (lua.LValue, error)
 		if digits, isHex := strings.CutPrefix(word, "0x"); isHex {
 			word, base = digits, 16
 		}
-		n, err := strconv.ParseInt(word, base, 54)
+		n, err := strconv.ParseInt(text.Ungroup(word), base, 54)
 		return lua.LNumber(n), explain(err, "it must be a whole number")
 	},
 	"number": func(_ *session, word string) (lua.LValue, error) {
-		n, err := strconv.ParseFloat(word, 64)
+		n, err := strconv.ParseFloat(text.Ungroup(word), 64)
 		return lua.LNumber(n), explain(err, "it must be a number")
 	},
 	"size": func(_ *session, word string) (lua.LValue, error) {
@@ -52,12 +53,20 @@ var argumentTypes = map[string]func(s *session, word string) (lua.LValue, error)
 		return lua.LString(word), nil
 	},
 	"path_or_inode": func(_ *session, word string) (lua.LValue, error) {
-		if inode, err := strconv.ParseUint(word, 10, 32); err == nil {
+		if inode, err := strconv.ParseUint(text.Ungroup(word), 10, 32); err == nil {
 			return lua.LNumber(inode), nil
 		}
 		return lua.LString(word), nil
 	},
 }
+
+// openedAs has the types of argument that name a file of the host, and the class of object that each arrives as.
+var openedAs = map[string]struct{ class, refusal string }{
+	"image": {"image", "must be an image object: only the command line can name evidence"},
+	"file":  {"host_file", "must be a host_file object: only the command line can name a file"},
+}
+
+func (a Argument) namesFile() bool { return openedAs[a.Type].class != "" }
 
 func argumentTypeNames() []string { return slices.Sorted(maps.Keys(argumentTypes)) }
 
@@ -117,6 +126,7 @@ func (s *session) parseArgument(state *lua.LState, a Argument, words []string) (
 	if a.Many && a.Choices != nil {
 		words = splitChoices(words, a.Choices)
 	}
+	s.warnOfCommas(a, words)
 	list, last := state.NewTable(), lua.LNil
 	for _, word := range words {
 		var err error
@@ -134,6 +144,15 @@ func (s *session) parseArgument(state *lua.LState, a Argument, words []string) (
 	return last, nil
 }
 
+// warnOfCommas says how 12,345 is read where it could also have been meant as a list.
+func (s *session) warnOfCommas(a Argument, words []string) {
+	for _, word := range words {
+		if whole := text.Ungroup(word); a.Many && a.Type == "integer" && whole != word {
+			s.console.Warn(fmt.Sprintf("%s %s is taken as the one number %s", a.Spelled(), word, whole))
+		}
+	}
+}
+
 // splitChoices takes "png,pdf" for two words, unless it is itself a choice.
 func splitChoices(words, choices []string) (split []string) {
 	for _, word := range words {
@@ -146,28 +165,41 @@ func splitChoices(words, choices []string) (split []string) {
 	return split
 }
 
-// openImageArguments replaces the paths in arguments of type image by what they name.
-func (s *session) openImageArguments(ctx context.Context, recipe *Recipe, arguments *lua.LTable) (err error) {
-	open := func(table *lua.LTable, key lua.LValue) {
-		path, given := table.RawGet(key).(lua.LString)
-		if !given || err != nil {
-			return
-		}
-		image, failure := s.openImage(ctx, string(path))
-		if err = failure; err == nil {
-			table.RawSet(key, s.env.Image(s.vm.L, image, bindings.Choice{Options: past.Options{NoReplay: s.options.NoReplay}}))
-		}
-	}
+// openNamedFiles replaces the paths in arguments of type image or file by what they name.
+func (s *session) openNamedFiles(ctx context.Context, recipe *Recipe, arguments *lua.LTable) error {
 	for _, a := range recipe.Arguments {
-		if a.Type != "image" {
+		if !a.namesFile() {
 			continue
 		}
-		open(arguments, lua.LString(a.Name))
+		err := s.openNamedFile(ctx, a, arguments, lua.LString(a.Name))
 		if list, ok := arguments.RawGetString(a.Name).(*lua.LTable); ok {
-			for i := range list.Len() {
-				open(list, lua.LNumber(i+1))
+			for i := 1; i <= list.Len() && err == nil; i++ {
+				err = s.openNamedFile(ctx, a, list, lua.LNumber(i))
 			}
 		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *session) openNamedFile(ctx context.Context, a Argument, table *lua.LTable, key lua.LValue) error {
+	path, given := table.RawGet(key).(lua.LString)
+	if !given {
+		return nil
+	}
+	if a.Type == "file" {
+		file, err := s.openHostFile(ctx, string(path))
+		if err != nil {
+			return fmt.Errorf("%s: %w", a.Spelled(), err)
+		}
+		table.RawSet(key, file)
+		return nil
+	}
+	image, err := s.openImage(ctx, string(path))
+	if err == nil {
+		table.RawSet(key, s.env.Image(s.vm.L, image, bindings.Choice{Options: past.Options{NoReplay: s.options.NoReplay}}))
 	}
 	return err
 }

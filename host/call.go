@@ -35,15 +35,7 @@ type collector struct {
 func (s *session) recipesObject() lua.LValue {
 	object := s.vm.L.NewTable()
 	object.Metatable = s.vm.L.SetFuncs(s.vm.L.NewTable(), map[string]lua.LGFunction{"__index": func(state *lua.LState) int {
-		name := state.CheckString(2)
-		if names := RecipeNames(); !slices.Contains(names, name) {
-			state.RaiseError("there is no recipe %q; %s", name, text.Suggest(name, names))
-		}
-		find := library.Recipes.Named
-		if s.ownRecipes {
-			find = library.Recipes.BuiltIn
-		}
-		recipe, err := parseRecipe(find(name))
+		recipe, err := parseRecipe(s.findCallee(state.CheckString(2)))
 		fault.Raise(state, err)
 		function := state.NewFunction(func(state *lua.LState) int { return s.callRecipe(state, recipe) })
 		s.callable[function] = recipe
@@ -51,6 +43,35 @@ func (s *session) recipesObject() lua.LValue {
 		return 1
 	}})
 	return object
+}
+
+// findCallee finds the recipe that the running one means by a name. A user's recipes never answer a built-in one.
+func (s *session) findCallee(name string) (*library.File, error) {
+	if s.recipe != nil && s.recipe.Origin == "" {
+		if file, err := library.Recipes.BuiltIn(name); err == nil {
+			return file, nil
+		}
+	}
+	names := RecipeNames()
+	if slices.Contains(names, name) {
+		return library.Recipes.Named(name)
+	}
+	if s.recipe != nil {
+		if path, source, err := s.recipe.folders.Read(name + library.Extension); err == nil {
+			return &library.File{Name: name, Origin: path, Source: source, Folders: s.recipe.folders}, nil
+		}
+	}
+	return nil, fmt.Errorf("there is no recipe %q; %s", name, text.Suggest(name, names))
+}
+
+// enter makes a recipe the one that is running, until leave is called.
+func (s *session) enter(recipe *Recipe, arguments *lua.LTable) (leave func()) {
+	outer, outerArguments, restore := s.recipe, s.arguments, s.vm.UseFolder(recipe.folders)
+	s.recipe, s.arguments = recipe, arguments
+	return func() {
+		s.recipe, s.arguments = outer, outerArguments
+		restore()
+	}
 }
 
 func (s *session) callRecipe(state *lua.LState, recipe *Recipe) int {
@@ -73,10 +94,15 @@ func (s *session) callRecipe(state *lua.LState, recipe *Recipe) int {
 	compiled.Env.Metatable = state.NewTable()
 	state.SetField(compiled.Env.Metatable, "__index", state.G.Global)
 
-	defer func(arguments *lua.LTable, outer *collector) { s.arguments, s.collector = arguments, outer }(s.arguments, s.collector)
+	if recipe.Origin != "" {
+		s.Loaded("recipe", recipe.Origin, recipe.Source)
+	}
+	defer s.enter(recipe, arguments)()
+	defer func(outer *collector) { s.collector = outer }(s.collector)
 	standIns := state.OptTable(2, state.NewTable())
-	s.arguments = arguments
-	s.collector = &collector{records: state.NewTable(), standIns: standIns, outer: s.collector, meta: lua.LNil, depth: depth}
+	s.collector = &collector{
+		records: state.NewTable(), standIns: standIns, outer: s.collector, meta: lua.LNil, depth: depth,
+	}
 	defer lend(s.settings, "depth", lua.LNumber(depth))()
 	if out := standIns.RawGetString("out"); out != lua.LNil {
 		defer lend(state.G.Global, "out", out)()
@@ -126,14 +152,14 @@ func (s *session) convertArguments(state *lua.LState, recipe *Recipe, table *lua
 	}
 	arguments, err := s.parseArguments(state, recipe, given)
 	for _, a := range recipe.Arguments {
-		if err != nil || a.Type != "image" {
+		if err != nil || !a.namesFile() {
 			continue
 		}
-		for i, image := range values[a.Name] {
+		for i, object := range values[a.Name] {
 			if list, isList := arguments.RawGetString(a.Name).(*lua.LTable); isList {
-				list.RawSetInt(i+1, image)
+				list.RawSetInt(i+1, object)
 			} else {
-				arguments.RawSetString(a.Name, image)
+				arguments.RawSetString(a.Name, object)
 			}
 		}
 	}
@@ -171,12 +197,12 @@ func sortArguments(recipe *Recipe, table *lua.LTable) (values map[string][]lua.L
 }
 
 func (s *session) spellArgument(a Argument, value lua.LValue) (string, error) {
-	if a.Type == "image" {
+	if a.namesFile() {
 		// A path would let a script open what the user did not name.
-		if class := s.env.ClassOf(value); class == nil || class.Name != "image" {
-			return "", errors.New("must be an image object: only the command line can name evidence")
+		if class := s.env.ClassOf(value); class == nil || class.Name != openedAs[a.Type].class {
+			return "", errors.New(openedAs[a.Type].refusal)
 		}
-		return "image", nil
+		return a.Type, nil
 	}
 	if t, ok := bindings.TimeOf(value); ok {
 		return t.Format(time.RFC3339Nano), nil

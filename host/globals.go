@@ -49,6 +49,7 @@ func function(name, arguments, doc, example string, call func(*session, *lua.LSt
 func recipeDoc() string {
 	return "Declares a recipe, and returns its arguments as the user gave them. " +
 		"`summary`, `description` and `example` make its `--help`, and `needs` is what must open first: `fs`, `journal` or `image`. " +
+		"`version`, `author` and `tags` describe it, and `requires` is the least `settings.api` that it works with. " +
 		"`arguments` is a list of tables with the keys `" + strings.Join(argumentKeys, "`, `") + "`. " +
 		"The types are `" + strings.Join(argumentTypeNames(), "`, `") + "`. " +
 		"`extlab recipes new NAME` starts one, and `extlab learn` has lessons on the method."
@@ -62,7 +63,7 @@ func globals() []global {
 		value("out", "out", "The folder of `-o`; nil without it."),
 		value("settings", "table",
 			"How extlab was started: `format`, `output`, `at` (as it was typed), `version` and `command`."+
-				" `depth` counts the recipes that are waiting for this one."),
+				" `api` is the version of the Lua API, and `depth` counts the recipes that are waiting for this one."),
 		{Member: bindings.Member{
 			Name: "recipes", Type: "table", Example: `recipes.history{ event = "delete" }`,
 			Doc: "Each recipe as a function, which takes a table of arguments, prints nothing but warnings, and returns a list of its records. " +
@@ -141,6 +142,7 @@ func (s *session) newSettings() *lua.LTable {
 		command.Append(lua.LString(word))
 	}
 	settings.RawSetString("format", lua.LString(s.options.Format))
+	settings.RawSetString("api", lua.LNumber(apiVersion))
 	settings.RawSetString("version", lua.LString(s.options.Version))
 	settings.RawSetString("command", command)
 	settings.RawSetString("depth", lua.LNumber(0))

@@ -1,6 +1,7 @@
 package host
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 
@@ -36,4 +37,17 @@ func (s *session) withRemedy(err error) error {
 		return reworded{missingName.ReplaceAllLiteralString(message, remedy), err}
 	}
 	return err
+}
+
+var advice = map[string]string{
+	"iterator":  "go through it with `for x in ... do`, or use :count(), :first() or :list()",
+	"time":      `use its .seconds or .short, or make the other value a time with time.parse("2026-12-20 14:00")`,
+	"content":   "its bytes are :read(), and their number is .size",
+	"unpacked":  "its bytes are :read(), and their number is .size",
+	"host_file": "its text is :read() or :lines()",
+}
+
+// adviceOn says how to use a kind of object, to a script that took it for something else.
+func adviceOn(kind string) string {
+	return cmp.Or(advice[kind], fmt.Sprintf("use one of its fields, which help(%q) lists", kind))
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
+	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 	"github.com/yuin/gopher-lua/ast"
@@ -15,6 +17,9 @@ import (
 	"extlab/parsers/carve"
 )
 
+// apiVersion counts the releases that added to the Lua API. Nothing is ever taken from it.
+const apiVersion = 2
+
 // Recipe is a Lua script and what it declares of itself. A plain script declares nothing.
 type Recipe struct {
 	Name string
@@ -23,11 +28,16 @@ type Recipe struct {
 	Source []byte
 
 	Summary, Description, Example string
+	Version, Author               string
+	Tags                          []string
+	// Requires is the least version of the Lua API that it works with; 0 if it does not say.
+	Requires int
 	// Needs is the global that must be usable before it starts: "fs", "journal" or "image".
 	Needs     string
 	Arguments []Argument
 
-	chunk []ast.Stmt
+	chunk   []ast.Stmt
+	folders library.Folders // where its modules are
 }
 
 // Argument is one that a recipe takes.
@@ -42,7 +52,9 @@ type Argument struct {
 }
 
 var (
-	recipeKeys   = []string{"summary", "description", "example", "needs", "arguments"}
+	recipeKeys = []string{
+		"summary", "description", "example", "version", "author", "tags", "requires", "needs", "arguments",
+	}
 	argumentKeys = []string{"name", "type", "help", "short", "choices", "default", "positional", "required", "many"}
 	argumentName = regexp.MustCompile(`^[a-z][a-z0-9_]*$`)
 )
@@ -69,7 +81,9 @@ func parseRecipe(file *library.File, err error) (*Recipe, error) {
 	if len(chunk) == 0 {
 		return nil, fmt.Errorf("%s.lua has no Lua in it; `extlab recipes new NAME` starts a recipe", name)
 	}
-	r := &Recipe{Name: name, Origin: file.Origin, Source: file.Source, Needs: "image", chunk: chunk}
+	r := &Recipe{
+		Name: name, Origin: file.Origin, Source: file.Source, Needs: "image", chunk: chunk, folders: file.Folders,
+	}
 	expression := library.FindDeclaration(chunk, "recipe")
 	if expression == nil {
 		return r, nil
@@ -85,7 +99,19 @@ func parseRecipe(file *library.File, err error) (*Recipe, error) {
 }
 
 func (r *Recipe) declare(declared lua.LValue) error {
+	// First, because a recipe for a later extlab may have keys and types that this one would take for mistakes.
+	if table, ok := declared.(*lua.LTable); ok {
+		if err := r.require(table.RawGetString("requires")); err != nil {
+			return err
+		}
+	}
 	f := library.FieldsOf(declared, "recipe", recipeKeys)
+	r.Version, r.Author = f.Text("version", ""), f.Text("author", "")
+	for _, tag := range f.List("tags") {
+		if r.Tags = append(r.Tags, text.Terminal(tag.String())); tag.Type() != lua.LTString {
+			f.Fail("tags must be strings")
+		}
+	}
 	r.Summary, r.Description, r.Example = f.Text("summary", ""), f.Text("description", ""), f.Text("example", "")
 	if r.Needs = f.Text("needs", "fs"); r.Needs != "fs" && r.Needs != "journal" && r.Needs != "image" {
 		f.Fail(`needs must be "fs", "journal" or "image"`)
@@ -98,6 +124,24 @@ func (r *Recipe) declare(declared lua.LValue) error {
 		r.Arguments = append(r.Arguments, argument)
 	}
 	return f.Err
+}
+
+// requirement also takes a version as other tools spell it, such as ">= 2.0".
+var requirement = regexp.MustCompile(`^(?:>= *)?v?(\d{1,9})(?:\.\d+)*$`)
+
+func (r *Recipe) require(least lua.LValue) error {
+	if least == lua.LNil {
+		return nil
+	}
+	match := requirement.FindStringSubmatch(strings.TrimSpace(least.String()))
+	if match == nil {
+		return fmt.Errorf("requires must be a version of the Lua API, as in requires = %d", apiVersion)
+	}
+	if r.Requires, _ = strconv.Atoi(match[1]); r.Requires > apiVersion { // nine digits always fit
+		return fmt.Errorf("%w: the recipe requires version %d of the Lua API, and this is version %d; "+
+			"install a newer extlab", library.ErrTooOld, r.Requires, apiVersion)
+	}
+	return nil
 }
 
 func declareArgument(declared lua.LValue, earlier []Argument) (Argument, error) {
@@ -121,8 +165,8 @@ func declareArgument(declared lua.LValue, earlier []Argument) (Argument, error) 
 		f.Fail("argument %s has no type %q; %s", a.Name, a.Type, text.Suggest(a.Type, types))
 	case len(a.Short) > 1:
 		f.Fail("the short form of argument %s must be one letter", a.Name)
-	case a.Type == "image" && a.Default != "":
-		f.Fail("argument %s cannot have a default: only the user names evidence", a.Name)
+	case a.namesFile() && a.Default != "":
+		f.Fail("argument %s cannot have a default: only the user names evidence and files", a.Name)
 	}
 	for _, other := range earlier {
 		if other.Name == a.Name || a.Short != "" && other.Short == a.Short {

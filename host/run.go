@@ -7,6 +7,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 	"github.com/yuin/gopher-lua/ast"
 
+	"extlab/host/internal/library"
 	"extlab/host/internal/prompt"
 	"extlab/host/internal/shell"
 	"extlab/host/internal/tutor"
@@ -22,14 +23,14 @@ func Run(ctx context.Context, options Options, recipe *Recipe, given map[string]
 		if err := s.OpenEvidence(ctx); err != nil {
 			return err
 		}
-		if err := s.openImageArguments(ctx, recipe, arguments); err != nil {
+		if err := s.openNamedFiles(ctx, recipe, arguments); err != nil {
 			return err
 		}
 		s.evidenceGlobal(state, recipe.Needs)
 		if err := s.openFolder(ctx, s.account(state, recipe.Name, recipe.Source)); err != nil {
 			return err
 		}
-		s.arguments, s.ownRecipes = arguments, recipe.Origin == ""
+		defer s.enter(recipe, arguments)()
 		_, err = s.execute(state, recipe.Name+".lua", recipe.chunk)
 		return err
 	})
@@ -94,11 +95,14 @@ func Learn(ctx context.Context, options Options, name string) error {
 		return err
 	}
 	prompted := Interactive(options) && s.stdout.terminal
-	return s.finish(tutor.Teach(ctx, s, s.workspace(), lesson, options.Image, prompted))
+	w := s.workspace()
+	s.vm.UseFolder(lesson.Folders)
+	return s.finish(tutor.Teach(ctx, s, w, lesson, options.Image, prompted))
 }
 
 func (s *session) workspace() *shell.Workspace {
 	o := s.options
+	s.vm.UseFolder(library.Shared())
 	return shell.NewWorkspace(s, shell.Setup{
 		View: s.view, Console: s.console, Page: s.page(), Manual: api, Stdout: o.Stdout, Stderr: o.Stderr,
 		Version: o.Version, Output: o.Output, Quiet: o.Quiet, Tables: o.Format == "table",

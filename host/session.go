@@ -24,27 +24,28 @@ import (
 
 // session is a Lua state with evidence open in it.
 type session struct {
-	options    Options
-	vm         *vm.VM
-	env        *bindings.Env
-	view       *view.View
-	console    *console.Console
-	stdout     *stdout
-	images     []*disk.Image // the evidence first
-	opened     map[string]lua.LValue
-	records    records
-	arguments  *lua.LTable // of the recipe that is running
-	settings   *lua.LTable
-	misused    error   // the last fault that a recipe found in its arguments
-	folder     *folder // nil without -o
-	budget     int64   // the bytes of content that may still be written
-	work       work
-	ownRecipes bool                   // a built-in recipe is running, whose calls a user's recipes must not answer
-	series     *series                // nil unless an iterator is being emitted
-	midLine    bool                   // what was last said did not end its line
-	collector  *collector             // nil unless a recipe was called as a function
-	callable   map[lua.LValue]*Recipe // the functions that recipes.NAME gave
-	builtIn    map[lua.LValue]string  // the names of the globals that a script starts with
+	options   Options
+	vm        *vm.VM
+	env       *bindings.Env
+	view      *view.View
+	console   *console.Console
+	stdout    *stdout
+	images    []*disk.Image // the evidence first
+	opened    map[string]lua.LValue
+	records   records
+	arguments *lua.LTable // of the recipe that is running
+	settings  *lua.LTable
+	inputs    inputs
+	misused   error   // the last fault that a recipe found in its arguments
+	folder    *folder // nil without -o
+	budget    int64   // the bytes of content that may still be written
+	work      work
+	recipe    *Recipe                // the one that is running, if any
+	series    *series                // nil unless an iterator is being emitted
+	midLine   bool                   // what was last said did not end its line
+	collector *collector             // nil unless a recipe was called as a function
+	callable  map[lua.LValue]*Recipe // the functions that recipes.NAME gave
+	builtIn   map[lua.LValue]string  // the names of the globals that a script starts with
 }
 
 func newSession(options Options) (*session, error) {
@@ -52,12 +53,18 @@ func newSession(options Options) (*session, error) {
 	if !slices.Contains(record.Formats, options.Format) {
 		return nil, Usagef("there is no format %q; choose one of %s", options.Format, strings.Join(record.Formats, ", "))
 	}
-	s := &session{options: options, opened: map[string]lua.LValue{}, callable: map[lua.LValue]*Recipe{}, builtIn: map[lua.LValue]string{}}
+	s := &session{
+		options: options, inputs: inputs{loaded: []loadedFile{}},
+		opened: map[string]lua.LValue{}, callable: map[lua.LValue]*Recipe{}, builtIn: map[lua.LValue]string{},
+	}
 	s.console = console.New(options.Stderr, console.Options{
 		Terminal: console.IsTerminal(options.Stderr), Color: console.WantsColor(options.Stderr), Quiet: options.Quiet,
 	})
 	s.stdout = newStdout(s.console.Wrap(options.Stdout))
-	s.vm = vm.New(vm.Options{Trusted: options.Trust, Modules: stdlib.Files, Memory: options.Memory, Overrun: s.overrun})
+	s.vm = vm.New(vm.Options{
+		Trusted: options.Trust, Modules: stdlib.Files, Memory: options.Memory, Overrun: s.overrun, Advice: adviceOn,
+		Loaded: func(path string, source []byte) { s.Loaded("module", path, source) },
+	})
 	s.env = bindings.New(s.vm.L, bindings.Options{Warn: s.console.Warn, Progress: s.console.Progress, Reserve: s.vm.Reserve, Zone: options.Zone})
 	s.view = &view.View{VM: s.vm, Env: s.env, Zone: options.Zone, Color: s.stdout.color}
 	s.defineGlobals()
@@ -120,6 +127,7 @@ func (s *session) do(ctx context.Context, work func(*lua.LState) error) error {
 func (s *session) Step(ctx context.Context, work func(*lua.LState) error) error {
 	ctx, stop := s.limit(ctx)
 	defer stop()
+	s.console.Forget()
 	defer s.console.Flush()
 	err := s.do(ctx, work)
 	if s.midLine && s.stdout.terminal { // the prompt would erase that line
@@ -147,6 +155,7 @@ func (s *session) finish(outcome error) error {
 		outcome = err
 	}
 	s.console.Flush()
+	s.inputs.close()
 	s.env.Close()
 	s.vm.Close()
 	for _, image := range s.images {

@@ -27,6 +27,9 @@ function filter.new(args)
     inodes = inodes or {}
     inodes[tostring(inode)] = true
   end
+  if after and before and after >= before then
+    warn("--after is no earlier than --before, so nothing can lie between them")
+  end
   local function wanted(paths, inode, when)
     if (after or before) and not when then
       warn("some have no known time, and so --after and --before leave them out")

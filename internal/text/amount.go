@@ -38,12 +38,20 @@ func plural(noun string) string {
 	return noun + "s"
 }
 
-var sizeForm = regexp.MustCompile(`^(\d+(?:\.\d+)?) ?(?:b|([kmgtpe])(i|ib|b)?)?$`)
+var sizeForm = regexp.MustCompile(`^(\d+(?:\.\d+)?) ?(?:b|bytes?|([kmgtpe])(i|ib|b)?)?$`)
 
-// ParseSize reads a number of bytes: 4096, 0x1000, 512M, 1.5GiB.
+var groupedDigits = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:$|[^\d,])`)
+
+// Ungroup takes the commas out of a number that is written as extlab shows it: 1,024. It leaves 1,5 as it is.
+func Ungroup(s string) string {
+	digits := groupedDigits.FindString(s)
+	return strings.ReplaceAll(digits, ",", "") + s[len(digits):]
+}
+
+// ParseSize reads a number of bytes: 4096, 4,096, 0x1000, 512M, 1.5GiB.
 // As for dd, K and KiB mean 1024 while KB means 1000.
 func ParseSize(s string) (int64, error) {
-	lower := strings.ToLower(strings.TrimSpace(s))
+	lower := Ungroup(strings.ToLower(strings.TrimSpace(s)))
 	if digits, ok := strings.CutPrefix(lower, "0x"); ok {
 		if n, err := strconv.ParseUint(digits, 16, 63); err == nil {
 			return int64(n), nil

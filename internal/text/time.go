@@ -1,6 +1,7 @@
 package text
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -9,50 +10,64 @@ import (
 )
 
 var (
-	epochForm    = regexp.MustCompile(`^(@?)(-?)(\d{1,11})(?:\.(\d{1,9}))?$`)
-	dateForm     = regexp.MustCompile(`^(\d{4})[-/](\d\d?)[-/](\d\d?)(?:(?:t| +)(\d\d?:\d\d)(:\d\d(?:[.,]\d+)?)?)? *(z|utc|[+-]\d\d(?::?\d\d)?)?$`)
-	yearLastForm = regexp.MustCompile(`^\d\d?[-/.]\d\d?[-/.](?:\d\d|\d{4})\b`)
-	spanForm     = regexp.MustCompile(`^(\d+(?:\.\d+)?|an? ) *([a-z]+)[ ,]*`)
+	epochForm = regexp.MustCompile(`^(@?)(-?)(\d{1,11})(?:\.(\d{1,9}))?$`)
+	dateForm  = regexp.MustCompile(`^(\d{4})[-/.](\d\d?)[-/.](\d\d?)` +
+		`(?:(?:t| +)(\d\d?:\d\d)(:\d\d(?:[.,]\d+)?)?)? *([a-z]{1,5}|[+-]\d\d(?::?\d\d)?)?$`)
+	spanForm = regexp.MustCompile(`^(\d+(?:\.\d+)?|an? ) *([a-z]+)[ ,]*`)
 )
 
-// ParseTime reads RFC 3339, "2026-12-20 14:00", a date, epoch seconds, "2h ago", now, today or yesterday.
-// A time without an offset is in zone (UTC if nil). What could mean two moments is refused.
+// ParseTime reads RFC 3339, "2026-12-20 14:00", a date in figures or words, what `date` prints, epoch seconds,
+// "2h ago", now, today or yesterday. A time without an offset is in zone (UTC if nil).
+// What could mean two moments is refused.
 func ParseTime(s string, now time.Time, zone *time.Location) (time.Time, error) {
-	if zone == nil {
-		zone = time.UTC
-	}
-	t, problem := parseTime(strings.ToLower(strings.TrimSpace(s)), now.In(zone))
-	if problem != "" {
-		return time.Time{}, fmt.Errorf("%q %s", s, problem)
-	}
-	return t.In(zone), nil
+	t, _, err := ParsePeriod(s, now, zone)
+	return t, err
 }
 
-func parseTime(s string, now time.Time) (t time.Time, problem string) {
-	year, month, day := now.Date()
-	switch s {
-	case "now":
-		return now, ""
-	case "today":
-		return time.Date(year, month, day, 0, 0, 0, 0, now.Location()), ""
-	case "yesterday":
-		return time.Date(year, month, day-1, 0, 0, 0, 0, now.Location()), ""
+// ParsePeriod is ParseTime, and also returns how long the time lasts as it was written: a day, a minute or a second.
+// Epoch seconds, and a time with a fraction or counted from now, last no time at all.
+func ParsePeriod(s string, now time.Time, zone *time.Location) (start time.Time, length time.Duration, err error) {
+	zone = cmp.Or(zone, time.UTC)
+	start, length, problem := parseTime(strings.ToLower(strings.Join(strings.Fields(s), " ")), now.In(zone))
+	if problem != "" {
+		return time.Time{}, 0, fmt.Errorf("%q %s", s, problem)
+	}
+	return start.In(zone), length, nil
+}
+
+func parseTime(s string, now time.Time) (t time.Time, length time.Duration, problem string) {
+	if daysBack, ok := map[string]int{"today": 0, "yesterday": 1}[s]; ok {
+		s = now.AddDate(0, 0, -daysBack).Format(time.DateOnly)
+	}
+	if s == "now" {
+		return now, 0, ""
 	}
 	if match := epochForm.FindStringSubmatch(s); match != nil {
-		return parseEpoch(match)
-	}
-	if match := dateForm.FindStringSubmatch(s); match != nil {
-		return parseDate(match, now.Location())
-	}
-	if yearLastForm.MatchString(s) {
-		return t, "is ambiguous, as some put the day first and others the month: write it as YYYY-MM-DD"
+		t, problem = parseEpoch(match)
+		return t, 0, problem
 	}
 	if span, ok := strings.CutSuffix(s, "ago"); ok {
 		if t, ok := goBack(now, span); ok {
-			return t, ""
+			return t, 0, ""
 		}
 	}
-	return t, `is not a time: write it like 2026-12-20, "2026-12-20 14:00", 2026-12-20T14:00:00Z, "2h ago" or epoch seconds`
+	match := dateForm.FindStringSubmatch(s)
+	if match == nil {
+		match, problem = parseWords(s)
+	}
+	if match == nil {
+		return t, 0, cmp.Or(problem,
+			`is not a time: write it like 2026-12-20, "2026-12-20 14:00", 2026-12-20T14:00:00Z, "2h ago" or epoch seconds`)
+	}
+	switch t, problem = parseDate(match, now.Location()); {
+	case match[4] == "":
+		length = t.AddDate(0, 0, 1).Sub(t)
+	case match[5] == "":
+		length = time.Minute
+	case len(match[5]) == len(":00"):
+		length = time.Second
+	}
+	return t, length, problem
 }
 
 func parseEpoch(match []string) (t time.Time, problem string) {
@@ -84,9 +99,11 @@ func parseDate(match []string, zone *time.Location) (t time.Time, problem string
 	if err != nil {
 		return t, "is not on the calendar or the clock: the order is year, month, day, hour, minute"
 	}
-	if offset != "" {
-		if zone, err = ParseZone(offset); err != nil {
-			return t, "has an offset that no time zone has: write it like +02:00"
+	if offset == "am" || offset == "pm" {
+		return t, "has a clock of 12 hours after a date in figures: write 14:00 for 2 PM"
+	} else if offset != "" {
+		if zone, problem = zoneCalled(offset, wall, zone); zone == nil {
+			return t, problem
 		}
 	}
 	moments := momentsAt(wall, zone)

@@ -54,6 +54,13 @@ func (c *Console) Warn(message string) {
 	}
 }
 
+// Forget lets warnings be printed again that were given before, for a new statement at a prompt.
+func (c *Console) Forget() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.warnings = folder{count: c.warnings.count}
+}
+
 // maxKept is how many warnings are kept for the account of a run.
 const maxKept = 200
 

@@ -37,11 +37,16 @@ var (
 	Lessons = Kind{"lesson", "learn LESSON", "lessons"}
 )
 
+// ErrTooOld is the error for a file that was written for a later extlab.
+var ErrTooOld = errors.New("this extlab is too old")
+
 // File is a recipe or a lesson, as it was read.
 type File struct {
 	Name   string
 	Origin string // its path, or "" if it is built in
 	Source []byte
+	// Folders are where its modules are found: its own folder, and for a lesson on EXTLAB_PATH the one above.
+	Folders Folders
 }
 
 // shelf is a place where files are looked for by name.
@@ -95,7 +100,11 @@ func (k Kind) load(sh shelf, name string) (*File, error) {
 	if sh.folder != "" {
 		origin = filepath.Join(sh.folder, name+Extension)
 	}
-	return k.read(file, name, origin)
+	found, err := k.read(file, name, origin)
+	if above := filepath.Dir(sh.folder); err == nil && k.below != "." && slices.Contains(Shared(), above) {
+		found.Folders = append(found.Folders, above)
+	}
+	return found, err
 }
 
 func (k Kind) read(file io.ReadCloser, name, origin string) (*File, error) {
@@ -108,7 +117,11 @@ func (k Kind) read(file io.ReadCloser, name, origin string) (*File, error) {
 		return nil, fault.Usagef("%s is too large to be a %s; the order is `extlab %s IMAGE`",
 			origin, k.noun, k.command)
 	}
-	return &File{name, origin, source}, nil
+	found := &File{Name: name, Origin: origin, Source: source}
+	if origin != "" {
+		found.Folders = Folders{filepath.Dir(origin)}
+	}
+	return found, nil
 }
 
 // Find returns the file at a path, or else the one of a name.
@@ -155,7 +168,9 @@ func (k Kind) BuiltIn(name string) (*File, error) { return k.load(k.builtIn(), n
 // All parses every file of a kind, and warns of those that it cannot.
 func All[T any](k Kind, parse func(*File, error) (*T, error), warn func(string)) (all []*T) {
 	for _, name := range k.Names() {
-		if found, err := parse(k.Named(name)); err != nil {
+		if found, err := parse(k.Named(name)); errors.Is(err, ErrTooOld) {
+			warn(err.Error())
+		} else if err != nil {
 			warn(fmt.Sprintf("the %s %s is broken: %v", k.noun, name, err))
 		} else {
 			all = append(all, found)

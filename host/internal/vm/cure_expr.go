@@ -40,7 +40,7 @@ func (c *curer) expr(expr ast.Expr) ast.Expr {
 	case *ast.LogicalOpExpr:
 		return at(e, &ast.LogicalOpExpr{Operator: e.Operator, Lhs: c.condition(e.Lhs), Rhs: c.expr(e.Rhs)})
 	case *ast.RelationalOpExpr:
-		return at(e, &ast.RelationalOpExpr{Operator: e.Operator, Lhs: c.expr(e.Lhs), Rhs: c.expr(e.Rhs)})
+		return c.relation(e)
 	case *ast.ArithmeticOpExpr:
 		return at(e, &ast.ArithmeticOpExpr{Operator: e.Operator, Lhs: c.expr(e.Lhs), Rhs: c.expr(e.Rhs)})
 	case *ast.StringConcatOpExpr:

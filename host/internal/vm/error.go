@@ -66,6 +66,7 @@ func (v *VM) reword(L *lua.LState, value lua.LValue) lua.LValue {
 	if innermost(L) == "" {
 		message = strings.TrimPrefix(message, " ") // left by an empty position
 	}
+	message = v.nameObjects(L, message)
 	if head, ok := strings.CutSuffix(message, "attempt to call a non-function object"); ok {
 		if name := callee(L); name != "" {
 			return lua.LString(fmt.Sprintf("%sattempt to call '%s', which is not a function%s", head, name, v.trustHint(name)))
@@ -88,13 +89,18 @@ func plainer(message string) lua.LString {
 	return lua.LString(message)
 }
 
+// programCounter returns the index of the next instruction of a Lua frame, which gopher-lua does not export.
+func programCounter(frame *lua.Debug) int {
+	return int(reflect.ValueOf(frame).Elem().FieldByName("frame").Elem().FieldByName("Pc").Int())
+}
+
 // callee names what the running Lua function was about to call.
 func callee(L *lua.LState) string {
 	frame, fn := frameAt(L, 0)
 	if fn == nil || fn.IsG {
 		return ""
 	}
-	pc := int(reflect.ValueOf(frame).Elem().FieldByName("frame").Elem().FieldByName("Pc").Int())
+	pc := programCounter(frame)
 	for _, call := range fn.Proto.DbgCalls {
 		if call.Pc == pc-1 && call.Name != "?" {
 			return call.Name

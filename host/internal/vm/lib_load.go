@@ -1,9 +1,6 @@
 package vm
 
 import (
-	"errors"
-	"fmt"
-	"io/fs"
 	"os"
 	"strings"
 
@@ -15,11 +12,16 @@ type loader struct {
 	*VM
 	pkg, loaded, preload *lua.LTable
 	loading              map[string]bool
+	own                  *lua.LTable       // the modules from folders, by path, as two may have one name
+	ownPaths             map[string]string // those paths by module name, for the present Folder
 }
 
 func (v *VM) openLoaders(globals *lua.LTable) {
 	pkg := globals.RawGetString("package").(*lua.LTable)
-	l := &loader{v, pkg, pkg.RawGetString("loaded").(*lua.LTable), pkg.RawGetString("preload").(*lua.LTable), map[string]bool{}}
+	l := &loader{
+		VM: v, pkg: pkg, loaded: pkg.RawGetString("loaded").(*lua.LTable),
+		preload: pkg.RawGetString("preload").(*lua.LTable), loading: map[string]bool{}, own: v.L.NewTable(),
+	}
 	v.loader = l
 	l.loaded.RawSetString("package", pkg)
 	v.L.SetFuncs(globals, map[string]lua.LGFunction{"load": l.load, "loadstring": l.loadString, "require": l.require})
@@ -88,7 +90,14 @@ func (l *loader) file(path string) (*lua.LFunction, error) {
 	if err != nil {
 		return nil, err
 	}
-	return l.Load(path, source)
+	return l.hostFile(path, path, source)
+}
+
+func (l *loader) hostFile(name, path string, source []byte) (*lua.LFunction, error) {
+	if l.options.Loaded != nil {
+		l.options.Loaded(path, source)
+	}
+	return l.Load(name, source)
 }
 
 func (l *loader) loadFile(L *lua.LState) int {
@@ -105,50 +114,4 @@ func (l *loader) doFile(L *lua.LState) int {
 	L.Push(fn)
 	L.Call(0, lua.MultRet)
 	return L.GetTop()
-}
-
-// require forgets a module that failed or was interrupted, so that it can be tried again.
-func (l *loader) require(L *lua.LState) int {
-	name := checkString(L, 1)
-	if module := l.loaded.RawGetString(name); lua.LVAsBool(module) {
-		return give(L, module)
-	}
-	if l.loading[name] {
-		L.RaiseError("module '%s' requires itself", name)
-	}
-	open, err := l.find(name)
-	if err != nil {
-		L.RaiseError("%s", err)
-	}
-	l.loading[name] = true
-	defer delete(l.loading, name)
-	give(L, open, lua.LString(name))
-	L.Call(1, 1)
-	if module := L.Get(-1); module != lua.LNil {
-		l.loaded.RawSetString(name, module)
-	} else if l.loaded.RawGetString(name) == lua.LNil {
-		l.loaded.RawSetString(name, lua.LTrue)
-	}
-	return give(L, l.loaded.RawGetString(name))
-}
-
-func (l *loader) find(name string) (*lua.LFunction, error) {
-	if open, ok := l.preload.RawGetString(name).(*lua.LFunction); ok {
-		return open, nil
-	}
-	stem := strings.ReplaceAll(name, ".", "/")
-	if path := stem + ".lua"; l.options.Modules != nil && fs.ValidPath(path) {
-		if source, err := fs.ReadFile(l.options.Modules, path); err == nil {
-			return l.Load(path, source)
-		}
-	}
-	if !l.options.Trusted {
-		return nil, fmt.Errorf("module '%s' not found; modules in files need --trust", name)
-	}
-	for template := range strings.SplitSeq(lua.LVAsString(l.pkg.RawGetString("path")), ";") {
-		if fn, err := l.file(strings.ReplaceAll(template, "?", stem)); !errors.Is(err, fs.ErrNotExist) {
-			return fn, err
-		}
-	}
-	return nil, fmt.Errorf("module '%s' not found, neither built in nor on package.path", name)
 }

@@ -9,18 +9,20 @@ import (
 
 // Cured code calls these strings, and link swaps each for its function.
 const (
-	opConcat = "\x00\xffvm operator: concat"
-	opLength = "\x00\xffvm operator: length"
-	opSame   = "\x00\xffvm operator: same"
-	opSpread = "\x00\xffvm operator: spread"
+	opCompare = "\x00\xffvm operator: compare"
+	opConcat  = "\x00\xffvm operator: concat"
+	opLength  = "\x00\xffvm operator: length"
+	opSame    = "\x00\xffvm operator: same"
+	opSpread  = "\x00\xffvm operator: spread"
 )
 
 func (v *VM) newOperators() map[string]*lua.LFunction {
 	return map[string]*lua.LFunction{
-		opConcat: v.L.NewFunction(v.concat),
-		opLength: v.L.NewFunction(lengthOperator),
-		opSame:   v.L.NewFunction((*lua.LState).GetTop),
-		opSpread: v.L.NewFunction(spread),
+		opCompare: v.L.NewFunction(compareWithString),
+		opConcat:  v.L.NewFunction(v.concat),
+		opLength:  v.L.NewFunction(lengthOperator),
+		opSame:    v.L.NewFunction((*lua.LState).GetTop),
+		opSpread:  v.L.NewFunction(spread),
 	}
 }
 

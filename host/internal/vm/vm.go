@@ -16,10 +16,19 @@ import (
 type Options struct {
 	Trusted bool  // allow io, all of os, dofile, loadfile and require from package.path
 	Modules fs.FS // require("a.b") loads a/b.lua from here
-	Memory  int64 // most bytes that the process may keep alive during a Call; 0 means no limit
+	// Advice, if set, says how a kind of object is used, for an error that misused one.
+	Advice func(kind string) string
+	// Loaded, if set, is told of each file of the host that is compiled.
+	Loaded func(path string, source []byte)
+	Memory int64 // most bytes that the process may keep alive during a Call; 0 means no limit
 	// Overrun is called, on another goroutine, if Go code goes on allocating after Memory has stopped a Call.
 	// Nothing can interrupt such code, so it should end the process.
 	Overrun func(error)
+}
+
+// Folder holds a script's own modules. Read takes a slash-separated name, and returns the file's path on the host.
+type Folder interface {
+	Read(name string) (path string, source []byte, err error)
 }
 
 // VM is a Lua state. It is for one goroutine at a time.
@@ -34,6 +43,7 @@ type VM struct {
 	unseen  int           // bytes reserved since the heap was last measured
 
 	loader  *loader
+	folder  Folder                // of the script that is running; may be nil
 	inScope map[string]lua.LValue // the locals of a Scope that lacks a name, for Strict to suggest
 
 	operators map[string]*lua.LFunction // what cured code calls, by the constant that stands for each
