@@ -20,12 +20,17 @@ stories() {
 
 # store NAME compresses the finished volume into the source tree.
 store() {
-	local stem=$HERE/$1
+	local stem=$HERE/$1 ledger=$HERE/$1.ledger.jsonl
 	[[ $1 != demo-* ]] || stem=$HERE/../host/internal/demo/${1#demo-}
 	settle_ledger >"$WORK/ledger"
+	if [[ $1 == exercise-* ]]; then
+		stem=$HERE/../host/internal/exercise/templates/${1#exercise-}
+		ledger=$stem.ledger.jsonl
+		cat "$WORK/events" >>"$WORK/ledger"
+	fi
 	zstd -19 -q -c "$IMAGE" >"$stem.img.zst"
 	[[ ! -e $JOURNAL ]] || zstd -19 -q -c "$JOURNAL" >"$stem.journal.zst"
-	cat "$WORK/ledger" >"$HERE/$1.ledger.jsonl"
+	cat "$WORK/ledger" >"$ledger"
 	echo "$1: $(stat -c %s "$stem.img.zst") bytes, $(wc -l <"$WORK/ledger") ledger lines"
 }
 

@@ -6,9 +6,29 @@ import "embed"
 //go:embed *.zst
 var files embed.FS
 
-// Names lists the demos, the one to try first at the front.
-func Names() []string {
-	return []string{"ext4", "ext3", "external"}
+// demos has a row for each NAME.img.zst, the one to try first at the front.
+var demos = []struct{ name, summary string }{
+	{"ext4", "An intruder hides a cron job, empties a log and deletes a project"},
+	{"ext3", "A PDF with an indirect block is read three times and deleted"},
+	{"external", "A folder is deleted on a volume that has a journal device"},
+}
+
+// Names lists the demos in order.
+func Names() (names []string) {
+	for _, d := range demos {
+		names = append(names, d.name)
+	}
+	return names
+}
+
+// Summary says in a line what happened on a demo.
+func Summary(name string) string {
+	for _, d := range demos {
+		if d.name == name {
+			return d.summary
+		}
+	}
+	return ""
 }
 
 // Image returns a demo's volume, compressed with zstd.

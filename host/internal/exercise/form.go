@@ -1,0 +1,105 @@
+package exercise
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+	"golang.org/x/text/unicode/norm"
+)
+
+// maxFormSize keeps an image among the answers from being read.
+const maxFormSize = 256 << 10
+
+// readText reads a file as editors save it: in UTF-8, UTF-16 or Windows' Western code page, with any line ends.
+func readText(path string, limit int64) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, limit+1))
+	if err != nil {
+		return "", err
+	}
+	data, _, err = transform.Bytes(unicode.BOMOverride(guessEncoding(data).NewDecoder()), data)
+	if err != nil || int64(len(data)) > limit || bytes.IndexByte(data, 0) >= 0 {
+		return "", fmt.Errorf("%s is not a short plain text", path)
+	}
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data)), nil
+}
+
+// guessEncoding serves a text without a byte order mark. Every answer is in ASCII, so a wrong code page costs no mark.
+func guessEncoding(data []byte) encoding.Encoding {
+	switch {
+	case len(data) > 1 && data[0] == 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case len(data) > 1 && data[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case utf8.Valid(data):
+		return unicode.UTF8
+	}
+	return charmap.Windows1252
+}
+
+// A form is what a student handed in.
+type form struct {
+	sheet   string
+	answers map[int]string // by the question's number, without those left blank
+	lines   int            // how many start with a question's number
+}
+
+var (
+	sheetLine = regexp.MustCompile(`(?i)^\W*sheet\W+([0-9a-f]{4}-[0-9a-f]{4})\b`)
+	// The number is followed by a mark as in a list, or by a separator as in a spreadsheet's export.
+	answerLine = regexp.MustCompile(`(?i)^(?:[-*>] +)?["*]*(?:q(?:uestion)? ?)?(\d{1,3})["*]*` +
+		`(?: *[:=);\t]|[.,]| +- | +|$)\**(.*)$`)
+	markedLine = regexp.MustCompile(`^\d{1,3}[:.)](?: |$)`)
+)
+
+// parseForm reads the answers in a text. An answer may also stand on the line below its number.
+// Of two answers to one question, the later counts.
+func parseForm(source string) form {
+	f, open := form{answers: map[int]string{}}, 0 // open is a question whose line had no answer
+	for line := range strings.Lines(norm.NFKC.String(source)) {
+		line = strings.TrimSpace(line)
+		if match := sheetLine.FindStringSubmatch(line); match != nil {
+			f.sheet = strings.ToLower(match[1])
+			continue
+		}
+		number, typed := splitAnswer(line, open)
+		switch {
+		case strings.HasPrefix(strings.TrimPrefix(line, `"`), "#"):
+			open = 0
+		case number > 0 && typed == "":
+			f.lines, open = f.lines+1, number
+		case number > 0:
+			f.answers[number], f.lines, open = typed, f.lines+1, 0
+		}
+	}
+	return f
+}
+
+// splitAnswer returns the number of the question that a line answers, or 0, and the answer.
+func splitAnswer(line string, open int) (number int, typed string) {
+	if match := answerLine.FindStringSubmatch(line); match != nil {
+		number, _ = strconv.Atoi(match[1])
+		typed = match[2]
+	}
+	// Below "4:", the lines "5 blocks" and "86,360" are its answer, but "5: 12" and "5,12" are the next one.
+	isNext := number == open+1 && !strings.HasPrefix(line+" ", strconv.Itoa(number)+" ")
+	if open > 0 && !isNext && !markedLine.MatchString(line) {
+		number, typed = open, line
+	}
+	typed, _, _ = strings.Cut(typed, " # ")
+	return number, strings.Trim(typed, " \t,;\"")
+}
