@@ -8,7 +8,6 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"extlab/host/internal/library"
-	"extlab/host/internal/tutor"
 	"extlab/host/internal/vm"
 )
 
@@ -76,23 +75,4 @@ func NewRecipe(name string) (path, runAs string, err error) {
 		err = library.Create(path, strings.ReplaceAll(recipeTemplate, "NAME", runAs))
 	}
 	return path, runAs, err
-}
-
-// LessonNames returns the names that Learn knows, in order.
-func LessonNames() []string { return library.Lessons.Names() }
-
-// ListLessons puts out a record for each lesson.
-func ListLessons(ctx context.Context, options Options) error {
-	columns := []string{"number", "name", "summary", "source", "path"}
-	return list(ctx, options, columns, columns[:3], func(s *session) (rows [][]lua.LValue) {
-		for _, l := range tutor.Course(s.console.Warn) {
-			number := lua.LNil
-			if l.Number != 0 {
-				number = lua.LNumber(l.Number)
-			}
-			name, summary := lua.LString(l.Name), lua.LString(l.Summary)
-			rows = append(rows, []lua.LValue{number, name, summary, provenance(l.Origin), lua.LString(l.Origin)})
-		}
-		return rows
-	}, "Start with `extlab learn 1`. To learn on an image of your own, add it: `extlab learn 1 IMAGE`.")
 }

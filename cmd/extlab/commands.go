@@ -17,6 +17,7 @@ const (
 	recovering = "recovering"
 	inspecting = "inspecting"
 	scripting  = "scripting"
+	teaching   = "teaching"
 )
 
 // recipeCommands are the commands that are built-in recipes.
@@ -90,7 +91,8 @@ func (c *cli) root(words []string) (*cobra.Command, error) {
 	root.AddGroup(
 		&cobra.Group{ID: recovering, Title: "Recover the past:"},
 		&cobra.Group{ID: inspecting, Title: "Inspect:"},
-		&cobra.Group{ID: scripting, Title: "Work in Lua:"})
+		&cobra.Group{ID: scripting, Title: "Work in Lua:"},
+		&cobra.Group{ID: teaching, Title: "Learn and teach:"})
 	if err := c.addRecipeCommands(root, words); err != nil {
 		return nil, err
 	}
@@ -99,6 +101,7 @@ func (c *cli) root(words []string) (*cobra.Command, error) {
 		return nil, err
 	}
 	root.AddCommand(c.shellCommand(), c.evalCommand(), runner, c.recipesCommand(), c.learnCommand(), flagsTopic(root))
+	root.AddCommand(c.exerciseCommand(), c.demosCommand())
 	return root, nil
 }
 

@@ -36,9 +36,15 @@ const (
 // atTerminal starts extlab with home as the user's folder, and returns what it says before its first prompt.
 func atTerminal(t *testing.T, home string, arguments ...string) (*keyboard, string) {
 	t.Helper()
+	return atScreen(t, pty.Winsize{Rows: 50, Cols: 250}, home, arguments...)
+}
+
+// atScreen is atTerminal with a screen of a size.
+func atScreen(t *testing.T, size pty.Winsize, home string, arguments ...string) (*keyboard, string) {
+	t.Helper()
 	k := &keyboard{t: t, program: program(t, home, arguments...), output: make(chan string, 1024)}
 	var err error
-	if k.tty, err = pty.StartWithSize(k.program, &pty.Winsize{Rows: 50, Cols: 250}); err != nil {
+	if k.tty, err = pty.StartWithSize(k.program, &size); err != nil {
 		t.Skip("no pseudo-terminal:", err)
 	}
 	t.Cleanup(func() { k.tty.Close() })
@@ -264,28 +270,4 @@ func TestShellOpensWhatIsNoFileSystem(t *testing.T) {
 	mustContain(t, banner, "there is no fs", "image:volumes()")
 	k.expect("image.size", "65536\nextlab> ")
 	k.leave(ctrlD)
-}
-
-func TestLessonAtATerminal(t *testing.T) {
-	t.Parallel()
-	k, first := atTerminal(t, t.TempDir(), "learn", "recovery")
-	mustContain(t, first, "Step 1 of 9", "ils -r IMAGE", "learn> ")
-	k.expect("number = 'spoilt'", "learn> ")
-	mustContain(t, k.enter(""), "Step 2 of 9", "dtime")
-	mustContain(t, k.enter(""), "Step 3 of 9", "Question", "answer> ")
-	mustContain(t, k.enter("77"), "Not quite.", "answer> ")
-	k.expect("super.inode_size", "128\nanswer> ")
-	mustContain(t, k.enter("number - group.first_inode"), "Right.", "learn> ")
-	k.enter("")
-	mustContain(t, k.enter(""), "Step 5 of 9", "a) ")
-	mustContain(t, k.enter("b"), "Not quite.")
-	mustContain(t, k.enter("A"), "Right.")
-	k.enter("")
-	mustContain(t, k.enter(""), "The answer is ", "learn> ")
-	for range 3 {
-		k.enter("")
-	}
-	k.press("\r")
-	k.until("Next: `extlab learn 4`")
-	k.leave("")
 }

@@ -108,7 +108,7 @@ func (c *cli) recipesCommand() *cobra.Command {
 
 func (c *cli) learnCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "learn [LESSON] [IMAGE]", GroupID: scripting,
+		Use: "learn [LESSON] [IMAGE]", GroupID: teaching,
 		Short: "Learn the method step by step, on a demo or on your own image",
 		Long: "Learn the method step by step. LESSON is a number, a name or a file; without one, the\n" +
 			"lessons are listed. Without a terminal, a lesson prints straight through as a handout.",

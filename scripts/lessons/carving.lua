@@ -14,8 +14,11 @@ nothing else can, and it can prove less than anything else, so we look at both s
 A deleted file lies in blocks that the bitmaps call free, so we search only those. And since every file starts at
 the start of a block, we need to look only at each block's first bytes.]],
       code = [[
-local last = math.min(fs.superblock.block_count, 2 ^ 31 / fs.superblock.block_size) - 1
-local function search() return image:volume():search { fs = fs, last = last } end
+local super = fs.superblock
+local last = math.min(super.block_count, 2 ^ 31 / super.block_size) - 1
+local function search()
+  return image:volume():search { fs = fs, last = last }
+end
 text.bytes(search().size)]],
       after = [[
 That much is free${last < fs.superblock.block_count - 1 and " in the first 2 GiB, which will do for a lesson" or ""}.]],
@@ -57,13 +60,14 @@ The size was in the inode, so only the format itself can say where the file ends
 ${lead.block}, a PNG. After its 8-byte signature come chunks, each with a length, a name, that many bytes, and a
 CRC-32. Walk them until the one named `IEND`.]],
       code = [[
-local at, count = 8, 0
+local volume, at, count = image:volume(), 8, 0
 repeat
-  local length, name = binary.unpack(">I4 c4", image:volume():read(lead.offset + at, 8))
-  local body = image:volume():read(lead.offset + at + 4, 4 + length + 4)
+  local length, name = binary.unpack(">I4 c4", volume:read(lead.offset + at, 8))
+  local body = volume:read(lead.offset + at + 4, 4 + length + 4)
   local stored = binary.unpack(">I4", body, #body - 3)
   if count < 8 or name == "IEND" then
-    print(at, name, length, hash.crc32(body:sub(1, -5)) == stored and "CRC holds" or "CRC fails")
+    local holds = hash.crc32(body:sub(1, -5)) == stored
+    print(at, name, length, holds and "CRC holds" or "CRC fails")
   end
   at, count = at + 12 + length, count + 1
 until name == "IEND"]],
@@ -84,7 +88,8 @@ end. It can also step over an ext3 indirect block that lies in the midst of a fi
       code = [[
 iter.take(whole, 10):map(function(l)
   local found = l:carve()
-  return { block = l.block, format = l.format, size = found.content.size, layout = found.layout }
+  return { block = l.block, format = l.format,
+           size = found.content.size, layout = found.layout }
 end)]],
       after = [[
 See what is missing: names, owners and times were in the inode and the directory. Missing too is any file in pieces
@@ -107,7 +112,8 @@ that lie far apart, and all plain text, which has neither a signature nor an end
       code = [[
 iter.take(whole, 10):map(function(l)
   local owner = fs:block(l.block):owners():last()
-  return { block = l.block, format = l.format, last_known_owner = owner and owner.path or "nobody" }
+  return { block = l.block, format = l.format,
+           last_known_owner = owner and owner.path or "nobody" }
 end)]],
       after = [[
 Where there is an owner, `extlab recover` tells you more, with a name, times and a verdict. Where there is nobody,
@@ -121,8 +127,10 @@ After a reformat there is a better thing to carve. `mkfs` writes little, and so 
 still there. An inode has no signature, but it has a pattern: a valid type, a count of links, sensible times, and on
 ext4 an extent header at byte 40. Dewald and Seufert built a method on that in 2017. Here is the pattern in the root:]],
       code = [[
-local root = binary.decode("mode:I2 x6 atime:I4 x14 links:I2 x12 magic:I2", fs:inode(2).raw)
-("type %x, %d links, map starts %04x"):format(bit.rshift(root.mode, 12), root.links, root.magic)
+local root = binary.decode("mode:I2 x6 atime:I4 x14 links:I2 x12 magic:I2",
+  fs:inode(2).raw)
+("type %x, %d links, map starts %04x"):format(
+  bit.rshift(root.mode, 12), root.links, root.magic)
 time.parse(root.atime)]],
       after = [[
 Type 4 is a directory and 8 a file, and `f30a` starts an extent tree. A carved inode brings its size, times and whole
@@ -133,6 +141,28 @@ map, so it recovers files of any format, however fragmented. Old directory block
       hint = "What is the signature of a text file?",
       why = "Text has no signature, but its inodes look like any others.",
     },
+  },
+  task = {
+    title = "Carve a document",
+    demo = "ext4",
+    prepare = [[
+local function demo_leads() return demo.volume:search { fs = demo }:leads() end
+local document = demo_leads():filter { format = "pdf" }:first()]],
+    text = [[
+The variable `demo` holds `demo:ext4`, and `demo_leads()` gives the leads in its free space. One of them is a PDF.
+A PDF ends with the line `%%EOF`.]],
+    question = "How long is that PDF, in bytes?",
+    answer = "document:carve().content.size",
+    hints = {
+      [[`demo_leads():filter { format = "pdf" }:first()` is the lead.]],
+      [[Read from its offset with `demo.volume:read(OFFSET, 65536)`, and search with `:find("%%EOF\n", 1, true)`.]],
+      "The second result of `find` is where the match ends. `:carve()` makes the same search, as in step 4.",
+    },
+    solution = [[
+local start = demo_leads():filter { format = "pdf" }:first().offset
+local first, last = demo.volume:read(start, 65536):find("%%EOF\n", 1, true)
+last]],
+    why = "A PDF that was edited has several such lines, which is why a carver also checks the structure.",
   },
   closing = [[
 `extlab carve free IMAGE -o DIR` carves by format, and `extlab carve inodes IMAGE -o DIR` by inode. That ends the

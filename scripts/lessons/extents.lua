@@ -101,7 +101,8 @@ end]],
       code = [[
 taken.allocated
 taken:owners():map(function(o)
-  return { inode = o.inode, from = o.from_sequence, to = o.until_sequence, path = o.path }
+  return { inode = o.inode, from = o.from_sequence, to = o.until_sequence,
+           path = o.path }
 end)
 hexdump(taken.raw:sub(1, 64))]],
       after = [[
@@ -131,8 +132,10 @@ that, and extlab checks each one.]],
 - `lost`: only a name or an empty inode is left.]],
       code = [[
 local some = fs:deleted():map("inode"):take(500):list()
-local found = recipes.recover_deleted { inode = some }:filter { type = "file" }:group("verdict")
-found:map(function(g) return { verdict = g.key, files = g.count, example = g.items[1].reason } end)]],
+local found = recipes.recover_deleted { inode = some }
+found:filter { type = "file" }:group("verdict"):map(function(g)
+  return { verdict = g.key, files = g.count, example = g.items[1].reason }
+end)]],
       question = "What may you say of a `partial` file?",
       choices = {
         "Nothing: it is worthless", "All of it is the deleted file",
@@ -142,6 +145,29 @@ found:map(function(g) return { verdict = g.key, files = g.count, example = g.ite
       hint = "The manifest gives the damaged ranges for a reason.",
       why = "Quote from outside those ranges only. Such files go to `doubtful/`, apart from the intact ones.",
     },
+  },
+  task = {
+    title = "Name the file that took the blocks",
+    demo = "ext4",
+    prepare = [[
+local lost = demo:deleted():filter { path = "/home/analyst/river-survey/data/gauge-01.csv" }:first():last_linked()
+local heir = demo:block(lost:extents():first().physical):owners():last()]],
+    text = [[
+On `demo:ext4`, which the variable `demo` holds, a file named gauge-01.csv was deleted. Read through its old inode,
+it still looks like a table of water levels. But the figures are not its own.]],
+    question = "What is the path of the file whose figures they are?",
+    answer = "heir.path",
+    hints = {
+      "`demo:deleted()` lists the deleted files, and a file's `:last_linked()` is its old inode.",
+      "That inode's `:extents()` say where its content started.",
+      "Ask `demo:block(N):owners()` who has had that block, as in step 4.",
+    },
+    solution = [[
+local gone = demo:deleted():filter(function(f)
+  return f.path:find("gauge-01.csv", 1, true)
+end):first():last_linked()
+demo:block(gone:extents():first().physical):owners():last().path]],
+    why = "A tool that only follows the old map would have given you that file's figures under the wrong name.",
   },
   closing = [[
 A verdict is a statement about the evidence, and comes with its reason. `extlab recover IMAGE --explain` shows the

@@ -49,7 +49,8 @@ The journal's own superblock is in the next block, and the ring follows. From th
 an internal journal.]],
       code = [[
 journal:blocks():take(8):map(function(b)
-  return { block = b.block, offset = b.offset, type = b.type, sequence = b.sequence, fs_block = b.fs_block }
+  return { block = b.block, offset = b.offset, type = b.type,
+           sequence = b.sequence, fs_block = b.fs_block }
 end)
 journal.superblock.first_block]],
       after = [[
@@ -73,7 +74,8 @@ In 2007 `jls` could not open such a device, so Narváez decoded it with `xxd` an
 number. The header is three big-endian numbers, and a descriptor's first tag starts right after it.]],
       code = [[
 block.raw:sub(1, 16)
-local header = binary.decode("> magic:I4 type:I4 sequence:I4 first_tag:I4", block.raw)
+local fields = "> magic:I4 type:I4 sequence:I4 first_tag:I4"
+local header = binary.decode(fields, block.raw)
 header
 ("%x"):format(header.magic)]],
       after = [[
@@ -112,6 +114,32 @@ hexdump(old:read(0, 48))]],
       hint = "What does `data=ordered` log?",
       why = "It holds copies of inodes and directories. The content is on the volume, unless `data=journal` was on.",
     },
+  },
+  task = {
+    title = "Find an inode on the journal device",
+    prepare = [[
+local other = victim and fs:deleted():filter { type = "file" }:take(300):filter(function(file)
+  local whole = file:last_linked()
+  return file.inode ~= victim.inode and whole and whole.source == "journal" and whole.size > 0
+    and fs:inode(file.inode).links == 0
+end):first()]],
+    needs = "other",
+    otherwise = "The task needs a second deleted file that a journal device remembers.",
+    text = [[
+Another deleted file had inode ${other.inode}. On the volume its size is now 0. Work from the volume to the block that
+holds the inode, and from there to that block's copies on the journal device.]],
+    question = "How many bytes had the file when it was deleted?",
+    answer = "other:last_linked().size",
+    hints = {
+      "`fs:inode(${other.inode}).table_block` is a block of the volume. The journal's tags use those numbers.",
+      "`journal:copies(BLOCK)` lists the copies, and each has `:inode(${other.inode})`.",
+      "The newest copy shows the deletion. You need the newest in which `links` is not 0.",
+    },
+    solution = [[
+journal:copies(fs:inode(${other.inode}).table_block):map(function(c)
+  return c:inode(${other.inode})
+end):filter(function(i) return i.links > 0 end):last().size]],
+    why = "Without the journal device, nothing on the volume would have told you.",
   },
   closing = [[
 Image both devices, and give every command `--journal FILE`. A journal device also opens alone: try

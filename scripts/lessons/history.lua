@@ -22,12 +22,13 @@ end)]],
       text = "Our `subject` is ${subject.path}. The disk has one state of its inode, but the journal has more.",
       code = [[
 subject:versions():reverse():take(10):reverse():map(function(v)
-  return { sequence = v.sequence, links = v.links, size = v.size, mtime = v.mtime, ctime = v.ctime }
+  return { sequence = v.sequence, links = v.links, size = v.size,
+           mtime = v.mtime, ctime = v.ctime }
 end)]],
       after = [[
 `mtime` moves when the content changes, and `ctime` when anything in the inode does. `atime` moves on a read, but
 under the usual `relatime` only if the file has changed since the last one, or a day has passed.]],
-      classic = "jcat IMAGE 8 BLOCK | dd bs=${fs.superblock.inode_size} skip=N count=1 | xxd    (for each copy)",
+      classic = "jcat IMAGE 8 BLOCK | dd bs=${fs.superblock.inode_size} skip=N count=1 | xxd\n(for each copy)",
       question = "What is the largest size that this file is known to have had?",
       answer = [[subject:versions():max("size").size]],
       hint = [[Read it from the table, or ask: `subject:versions():max("size").size`]],
@@ -42,7 +43,8 @@ The recipe behind `extlab history` makes these comparisons, and like every recip
       code = [[
 local story = recipes.history { subject.inode }
 story:reverse():take(10):reverse():map(function(e)
-  return { time = e.time, event = e.event, field = e.field, from = e.from, to = e.to }
+  return { time = e.time, event = e.event, field = e.field,
+           from = e.from, to = e.to }
 end)]],
       question = "A file is written three times within one transaction. How many states does the journal get?",
       choices = { "Three", "One: the last", "Two: before and after" },
@@ -114,7 +116,8 @@ Linux gives a freed inode to the next new file, often at once. A history that go
 these files together:]],
       code = [[
 fs:files(shared.key):take(6):map(function(f)
-  return { inode = f.inode, generation = f.generation, live = f.live, path = f.path }
+  return { inode = f.inode, generation = f.generation, live = f.live,
+           path = f.path }
 end)]],
       after = "Each new file gets a new generation. A file's identity is its inode and its generation together.",
     },
@@ -141,6 +144,28 @@ reach.describe(fs)]],
       hint = "Read the last line of the output.",
       why = "The ring forgets, and most reads are never written down. Always state the span that the journal covers.",
     },
+  },
+  task = {
+    title = "Date a change of permissions",
+    prepare = [[
+local changed = journal and fs:changes():take(100000):filter(function(c)
+  return c.time and c.before and c.after and c.after.links > 0 and c.before.mode ~= c.after.mode
+end):max(function(c) return tonumber(c.after.mode, 8) end)]],
+    needs = "changed",
+    otherwise = "The task needs a change of permissions, and this journal shows none.",
+    text = [[
+At some point the permissions of ${changed.path} were changed to ${changed.after.mode}. You want to compare that
+moment with the logins in a log.]],
+    question = "When was that change committed? Give the date and the time.",
+    answer = "changed.time",
+    hints = {
+      "Step 2 listed the events of one file, and `help(recipes.history)` says what else that recipe takes.",
+      "Give it the path, as in `recipes.history { PATH }`, and look for the event `chmod`.",
+    },
+    solution = [[
+local changes = recipes.history { ${changed.inode}, event = "chmod" }
+changes:filter { to = "${changed.after.mode}" }:first().time]],
+    why = "The inode's own ctime would have moved with any later change. The commit block keeps this one.",
   },
   closing = [[
 `extlab history IMAGE` prints the timeline, and `--format body` or `--format timesketch` hands it to other tools.

@@ -19,7 +19,8 @@ big-endian, and each block of its own bookkeeping starts with the same four byte
       code = [[
 print(journal)
 require("hexdump").fields(journal.superblock):take(8):map(function(f)
-  return { bytes = f.bytes, name = f.name, value = f.value, meaning = f.meaning }
+  return { bytes = f.bytes, name = f.name,
+           value = f.value, meaning = f.meaning }
 end)]],
       after = [[
 `s_start` is where replay would begin after a crash. Here it is ${journal.superblock.start or 0}, so
@@ -41,7 +42,8 @@ Changes are gathered into numbered transactions, by default one every five secon
 the log, a transaction is a descriptor, then the copies that it describes, then a commit block.]],
       code = [[
 transaction:blocks():map(function(b)
-  return { block = b.block, type = b.type, fs_block = b.fs_block, role = b.role }
+  return { block = b.block, type = b.type,
+           fs_block = b.fs_block, role = b.role }
 end)
 local descriptor = transaction:blocks():first()
 hexdump(descriptor)]],
@@ -125,7 +127,8 @@ What is logged depends on a mount option:
 
 To see which you have, count the copies by what they are copies of.]],
       code = [[
-local roles = journal:blocks():filter { type = "data" }:take(20000):tally("role"):list()
+local logged = journal:blocks():filter { type = "data" }:take(20000)
+local roles = logged:tally("role"):list()
 iter.sort(roles, "count", true)]],
       after = [[
 ${iter.filter(roles, function(r) return r.key == "file data" end):first()
@@ -161,7 +164,9 @@ local size = fs.superblock.inode_size
 local lowest = bystander.inode - bystander.table_offset / size
 for number = lowest, lowest + #first.raw / size - 1 do
   local a, b = first:inode(number), second:inode(number)
-  if b.type then print(number, a.raw == b.raw and "bystander" or "changed") end
+  if b.type then
+    print(number, a.raw == b.raw and "bystander" or "changed")
+  end
 end]],
       after = [[
 Nothing happened to inode ${bystander.inode} in transaction ${second.sequence}, yet its whole inode was logged, map
@@ -174,6 +179,25 @@ and all. Farmer and Venema called this the bystander effect.]],
       hint = "A transaction logs each block once, as it is at the end.",
       why = "Deletion logs only the wiped inode. The map survives only in a copy made earlier, for some other reason.",
     },
+  },
+  task = {
+    title = "Date a block's oldest copy",
+    prepare = [[
+local wanted = journal and journal:blocks():filter { role = "inode table" }:take(20000):tally("fs_block"):max("count")
+local oldest = wanted and journal:copies(wanted.key):first()]],
+    needs = "oldest and oldest.time",
+    otherwise = "The task needs a dated copy of a block of the inode table, and this journal has none.",
+    text = [[
+Block ${wanted.key} of the file system is a part of an inode table. How far back can you follow the files in it?]],
+    question = "When was the oldest copy of that block in the journal committed? Give the date and the time.",
+    answer = "oldest.time",
+    hints = {
+      "`help(journal)` lists what a journal can do. One of its methods gives the copies of a block.",
+      "`journal:copies(${wanted.key})` lists them, oldest first. Each belongs to a transaction.",
+      "`journal:transaction(SEQUENCE).time` is the time in that transaction's commit block.",
+    },
+    solution = "journal:copies(${wanted.key}):first():transaction().time",
+    why = "Of anything that happened to those files before then, the journal can tell you nothing.",
   },
   closing = [[
 The journal is a ring of whole blocks, each labelled with its home and its transaction. `extlab journal IMAGE`

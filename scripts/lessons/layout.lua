@@ -18,7 +18,8 @@ disk are little-endian: the lowest byte comes first.]],
 local super = fs.superblock
 print(super)
 require("hexdump").fields(super):take(11):map(function(f)
-  return { offset = f.offset, bytes = f.bytes, name = f.name, value = f.value }
+  return { offset = f.offset, bytes = f.bytes,
+           name = f.name, value = f.value }
 end)]],
       after = [[
 The block size is stored as a shift: it is 1,024 doubled `s_log_block_size` times, which makes ${super.block_size}.]],
@@ -96,8 +97,8 @@ show that on; perhaps nothing was deleted, or the inodes were used again.]],
 On every ext file system, deletion removes the name, sets the link count to 0, notes the time in `dtime`, and clears
 the file's bits in the two bitmaps. It does not touch the content. Inode ${gone.inode} has been through that:]],
       code = [[
-{ links = gone.links, allocated = gone.allocated, dtime = gone.dtime, size = gone.size,
-  extents = gone:extents():count() }]],
+{ links = gone.links, allocated = gone.allocated, dtime = gone.dtime,
+  size = gone.size, extents = gone:extents():count() }]],
       after = [[
 On the ext2 of old that was all. The size and the map stayed, and to undelete was simply to read the inode.
 ${gone:extents():count() > 0 and "This inode still has its map, so gone:read() is all it takes."
@@ -155,6 +156,30 @@ entry, and so names too must come from the journal.]],
       hint = "Compare `before` and `after` at the prompt.",
       why = "Mode, atime, crtime and generation survive. The size is 0, and mtime is the time of the deletion.",
     },
+  },
+  task = {
+    title = "Find an inode by hand",
+    prepare = [[
+local wanted = fs:walk():take(500):filter(function(i)
+  return i.inode ~= 2 and not (inode and i.inode == inode.inode)
+end):max("inode")]],
+    needs = "wanted",
+    otherwise = "The task needs a file or a folder of its own, and this image has none to spare.",
+    text = [[
+Suppose that you have only `dd` and a hex dump, and need the inode of ${wanted.path}. The superblock and the group
+descriptors have all that you need to work out where it lies.]],
+    question = "At which byte of the volume does that inode start?",
+    answer = "wanted.table_block * fs.superblock.block_size + wanted.table_offset",
+    hints = {
+      "First find its number, with `fs:inode(PATH).inode`. Then work out its group, as in step 3.",
+      "`fs:group(N).inode_table` is the block at which the table of group N starts.",
+      "Each inode before it in that table takes `fs.superblock.inode_size` bytes.",
+    },
+    solution = [[
+local sb, number = fs.superblock, ${wanted.inode}
+local g = fs:group(math.floor((number - 1) / sb.inodes_per_group))
+g.inode_table * sb.block_size + (number - g.first_inode) * sb.inode_size]],
+    why = "Every recovery by hand starts with this sum.",
   },
   closing = [[
 Deletion leaves the content and destroys the way to it. To get a file back, you need either an older copy of its

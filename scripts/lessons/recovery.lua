@@ -28,7 +28,8 @@ A freed inode keeps its type and the time of its deletion, so deleted files are 
 one to work on, and called it `victim`.]],
       code = [[
 fs:deleted():take(5):map(function(f)
-  return { inode = f.inode, type = f.type, deleted = f.deleted, path = f.path }
+  return { inode = f.inode, type = f.type,
+           deleted = f.deleted, path = f.path }
 end)
 local number = victim.inode]],
       after = [[
@@ -43,7 +44,8 @@ or "Its path was " .. victim.path .. "."}]],
       text = "Read the inode as the disk has it now.",
       code = [[
 local now = fs:inode(number)
-{ links = now.links, size = now.size, dtime = now.dtime, extents = now:extents():count() }]],
+{ links = now.links, size = now.size, dtime = now.dtime,
+  extents = now:extents():count() }]],
       after = [[
 ${now.links == 0 and now.size == 0 and "No size and no map: by itself, this inode is a dead end."
 or now.links == 0 and "It has no name any more." or "The inode has since been given to another file."}
@@ -110,7 +112,8 @@ ${offset}. (Lua counts a string's bytes from 1.)]],
       code = [[
 local copy = journal:copies(home):filter(function(c)
   local i = c:inode(number)
-  return i.generation == victim.generation and i.links > 0 and c.checksum ~= "bad"
+  return i.generation == victim.generation and i.links > 0
+    and c.checksum ~= "bad"
 end):last()
 print(copy)
 local raw = copy.raw:sub(offset + 1, offset + super.inode_size)
@@ -175,11 +178,33 @@ Those are the bytes that lie there today. Whether they are still the file's is a
 to whoever asks next. The last line is extlab's verdict on that, and lesson 6 shows how it is reached.]],
       classic = [[
 dd if=IMAGE bs=${super.block_size} skip=${old:extents():first().physical} count=${old:extents():first().length}
-(once for each run; the paper cuts out the whole stretch and lets foremost find the file)]],
+(once for each run; the paper cuts out the whole stretch for foremost)]],
       try = [[
 hash.sha256(old:content())
 out:save("recovered", data)    -- if you started with -o DIR]],
     },
+  },
+  task = {
+    title = "Take the steps alone",
+    demo = "ext4",
+    prepare = [[local tool = demo:deleted():filter { path = "/tmp/collect.sh" }:first()]],
+    text = [[
+The variable `demo` now holds another volume, `demo:ext4`, and `demo.journal` is its journal. An intruder deleted a
+script there, which had inode ${tool.inode}. Find an old copy of that inode, follow its map, and read the block.]],
+    question = "To which IP address would the script have sent the files?",
+    answer = [[tool:last_linked():read():match("%d+%.%d+%.%d+%.%d+")]],
+    hints = {
+      "`demo:inode(${tool.inode}).table_block` is the block to look for in the journal, as in step 4.",
+      "`demo.journal:copies(BLOCK)` lists its copies, and each has `:inode(${tool.inode})`. See step 6.",
+      "Take the last copy whose inode has a link. Its `:extents()` give a block, and `demo:block(N).raw` the bytes.",
+    },
+    solution = [[
+local last = demo.journal:copies(demo:inode(${tool.inode}).table_block):map(function(c)
+  return c:inode(${tool.inode})
+end):filter(function(i) return i.links > 0 end):last()
+local script = demo:block(last:extents():first().physical).raw
+script:match("%d+%.%d+%.%d+%.%d+")]],
+    why = "The steps are the same on ext4. Only the form of the map differs.",
   },
   closing = [[
 `extlab recover IMAGE -o DIR` takes these steps for every deleted file, and `--explain` prints them for each. It is

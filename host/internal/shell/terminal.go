@@ -30,6 +30,8 @@ type Terminal struct {
 	inputs     []string   // the code of "input 1" and so on
 	kept       []kept     // what .save writes
 	Gave       lua.LValue // the value of the last statement that had one
+	// IsWhole, if set, tells a line that is no Lua from the start of a longer statement.
+	IsWhole func(line string) bool
 }
 
 // ErrInterrupted is Ctrl-C.
@@ -119,7 +121,8 @@ func (t *Terminal) Read(label string) (string, error) {
 			return "", err
 		}
 		code := t.pending + line
-		if _, err := Parse("", code, 1); !vm.Incomplete(err) || t.IsCommand(code) {
+		if _, err := Parse("", code, 1); !vm.Incomplete(err) || t.IsCommand(code) ||
+			t.IsWhole != nil && t.IsWhole(code) {
 			t.remember(code)
 			return strings.TrimSpace(code), nil
 		}

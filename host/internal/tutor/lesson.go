@@ -23,7 +23,7 @@ type Lesson struct {
 	Number         int // 0 if it has no place in a course
 	Summary, Demo  string
 	intro, closing string
-	steps          []step
+	steps          []step // the last may be the task
 }
 
 // step is one screen of a lesson, in the order of its showing.
@@ -35,8 +35,9 @@ type step struct {
 	after, classic   string
 	try              string
 	question, answer string // answer is an expression
-	choices          []string
-	hint, why        string
+	choices, hints   []string
+	why, solution    string // solution is Lua that finds the answer
+	isTask           bool
 }
 
 func parseLesson(file *library.File, err error) (*Lesson, error) {
@@ -56,20 +57,26 @@ func parseLesson(file *library.File, err error) (*Lesson, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := library.FieldsOf(declared, "lesson", []string{"number", "summary", "demo", "intro", "closing", "steps"})
+	f := library.FieldsOf(declared, "lesson", []string{"number", "summary", "demo", "intro", "closing", "steps", "task"})
 	l := &Lesson{
 		File: file, Number: int(lua.LVAsNumber(f.Table.RawGetString("number"))),
 		Summary: f.Text("summary", file.Name), Demo: cmp.Or(demoOf(f), "ext4"),
 		intro: f.Text("intro", ""), closing: f.Text("closing", ""),
 	}
 	for i, item := range f.List("steps") {
-		next, err := declareStep(item)
+		next, err := declareStep(item, false)
 		if l.steps = append(l.steps, next); err != nil {
 			f.Fail("step %d: %w", i+1, err)
 		}
 	}
 	if len(l.steps) == 0 {
 		f.Fail("a lesson needs steps")
+	}
+	if declared := f.Table.RawGetString("task"); declared != lua.LNil {
+		task, err := declareStep(declared, true)
+		if l.steps = append(l.steps, task); err != nil {
+			f.Fail("the task: %w", err)
+		}
 	}
 	if f.Err != nil {
 		return nil, fmt.Errorf("%s: %w", name, f.Err)
@@ -86,14 +93,25 @@ func demoOf(f *library.Fields) string {
 	return name
 }
 
-func declareStep(declared lua.LValue) (step, error) {
-	var s step
+func (l *Lesson) heading(index int) string {
+	count := len(l.steps)
+	if l.steps[index].isTask {
+		return "Your task: " + l.steps[index].title
+	}
+	if l.steps[count-1].isTask {
+		count--
+	}
+	return fmt.Sprintf("Step %d of %d: %s", index+1, count, l.steps[index].title)
+}
+
+func declareStep(declared lua.LValue, isTask bool) (step, error) {
+	s, hint := step{isTask: isTask}, ""
 	texts := map[string]*string{
 		"title": &s.title, "prepare": &s.prepare, "needs": &s.needs, "otherwise": &s.otherwise,
 		"text": &s.text, "code": &s.code, "after": &s.after, "classic": &s.classic, "try": &s.try,
-		"question": &s.question, "answer": &s.answer, "hint": &s.hint, "why": &s.why,
+		"question": &s.question, "answer": &s.answer, "hint": &hint, "why": &s.why, "solution": &s.solution,
 	}
-	f := library.FieldsOf(declared, "a step", append(slices.Sorted(maps.Keys(texts)), "choices", "demo"))
+	f := library.FieldsOf(declared, "a step", append(slices.Sorted(maps.Keys(texts)), "choices", "demo", "hints"))
 	for key, to := range texts {
 		*to = f.Text(key, "")
 	}
@@ -101,7 +119,15 @@ func declareStep(declared lua.LValue) (step, error) {
 	for _, choice := range f.List("choices") {
 		s.choices = append(s.choices, text.Message(choice.String()))
 	}
+	if hint != "" {
+		s.hints = []string{hint}
+	}
+	for _, hint := range f.List("hints") {
+		s.hints = append(s.hints, text.Message(hint.String()))
+	}
 	switch {
+	case isTask && s.question == "":
+		f.Fail("it needs a question and an answer")
 	case s.title == "":
 		f.Fail("it needs a title")
 	case (s.question == "") != (s.answer == ""):

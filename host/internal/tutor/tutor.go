@@ -7,7 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
+	"os"
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
@@ -24,6 +24,8 @@ type Session interface {
 	TryEvidence(state *lua.LState, name string) (lua.LValue, error)
 	OpenDemo(state *lua.LState, name string) (lua.LValue, error)
 	OpenFolder(state *lua.LState, name string, source []byte) error
+	OnEvidence(path string) bool
+	Divert(to io.Writer) (former io.Writer)
 	Say(safe string) error
 	Settle() error
 }
@@ -31,21 +33,31 @@ type Session interface {
 // tutor takes a learner through a lesson, or without a prompt prints it as a handout.
 type tutor struct {
 	*shell.Terminal
-	session Session
-	image   string
-	lesson  *Lesson
-	own     bool     // the image is the learner's
-	answers []string // for the end of a handout
-	skipped int
+	session   Session
+	image     string
+	lesson    *Lesson
+	own       bool // the image is the learner's
+	screen    *screen
+	before    []func()        // for each step so far, what restores the variables that it started with
+	answers   []string        // for the end of a handout
+	skipped   map[string]bool // the steps that the image had no example for
+	forgetful bool            // the learner's place cannot be kept
 }
 
 // Teach takes a learner through a lesson on an image. Unless prompted, it prints the lesson as a handout.
 func Teach(ctx context.Context, session Session, w *shell.Workspace, l *Lesson, image string, prompted bool) error {
-	t := &tutor{Terminal: shell.NewTerminal(w), session: session, lesson: l, image: image, own: image != "demo:"+l.Demo}
+	t := &tutor{
+		Terminal: shell.NewTerminal(w), session: session, lesson: l, image: image, own: image != l.demoImage(),
+		screen: new(screen), skipped: map[string]bool{},
+	}
 	defer t.Close()
+	t.screen.out = session.Divert(t.screen)
+	defer session.Divert(t.screen.out)
 	err := t.Perform(ctx, t.openLesson)
 	if err == nil && prompted {
 		err = t.Open(ctx)
+		t.screen.terminal, _ = t.Stdout.(*os.File)
+		t.Stderr = t.screen // the prompt's own words take their turn on the page
 	}
 	if err == nil {
 		err = t.teach(ctx)
@@ -53,7 +65,7 @@ func Teach(ctx context.Context, session Session, w *shell.Workspace, l *Lesson, 
 	if errors.Is(err, io.EOF) {
 		return context.Cause(ctx)
 	}
-	return err
+	return cmp.Or(err, t.screen.flush())
 }
 
 func (t *tutor) openLesson(state *lua.LState) error {
@@ -69,29 +81,73 @@ func (t *tutor) openLesson(state *lua.LState) error {
 }
 
 func (t *tutor) teach(ctx context.Context) error {
-	if err := t.Perform(ctx, t.introduce); err != nil {
-		return err
+	index := 0
+	if t.Prompted {
+		index = t.lesson.indexOf(readProgress().Places[t.lesson.placeName(t.image)])
 	}
-	for i := range t.lesson.steps {
-		var asked *question
-		err := t.Perform(ctx, func(state *lua.LState) (err error) {
-			asked, err = t.present(state, i)
+	err := t.Perform(ctx, func(state *lua.LState) error { return t.introduce(state, index) })
+	for err == nil && index < len(t.lesson.steps) {
+		index, err = t.visit(ctx, index)
+	}
+	if err == nil {
+		t.notePlace(func(at *place) { *at = place{Ended: true, Solved: at.Solved} })
+		err = t.Perform(ctx, t.conclude)
+	}
+	if err == nil && t.Prompted {
+		_, err = t.page()
+	}
+	return err
+}
+
+// visit shows a step and waits for the learner. It returns the index of the step to show next.
+func (t *tutor) visit(ctx context.Context, index int) (next int, err error) {
+	if err := t.catchUp(ctx, index); err != nil {
+		return 0, err
+	}
+	asked, err := t.play(ctx, index)
+	if err != nil || !t.Prompted {
+		return index + 1, err
+	}
+	t.notePlace(func(at *place) { at.Step, at.Number = t.lesson.steps[index].title, index+1 })
+	return t.pause(ctx, index, asked)
+}
+
+// catchUp gives the variables the values that they have at the start of a step.
+// Steps that the learner has jumped over are run unseen.
+func (t *tutor) catchUp(ctx context.Context, index int) error {
+	if index < len(t.before) {
+		t.before[index]()
+		t.before = t.before[:index]
+	}
+	t.screen.muted = true
+	defer func() { t.screen.muted = false }()
+	for len(t.before) < index {
+		if _, err := t.play(ctx, len(t.before)); err != nil {
 			return err
-		})
-		if err != nil && (ctx.Err() != nil || !t.Prompted && !t.blamesImage(err)) {
-			return fmt.Errorf("%s.lua, step %d: %w", t.lesson.Name, i+1, err)
-		}
-		if err != nil {
-			t.Tell("\n" + t.Page.Paragraph("This step could not be finished: "+text.Message(err.Error()), ""))
-			t.passOver(t.lesson.steps[i])
-		}
-		if t.Prompted {
-			if err := t.pause(ctx, asked); err != nil {
-				return err
-			}
 		}
 	}
-	return t.Perform(ctx, t.conclude)
+	return nil
+}
+
+// play runs a step. It returns an error only if the lesson must end.
+func (t *tutor) play(ctx context.Context, index int) (asked *question, err error) {
+	t.before = append(t.before, t.Scope.Keep())
+	err = t.Perform(ctx, func(state *lua.LState) (err error) {
+		asked, err = t.present(state, index)
+		return err
+	})
+	if err != nil && (ctx.Err() != nil || !t.Prompted && !t.blamesImage(err)) {
+		where := fmt.Sprint("step ", index+1)
+		if t.lesson.steps[index].isTask {
+			where = "task"
+		}
+		return nil, fmt.Errorf("%s.lua, %s: %w", t.lesson.Name, where, err)
+	}
+	if err != nil {
+		t.Tell("\n" + t.Page.Paragraph("This step could not be finished: "+text.Message(err.Error()), ""))
+		t.passOver(t.lesson.steps[index])
+	}
+	return asked, nil
 }
 
 // blamesImage reports whether the lesson should go on after an error. Any part of a learner's
@@ -100,141 +156,32 @@ func (t *tutor) blamesImage(err error) bool {
 	return t.own && !errors.As(err, new(fault.Stopped)) && !errors.Is(err, vm.ErrMemory)
 }
 
-// passOver leaves as nil the variables that a step did not get to set, so that later steps can test them.
-func (t *tutor) passOver(s step) {
-	t.skipped++
-	for _, code := range []string{s.prepare, s.code} {
-		statements, _ := shell.Split("", code) // what does not parse sets nothing
-		for _, st := range statements {
-			t.Scope.Foresee(st.Chunk)
-		}
-	}
-}
-
-func (t *tutor) print(state *lua.LState, safe string) { fault.Halt(state, t.session.Say(safe)) }
-
-// narrate prints prose after a blank line, with the values of its ${expressions}.
-func (t *tutor) narrate(state *lua.LState, source string) {
-	if source != "" {
-		t.print(state, "\n"+t.Page.Text(t.fill(state, source)))
-	}
-}
-
-var (
-	placeholder = regexp.MustCompile(`(?s)\$\{(.*?)\}`)
-	linePrefix  = regexp.MustCompile(`^\S+:\d+: `)
-)
-
-func (t *tutor) fill(state *lua.LState, source string) string {
-	return placeholder.ReplaceAllStringFunc(source, func(match string) string {
-		value, err := t.valueOf(state, match[2:len(match)-1])
-		fault.Halt(state, err)
-		return t.Spell(state, value)
-	})
-}
-
-// valueOf runs Lua that the learner does not see.
-func (t *tutor) valueOf(state *lua.LState, code string) (lua.LValue, error) {
-	st, err := shell.Parse(t.lesson.Name, code, 1)
-	if err != nil {
-		return nil, err
-	}
-	defer func(last lua.LValue) { t.Last = last }(t.Last)
-	results, err := t.Evaluate(state, st)
-	return append(results, lua.LNil)[0], err
-}
-
-func (t *tutor) introduce(state *lua.LState) error {
+// introduce starts the lesson, or welcomes back a learner who goes on at a later step.
+func (t *tutor) introduce(state *lua.LState, index int) error {
 	title := t.lesson.Summary
 	if t.lesson.Number != 0 {
 		title = fmt.Sprintf("Lesson %d: %s", t.lesson.Number, title)
 	}
 	t.print(state, t.Page.Bold(title)+"\n"+t.Page.Dim("on "+text.Terminal(t.image))+"\n")
+	if index > 0 {
+		t.narrate(state, "Going on where you left off. `back` goes back a step, and `restart` starts afresh.")
+		return nil
+	}
 	t.narrate(state, t.lesson.intro)
 	if t.Prompted {
-		t.narrate(state, "After each step the prompt is yours: type any Lua, with Tab and `help(x)` to guide you. Enter goes on, and Ctrl-D leaves.")
+		t.narrate(state, "After each step the prompt is yours: type any Lua, with Tab and `help(x)` to guide you. "+
+			"Enter goes on, `back` goes back, and `hint` helps with a question. Ctrl-D leaves, and keeps your place.")
 	}
 	return nil
-}
-
-// present shows a step, and returns its question if it has one.
-func (t *tutor) present(state *lua.LState, index int) (*question, error) {
-	s := t.lesson.steps[index]
-	heading := fmt.Sprintf("Step %d of %d: %s", index+1, len(t.lesson.steps), s.title)
-	t.print(state, "\n"+t.Page.Bold(heading)+"\n"+t.Page.Dim(strings.Repeat("-", min(len(heading), t.Page.Width)))+"\n")
-	if ready, err := t.prepare(state, s); err != nil || !ready {
-		return nil, err
-	}
-	t.narrate(state, s.text)
-	if err := t.demonstrate(state, s.code); err != nil {
-		return nil, err
-	}
-	t.narrate(state, s.after)
-	t.aside(state, "The classic way:", s.classic)
-	t.aside(state, "Try:", s.try)
-	return t.pose(state, index)
-}
-
-func (t *tutor) aside(state *lua.LState, label, code string) {
-	if code != "" {
-		t.print(state, "\n"+t.Page.Dim(label)+"\n"+shell.Indented(t.Page.Code(t.fill(state, code))))
-	}
-}
-
-// prepare looks for the step's example, and says so if the image has none.
-func (t *tutor) prepare(state *lua.LState, s step) (ready bool, err error) {
-	if s.demo != "" {
-		fs, err := t.session.OpenDemo(state, s.demo)
-		if err != nil {
-			return false, err
-		}
-		t.Scope.Set("demo", fs)
-	}
-	found, err := t.valueOf(state, s.prepare)
-	if err == nil {
-		found, err = t.valueOf(state, cmp.Or(s.needs, "true"))
-	}
-	if err == nil && lua.LVAsBool(found) {
-		return true, nil
-	}
-	if err != nil && (!t.blamesImage(err) || state.Context().Err() != nil) {
-		return false, err
-	}
-	t.passOver(s)
-	t.narrate(state, cmp.Or(s.otherwise, "This image has nothing to show for this step."))
-	if err != nil {
-		fault.Halt(state, t.session.Settle())
-		t.Console.Warn(linePrefix.ReplaceAllString(err.Error(), ""))
-	}
-	return false, nil
-}
-
-// demonstrate runs code as if it were typed.
-func (t *tutor) demonstrate(state *lua.LState, code string) error {
-	statements, err := shell.Split(t.lesson.Name, code)
-	if len(statements) > 0 {
-		t.print(state, "\n")
-	}
-	for _, st := range statements {
-		mark := "> "
-		for line := range strings.Lines(st.Code) {
-			t.print(state, t.Page.Dim(mark)+t.Page.Code(strings.TrimSuffix(line, "\n"))+"\n")
-			mark = "  "
-		}
-		if err := t.Run(state, st); err != nil {
-			return err
-		}
-	}
-	return err
 }
 
 func (t *tutor) conclude(state *lua.LState) error {
 	t.print(state, "\n"+t.Page.Bold("The end")+"\n"+t.Page.Dim("-------")+"\n")
 	t.narrate(state, t.lesson.closing)
-	if t.skipped > 0 && t.own {
+	if len(t.skipped) > 0 && t.own {
 		t.print(state, "\n"+t.Page.Paragraph(fmt.Sprintf(
 			"Your image had nothing to show for %s. Without it, `extlab learn %s` shows every step on a demo.",
-			text.Count(int64(t.skipped), "step"), text.Terminal(cmp.Or(t.lesson.Origin, t.lesson.Name))), ""))
+			text.Count(int64(len(t.skipped)), "step"), text.Terminal(cmp.Or(t.lesson.Origin, t.lesson.Name))), ""))
 	}
 	if t.answers != nil {
 		t.print(state, "\n"+t.Page.Bold("Answers")+"\n"+strings.Join(t.answers, ""))
