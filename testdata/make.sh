@@ -3,7 +3,7 @@
 #
 #     testdata/make.sh [NAME...]      every story if none is named
 #
-# Needs root, loop devices, e2fsprogs, attr, acl, zip, zstd and python3.
+# Needs root, loop devices, e2fsprogs, attr, acl, zip, zstd, python3, rsync and logrotate.
 set -euo pipefail
 export LC_ALL=C TZ=UTC
 umask 022

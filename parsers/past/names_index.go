@@ -39,11 +39,6 @@ func (loggedDirectories) addNames(n *nameIndex) {
 	}
 }
 
-// fastCommitNames are the links and unlinks that fast commits record.
-type fastCommitNames struct{}
-
-func (fastCommitNames) addNames(n *nameIndex) { n.v.fastRecords(n.applyFast) }
-
 func (v *Volume) nameIndex() *nameIndex {
 	if v.names != nil {
 		return v.names
@@ -138,47 +133,6 @@ func (n *nameIndex) stoodBefore(link *Link, others []*Link) bool {
 		return false
 	}
 	return after.Ctime().Equal(before.Ctime()) || after.Ctime().Equal(after.Mtime())
-}
-
-// applyFast moves a link's start or end from the full commit to the fast commit that first recorded it.
-func (n *nameIndex) applyFast(m Moment, record ext.FastRecord) {
-	dir := n.v.FileAt(record.Parent, m)
-	if record.Name == nil || dir == nil {
-		return
-	}
-	n.readDirectory(dir)
-	commit := m | fullCommit
-	var standing, coming *Link
-	for _, link := range n.links[record.Inode] {
-		switch {
-		case link.Parent != dir || link.Name != string(record.Name) || link.Leftover:
-		case link.From <= m && m < link.To:
-			standing = link
-		case link.From == commit:
-			coming = link
-		}
-	}
-	// Without a full commit to say otherwise, a new link stands for good.
-	to := Latest
-	if n.v.timeline().commit(m.order()) != nil {
-		to = commit
-	}
-	link := &Link{Parent: dir, Name: string(record.Name), From: m, To: to, Inode: record.Inode}
-	switch {
-	case record.Tag == ext.FastUnlink && standing == nil:
-		link.From, link.To = Moment(m.order()*momentsPerTransaction), m
-		n.add(link)
-	case record.Tag == ext.FastUnlink:
-		if standing.To > to { // the full commit has the name again
-			link.From, link.To = commit, standing.To
-			n.add(link)
-		}
-		standing.To = m
-	case coming != nil:
-		coming.From, coming.startUnknown = m, false
-	case standing == nil:
-		n.add(link)
-	}
 }
 
 // walk reads every directory that is left: those of the tree, and deleted ones.
