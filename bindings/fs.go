@@ -75,6 +75,8 @@ func defineFS() {
 		return c.Time(f.Time(f.moment()))
 	})
 	k.field("needs_replay", "boolean", "Whether the journal holds changes that are not on the disk yet.", func(_ call, f *fileSystem) lua.LValue { return lua.LBool(f.NeedsReplay()) })
+	k.field("replayed", "boolean", "Whether it shows those changes. Under `--no-replay` it does not.",
+		func(_ call, f *fileSystem) lua.LValue { return lua.LBool(f.NeedsReplay() && f.view().FS != f.Disk) })
 	k.field("superblock", "superblock", "The geometry, features and counts.", func(c call, f *fileSystem) lua.LValue {
 		return superblockClass.wrap(c, f.view().StoredSuperblock())
 	})

@@ -86,9 +86,14 @@ local function show_deleted(path)
     fail(shown .. ": no such file, now or in the journal; `extlab ls -r --all` lists what there is")
   elseif fs.sequence then
     fail(("%s was not there at that moment; `extlab history` says when it was"):format(shown))
+  elseif inspect.awaits_replay(fs, files, path) then
+    warn(("%s is not there yet: it comes with the replay of the journal, which has this state of it"):format(shown))
+    return show(file:last_linked() or file:versions():last(), file.live and "live" or "deleted", file)
   elseif file.live then
     warn(("%s is no longer there; that file is now %s"):format(shown, text.escape(file.path)))
-    return show(fs:inode(file.inode), "live")
+    -- Without replay, the disk's inode may still be another file's.
+    local inode = fs:inode(file.inode)
+    return show(inode.generation == file.generation and inode or file:last_linked(), "live")
   end
   local linked, last = file:last_linked(), file:versions():last()
   if linked then

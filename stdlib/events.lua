@@ -36,12 +36,12 @@ end
 local function name_events(found, change, before, after)
   local gained, lost, when = change.gained, change.lost, after.ctime
   for index = 1, math.max(#gained, #lost) do
-    local event = add(found, gained[index] and (lost[index] and "rename" or "link") or "unlink", nil, nil, nil, when)
-    event.path, event.old_path = gained[index] or lost[index], gained[index] and lost[index]
-    if event.event == "rename" then
-      event.field, event.from, event.to = "path", event.old_path, event.path
-    elseif before.links == after.links and event.event == "link" then
-      event.event = "rename" -- from a folder of which the journal has no earlier copy
+    local new, old = gained[index], lost[index]
+    if new and old then
+      local event = add(found, "rename", "path", old, new, when)
+      event.path, event.old_path = new, old
+    elseif old or before.links ~= after.links then -- otherwise see unseen_rename
+      add(found, new and "link" or "unlink", nil, nil, nil, when).path = new or old
     end
   end
   -- The count changed, yet the name is not known.
@@ -52,6 +52,30 @@ local function name_events(found, change, before, after)
   end
 end
 
+-- Whether a write gave the file its mtime, rather than a program that set it. A write takes the time from the
+-- clock, and so does ctime, which no program can set.
+local function stamped_by_write(before, after)
+  return after.mtime == after.ctime or before.ctime <= after.mtime and after.mtime <= after.ctime
+end
+
+-- The most that a commit follows the acts that it logs, in seconds, where it records no time of its own.
+local COMMIT_DELAY = 600
+
+-- The same for a read and the atime. A read leaves ctime as it is, so the commit bounds it instead.
+local function stamped_by_read(change, before, after)
+  local latest = change.time and change.time + 1 or after.ctime + COMMIT_DELAY
+  return after.ctime == before.ctime or before.ctime <= after.atime and after.atime <= latest
+end
+
+-- Under delayed allocation a file gets its size long after the write, and by then tar may have set its mtime.
+local function time_of_write(before, after)
+  local within_its_life = after.crtime and after.crtime <= after.mtime and after.mtime <= after.ctime
+  if stamped_by_write(before, after) or after.mtime == before.mtime and within_its_life then
+    return after.mtime
+  end
+  return after.ctime
+end
+
 local function content_events(found, before, after)
   local was, is = before.mtime, after.mtime
   if after.type == "directory" then
@@ -59,9 +83,11 @@ local function content_events(found, before, after)
   elseif after.size < before.size then
     add(found, "truncate", "size", before.size, after.size, after.ctime)
   elseif after.size > before.size then
-    add(found, "write", "size", before.size, after.size, is < was and after.ctime or is)
-  elseif is > was then
+    add(found, "write", "size", before.size, after.size, time_of_write(before, after))
+  elseif is ~= was and stamped_by_write(before, after) and after.ctime >= before.ctime then
     add(found, "write", "mtime", was, is, is)
+  elseif is > was then
+    add(found, "change", "mtime", was, is, after.ctime)
   end
 end
 
@@ -91,17 +117,30 @@ local function fresh_copy(change, before, after)
   return size > before.size or after.type ~= "file"
 end
 
+-- A time that lay ahead comes back to the present at the next write or read. That is no backdating.
+local function set_back(change, before, after, field)
+  local was, is = before[field], after[field]
+  if not (was and is and is < was) then
+    return false
+  elseif after.ctime < before.ctime then
+    return true
+  end
+  return not (field == "mtime" and stamped_by_write(before, after)
+    or field == "atime" and stamped_by_read(change, before, after))
+end
+
+local TIMES = { "mtime", "atime", "ctime", "crtime" }
+
 local function time_events(found, change, before, after)
-  for _, field in ipairs { "mtime", "atime", "ctime", "crtime" } do
-    local was, is = before[field], after[field]
-    if was and is and is < was then
+  for _, field in ipairs(TIMES) do
+    if set_back(change, before, after, field) then
       if not fresh_copy(change, before, after) then
-        add(found, "backdate", field, was, is, after.ctime)
+        add(found, "backdate", field, before[field], after[field], after.ctime)
       end
       return
     end
   end
-  if after.atime > before.atime then
+  if after.atime ~= before.atime and stamped_by_read(change, before, after) then
     add(found, "access", "atime", before.atime, after.atime, after.atime)
   end
 end
@@ -136,12 +175,21 @@ local function permission_events(found, before, after)
   end
 end
 
+-- A name comes into sight without a further link. If nothing else accounts for the new ctime, the file came from a
+-- folder of which the journal has no earlier copy. Fast commits leave out some creations, and so some first names.
+local function unseen_rename(change, before, after)
+  return change.gained[1] and before.ctime ~= after.ctime and before.mtime == after.mtime
+    and before.source ~= "fast_commit"
+end
+
 local function differences(found, change, before, after)
   name_events(found, change, before, after)
   content_events(found, before, after)
   time_events(found, change, before, after)
   permission_events(found, before, after)
-  if #found == 0 and before.ctime ~= after.ctime and after.ctime ~= after.mtime then
+  if #found == 0 and unseen_rename(change, before, after) then
+    add(found, "rename", nil, nil, nil, after.ctime).path = change.gained[1]
+  elseif #found == 0 and before.ctime ~= after.ctime and after.ctime ~= after.mtime then
     add(found, "change", "ctime", before.ctime, after.ctime, after.ctime)
   end
 end

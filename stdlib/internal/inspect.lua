@@ -1,4 +1,6 @@
 --- What the commands that inspect a volume share.
+local text = require("text")
+
 local inspect = {}
 
 --- The argument of `columns` for a listing of journal blocks.
@@ -74,6 +76,33 @@ function inspect.no_journal(volume)
   end
   return ("this %s file system has no journal; `extlab ls -r --deleted` shows what the disk itself still holds"):format(
     volume.type)
+end
+
+--- Whether a path that is not on the disk is in the transactions that await replay, as under --no-replay.
+---@param volume fs
+---@param files file[] those that have had the path
+---@param path string
+---@return boolean
+function inspect.awaits_replay(volume, files, path)
+  if not volume.needs_replay or volume.replayed then
+    return false
+  end
+  path = ("/" .. text.unescape(path)):gsub("//+", "/"):gsub("(.)/$", "%1")
+  for _, file in ipairs(files) do
+    if file.live and file.path == path then
+      return true
+    end
+  end
+  for change in volume:changes(files) do
+    local transaction = change.sequence and volume.journal:transaction(change.sequence)
+    local pending = change.sequence and (not transaction or transaction.state == "live")
+    for _, gained in ipairs(pending and change.gained or {}) do
+      if gained == path then
+        return true
+      end
+    end
+  end
+  return false
 end
 
 return inspect

@@ -1,0 +1,70 @@
+package main
+
+import (
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"extlab/internal/fixture"
+)
+
+func TestNoEventIsDatedBeforeItsFilesBirth(t *testing.T) {
+	type datedEvent struct {
+		Event, Path       string
+		Inode, Generation uint32
+		InodeTime         time.Time `json:"inode_time"`
+	}
+	births, lateWrites := map[[2]uint32]time.Time{}, 0
+	for _, e := range recordsOf[datedEvent](t, on(t, "programs", "history")...) {
+		file := [2]uint32{e.Inode, e.Generation}
+		if e.Event == "create" {
+			births[file] = e.InodeTime
+		}
+		if !e.InodeTime.IsZero() && e.InodeTime.Before(births[file]) {
+			t.Errorf("%+v is before the birth at %v", e, births[file])
+		}
+		if e.Event == "write" && strings.HasPrefix(e.Path, "/unpacked/") {
+			lateWrites++
+		}
+	}
+	if lateWrites == 0 {
+		t.Error("none of tar's files got its size after its times")
+	}
+}
+
+// The story's last two acts are a write to a file whose mtime lay ahead, and a touch that moves an mtime forward.
+func TestASetTimeIsNoWriteAndAWriteNoBackdating(t *testing.T) {
+	want, got := fixture.Ledger(t, "programs").Events, eventsOf(t, on(t, "programs", "history")...)
+	if want, got = want[len(want)-2:], got[len(got)-2:]; !slices.Equal(got, want) {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
+func TestFastCommitsGiveNoFileAnothersName(t *testing.T) {
+	want := fixture.Ledger(t, "fast-reuse").Events
+	got := slices.DeleteFunc(eventsOf(t, on(t, "fast-reuse", "history")...), func(e fixture.Event) bool {
+		return e.Inode != want[0].Inode
+	})
+	// Before the story's events comes the creation of the inode's first file.
+	if !slices.Equal(got[1:], want) || want[0].Inode != want[1].Inode {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
+func TestStatWithoutReplayKnowsWhatIsNotThereYet(t *testing.T) {
+	for _, c := range [][3]string{
+		{"power-cut", "live", "/late/arrival.txt"},
+		{"power-cut", "deleted", "/late/brief.txt"},
+		{"fast-commit", "live", "/spool/new-name.txt"},
+		{"fast-reuse", "live", "/new.txt"},
+	} {
+		command := append(on(t, c[0], "stat"), c[2], "--no-replay")
+		mustContain(t, mustRun(t, command...).stderr, c[2]+" is not there yet")
+		if got := recordsOf[historyEvent](t, command...)[0]; got.Generation != ledgerFile(t, c[0], c[1], c[2]).Generation {
+			t.Errorf("%s is shown as another file: %+v", c[2], got)
+		}
+	}
+	mustContain(t, mustRun(t, append(on(t, "fast-commit", "stat"), "/spool/renamed.txt")...).stderr, "is no longer there")
+	mustContain(t, mustRun(t, append(on(t, "power-cut", "stat"), "/late/brief.txt")...).stderr, "is deleted")
+}
