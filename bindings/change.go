@@ -44,6 +44,12 @@ func defineChange() {
 	k.field("path_certain", "boolean", pathCertainDoc, func(_ call, x *change) lua.LValue { return lua.LBool(x.path().Certain) })
 	k.field("began", "boolean", "Whether it created the file.", func(_ call, x *change) lua.LValue { return lua.LBool(x.Began()) })
 	k.field("ended", "boolean", "Whether it took the file's last name.", func(_ call, x *change) lua.LValue { return lua.LBool(x.Ended()) })
+	k.field("shredded", "boolean",
+		"Whether it began the steps with which `shred -u` ends a file: emptying it, and renaming it to runs of zeros.",
+		func(_ call, x *change) lua.LValue {
+			began, shredded := x.File.Shredded()
+			return lua.LBool(shredded && began == x.Moment)
+		})
 	k.field("before", "inode", "The inode before; nil if this is the first sight of it.", func(c call, x *change) lua.LValue { return x.mount.wrapVersion(c, x.Before()) })
 	k.field("after", "inode", "The inode after; nil if it went straight to another file.", func(c call, x *change) lua.LValue { return x.mount.wrapVersion(c, x.After()) })
 	k.field("gained", "list", "The paths that the file got.", func(c call, x *change) lua.LValue { return pathList(c, x.Gained()) })

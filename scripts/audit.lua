@@ -1,8 +1,9 @@
 local args = recipe {
   summary = "Look for hidden data, bad checksums and signs of tampering",
   description = [[
-A finding is something that neither Linux nor mke2fs would leave. It calls for a look, and
-proves nothing by itself. IMAGE may also be a journal alone. Findings do not change the exit status.]],
+A finding is something that everyday use does not leave: hidden bytes, a bad checksum, a time
+set back, a shredded file, an emptied log or a new setuid file. It calls for a look, and proves
+nothing by itself. IMAGE may also be a journal alone. Findings do not change the exit status.]],
   example = [[
 extlab audit demo:ext4
 extlab audit demo:ext4 --all --format jsonl]],
@@ -12,8 +13,9 @@ extlab audit demo:ext4 --all --format jsonl]],
   },
 }
 
-local events = require("events")
 local innocent = require("internal.innocent")
+local innocent_acts = require("internal.innocent_acts")
+local tampering = require("internal.tampering")
 local text = require("text")
 
 local volume = image:volume().type ~= "journal" and fs or nil
@@ -150,33 +152,14 @@ local function commit_times()
   end
 end
 
--- A quick test that spares nearly all changes the search for their events.
-local function went_back(change)
-  local before = not change.began and not change.ended and change.before
-  local after = before and change.after
-  for _, field in ipairs(after and { "mtime", "atime", "ctime", "crtime" } or {}) do
-    if before[field] and after[field] and after[field] < before[field] then
-      return true
-    end
-  end
-  return false
-end
-
--- An mtime before the file's creation is no sign by itself: cp -p and tar make those. The journal must show the step.
-local function backdating()
-  local super = volume.superblock
-  for change in volume:changes() do
-    for _, event in ipairs(went_back(change) and events.of(change) or {}) do
-      if event.event == "backdate" then
-        local inode = change.after
-        add({
-          finding = "backdate", place = "inode", block = inode.table_block, journal_block = inode.journal_block,
-          offset = inode.table_block * super.block_size + inode.table_offset, length = super.inode_size,
-          reason = ("%s went back from %s to %s"):format(event.field, event.from.short, event.to.short),
-        }, innocent.of_backdate(change, volume), event, change)
-      end
-    end
-  end
+local function suspect_changes()
+  local super, explain = volume.superblock, innocent_acts.of(volume)
+  tampering.each(volume, function(record, change)
+    local inode = change.after or change.before
+    record.place, record.block, record.journal_block = "inode", inode.table_block, inode.journal_block
+    record.offset, record.length = inode.table_block * super.block_size + inode.table_offset, super.inode_size
+    add(record, explain(record, change), change)
+  end)
 end
 
 -- One walk of the tree names all the files, where a search for each would be a walk apiece.
@@ -217,7 +200,7 @@ if journal then
   commit_times()
 end
 if volume and journal then
-  backdating()
+  suspect_changes()
 end
 name_files()
 
@@ -244,5 +227,5 @@ end
 if not volume then
   note("Only the journal was audited; give its file system as IMAGE, and this with --journal, for the rest.")
 elseif not journal then
-  note("Without a journal, backdating and changes of the clock cannot be seen.")
+  note("Without a journal, what was done to files and to the clock cannot be seen.")
 end

@@ -166,7 +166,7 @@ func reportTellsTheStory(t *testing.T, b *browser) {
 	}
 	p.click("#file tr:has(.badge.blue) button")
 	p.shows("#transaction", fmt.Sprint("Transaction ", file.Sequence), "descriptor", "commit")
-	p.click("#findings button")
+	p.click("#findings tbody tr:nth-child(2) button") // a setuid file comes before it
 	p.shows("#dialog[open]", "/etc/cron.d/sysupdate", "2019-03-14")
 }
 

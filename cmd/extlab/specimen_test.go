@@ -86,8 +86,10 @@ func (s *specimen) resealLogged(at, length, field int, seed uint32) {
 	binary.BigEndian.PutUint32(s.data[at+field:], rawCRC(seed, s.data[at:at+length]))
 }
 
+// audit leaves out the misdeeds of the story itself, such as the making of a setuid file.
 func (s *specimen) audit(flags ...string) []auditFinding {
-	return recordsOf[auditFinding](s.t, append([]string{"audit", tempFile(s.t, "tampered.img", s.data)}, flags...)...)
+	found := recordsOf[auditFinding](s.t, append([]string{"audit", tempFile(s.t, "tampered.img", s.data)}, flags...)...)
+	return slices.DeleteFunc(found, auditFinding.isMisdeed)
 }
 
 func (s *specimen) only(flags ...string) auditFinding {

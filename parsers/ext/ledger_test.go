@@ -237,7 +237,8 @@ func TestAMapIsRebuiltFromItsBlocksAlone(t *testing.T) {
 	read := func(block uint64, _ func([]byte) checksum.Status) ([]byte, error) { return bare.Block(block) }
 	files := liveFiles(t, "ext4")
 	want := files[slices.IndexFunc(files, func(f fixture.File) bool { return f.Inode == found.Number })]
-	if got := hashOf(ext.NewContent(bare.Source(), 1024, inode.MapOver(leaves, read), want.Size, nil)); got != want.SHA256 {
+	rebuilt := ext.NewContent(bare.Source(), 1024, inode.MapOver(leaves, read), want.Size, nil)
+	if got := hashOf(rebuilt); got != want.SHA256 {
 		t.Errorf("the leaves %v give %s", leaves, got)
 	}
 }

@@ -133,6 +133,9 @@ func (v *Volume) ruined(track *inodeTrack, stored ext.Record) bool {
 	if track.record == nil || track.record.Links() == 0 || bytes.Equal(track.record, stored) {
 		return false
 	}
+	if stored.Type() == ext.UnknownType && v.super().Internal(track.number) {
+		return false // tune2fs clears the inode of a feature that it turns off
+	}
 	if stored.Type() == ext.UnknownType || stored.Garbled() {
 		return !v.Gap(track.seen, Stored) || stored.Garbled() // Linux may blank a table block, but logs that
 	}

@@ -1,4 +1,4 @@
---- The innocent explanations for bytes in unused space and for failed checksums: what Linux and mke2fs leave behind.
+--- The innocent explanations for bytes in unused space and for failed checksums: what Linux and e2fsprogs leave behind.
 local innocent = {}
 
 -- Linux wrote the journal's own blocks from uncleared memory until April 2004 (CVE-2004-0177).
@@ -55,6 +55,24 @@ local function left_over(area, older)
   end
 end
 
+-- Where the checksums lie, and an inode's creation time with the fractions of its other times.
+local SUPERBLOCK_CHECKSUM, INODE_CHECKSUM, EXTRA_TIMES = { 0x3FC, 0x400 }, { 0x7C, 0x7E }, { 0x7C, 0x9C }
+-- The reserved inodes of features that can be turned off: the two quota files, room for growth, and the journal.
+local OF_A_FEATURE = { [3] = true, [4] = true, [7] = true, [8] = true }
+
+local function left_by_tune2fs(area, volume)
+  local of_inode = area.place == "reserved inode"
+  local at = area.offset - (of_inode and area.start or area.start - area.start % 1024)
+  local function within(range)
+    return at >= range[1] and at + area.length <= range[2]
+  end
+  if volume and not volume.superblock.checksum and within(of_inode and INODE_CHECKSUM or SUPERBLOCK_CHECKSUM) then
+    return "tune2fs leaves this checksum when it turns checksums off"
+  elseif of_inode and OF_A_FEATURE[area.inode] and within(EXTRA_TIMES) then
+    return "tune2fs leaves the creation time in the inode of a feature that it turns off"
+  end
+end
+
 --- Makes a judge of unused areas. It gives the innocent explanation of one, or nil.
 ---@param volume fs? nil for a journal that was opened alone
 ---@param log journal?
@@ -63,7 +81,10 @@ function innocent.of_unused(volume, log)
   local older
   return function(area)
     local place = area.place
-    if place == "boot sector" then
+    local tuned = (place == "reserved inode" or place == "superblock padding") and left_by_tune2fs(area, volume)
+    if tuned then
+      return tuned
+    elseif place == "boot sector" then
       return boot_sector(area)
     elseif place == "file slack" then
       return file_slack(area, volume)
@@ -118,19 +139,6 @@ function innocent.of_checksum(volume, log)
     elseif area.place:find("bitmap") and not log and not volume.superblock.clean then
       return "the volume was not unmounted, and no journal brings the bitmap and its descriptor together"
     end
-  end
-end
-
---- The innocent explanation of a time that went backwards in a change, or nil.
----@param change change
----@param volume fs
----@return string?
-function innocent.of_backdate(change, volume)
-  local before, after = change.before, change.after
-  -- Setting a time moves ctime forward.
-  if volume.needs_replay and before and after and after.ctime < before.ctime
-    and (before.source == "disk" or after.source == "disk") then
-    return "ctime went back too, and after a crash the disk may be older or newer than the journal's copy"
   end
 end
 

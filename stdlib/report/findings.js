@@ -22,7 +22,7 @@ function findingCells(row) {
 }
 
 function showFindings() {
-  const summary = findings.count ? "Each is something that neither Linux nor mke2fs would leave. It calls for a look, and proves nothing by itself."
+  const summary = findings.count ? "Each is something that everyday use does not leave. It calls for a look, and proves nothing by itself."
     : "The audit found no hidden data, bad checksum or sign of tampering.";
   put(byId("audit-summary"), summary);
   put(byId("findings"), findings.count > 0 && longTable(["Finding", "What", "Where", "When"], rowsOf(findings), findingCells),
