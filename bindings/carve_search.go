@@ -110,5 +110,6 @@ func (c call) carveLead(lead *carve.Lead) lua.LValue {
 		return lua.LNil
 	}
 	return c.table(pair{"content", contentClass.wrap(c, file.Content)}, pair{"extension", word(file.Extension)},
-		pair{"checked", word(file.Checked)}, pair{"layout", word(file.Layout)}, pair{"allocated", lua.LBool(file.Allocated)})
+		pair{"checked", word(file.Checked)}, pair{"layout", word(file.Layout)}, pair{"allocated", lua.LBool(file.Allocated)},
+		pair{"doubt", word(file.Doubt)})
 }

@@ -58,7 +58,30 @@ function carving.judge(file)
     return judged, found .. "; " .. reason
   end
   return judged, found .. (file.checked and "; checked: " .. file.checked or "")
+    .. (file.doubt and "; " .. file.doubt or "")
     .. (file.allocated and "; its first block is in use, so it may be a live file" or ""), confidence
+end
+
+local GIT_FOLDER = "/git-objects"
+local EXTRA_KEYS = { "block", "offset", "format", "extension", "layout" }
+
+local function report(run, file, folder)
+  local content = file.content
+  local record = { type = "file", source = "format", size = content.size, damaged = content.damaged }
+  record.extension, record.layout = file.extension, file.layout
+  record.verdict, record.reason, record.confidence = carving.judge(file)
+  run:keep(record, ("%s/block-%d.%s"):format(folder, file.lead.block, file.extension), content)
+  emit(record, file.lead)
+end
+
+-- A repository has thousands of loose objects. They are kept like any file, but would bury the rest of a table.
+local function report_unlisted(run, objects)
+  recovery.new { shown = {}, extra = EXTRA_KEYS }
+  for _, file in ipairs(objects) do
+    report(run, file, GIT_FOLDER)
+  end
+  note(("The table leaves out %s; --file-format git-object lists them."):format(
+    text.count(#objects, "loose git object")))
 end
 
 --- Carves a volume, writes what it finds if there is an output folder, and emits a record for each file.
@@ -69,17 +92,21 @@ end
 function carving.run(volume, options)
   local search = volume:search(options)
   local run = recovery.new {
-    shown = { "verdict", "block", "size", "format", "layout", out and "output" or nil },
-    extra = { "block", "offset", "format", "extension", "layout" },
+    shown = { "verdict", "block", "size", "format", "layout", out and "output" or nil }, extra = EXTRA_KEYS,
   }
   local files, failed = carving.files(search, options.formats)
+  local unlisted = {}
   for file in files do
-    local content = file.content
-    local record = { type = "file", source = "format", size = content.size, damaged = content.damaged }
-    record.extension, record.layout = file.extension, file.layout
-    record.verdict, record.reason, record.confidence = carving.judge(file)
-    run:keep(record, ("/block-%d.%s"):format(file.lead.block, file.extension), content)
-    emit(record, file.lead)
+    if file.lead.format ~= "git-object" then
+      report(run, file, "")
+    elseif options.formats or settings.format ~= "table" then
+      report(run, file, GIT_FOLDER)
+    else
+      unlisted[#unlisted + 1] = file
+    end
+  end
+  if #unlisted > 0 then
+    report_unlisted(run, unlisted)
   end
   note(("Searched %s, in blocks of %d bytes."):format(text.bytes(search.size), search.block_size))
   if failed() > 0 then

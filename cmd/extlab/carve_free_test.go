@@ -174,7 +174,7 @@ func TestTheDocumentedFormatRecipeCarves(t *testing.T) {
 
 func TestCarversRefuseWhatMakesNoSense(t *testing.T) {
 	for _, line := range []string{
-		"free --blocks 9-3", "free --blocks x", "free --block-size 3000", "free --inode 0", "free --inode 2 --blocks 1-2", "free --file-format bmp",
+		"free --blocks 9-3", "free --blocks x", "free --block-size 3000", "free --inode 0", "free --inode 2 --blocks 1-2", "free --file-format xyz",
 		"inodes --block-size 0", "inodes --inode-size 300", "inodes --blocks-per-group -1", "inodes --mode rwx", "inodes --content-only --path x",
 	} {
 		words := strings.Fields(line)
@@ -182,7 +182,7 @@ func TestCarversRefuseWhatMakesNoSense(t *testing.T) {
 	}
 	for code, phrase := range map[string]string{
 		`image:volume():search { format = {} }`:                                               `no option "format"`,
-		`image:volume():search { formats = { "bmp" } }`:                                       `no built-in format "bmp"`,
+		`image:volume():search { formats = { "xyz" } }`:                                       `no built-in format "xyz"`,
 		`image:volume():search { formats = { { name = "x", magic = "ab", offset = 1023 } } }`: "first 1024 bytes",
 		`image:volume():survey { block_size = 1000 }`:                                         "power of two",
 	} {

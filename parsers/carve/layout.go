@@ -12,6 +12,9 @@ import (
 // maxPieces bounds the extents of a guess.
 const maxPieces = 1 << 16
 
+// contiguous is the kind of layout whose blocks follow one another.
+const contiguous = "contiguous"
+
 // layout is a guess at where the blocks after a file's first lie. It runs on past the file's end.
 type layout struct {
 	*ext.Map
@@ -53,7 +56,26 @@ func (l layout) extents(size int64) (extents []ext.Extent) {
 
 func (l layout) ranges(size int64) []sweep.Range { return rangesOf(l.extents(size), l.blockSize) }
 
-// layouts yields the ways in which a file that starts at a byte may lie, the best founded first.
+// head returns a copy of its first blocks.
+func (l layout) head(kind string, blocks uint64) layout {
+	return layout{&ext.Map{Extents: l.extents(int64(blocks) * l.blockSize)}, kind, l.blockSize}
+}
+
+// shared returns for how many bytes two layouts agree.
+func (l layout) shared(other layout) (size int64) {
+	for i := 0; l.blockSize == other.blockSize && i < min(len(l.Extents), len(other.Extents)); i++ {
+		a, b := l.Extents[i], other.Extents[i]
+		if a.Physical != b.Physical {
+			break
+		}
+		if size += int64(min(a.Length, b.Length)) * l.blockSize; a.Length != b.Length {
+			break
+		}
+	}
+	return size
+}
+
+// layouts yields the ways in which a file that starts at a byte may lie if nothing stood in its way, the best founded first.
 func (s *Search) layouts(volume io.ReaderAt, start int64) iter.Seq[layout] {
 	return func(yield func(layout) bool) {
 		chains := s.chains(volume, start)
@@ -63,7 +85,7 @@ func (s *Search) layouts(volume io.ReaderAt, start int64) iter.Seq[layout] {
 			}
 		}
 		size := int64(s.BlockSize)
-		straight := newLayout("contiguous", size)
+		straight := newLayout(contiguous, size)
 		if straight.add(uint64(start/size), uint64(s.device.Size/size)); !yield(straight) {
 			return
 		}
@@ -72,20 +94,7 @@ func (s *Search) layouts(volume io.ReaderAt, start int64) iter.Seq[layout] {
 				return
 			}
 		}
-		if rest := s.free.From(start); len(rest) > 1 && rest[0].Start <= start {
-			yield(aroundGaps(rest, start, size))
-		}
 	}
-}
-
-// aroundGaps supposes that what is in use now was in use then, so that the file was laid around it.
-func aroundGaps(free sweep.Ranges, start, blockSize int64) layout {
-	const maxGaps = 256
-	guess := newLayout("gaps", blockSize)
-	for _, r := range free[:min(len(free), maxGaps)] {
-		guess.add(uint64((max(r.Start, start)+blockSize-1)/blockSize), uint64(r.End/blockSize))
-	}
-	return guess
 }
 
 // chain lays out a file of ext2 or ext3, whose indirect blocks lie among its data.

@@ -3,8 +3,6 @@ package carve
 import (
 	"errors"
 	"io"
-	"iter"
-	"slices"
 
 	"extlab/parsers/carve/internal/filetype"
 	"extlab/parsers/carve/internal/sweep"
@@ -29,16 +27,10 @@ type Lead struct {
 	Block  uint64
 	Offset int64
 
-	search  *Search
-	format  *filetype.Format // nil for a Signature
-	fit     *fit
-	checked bool
-}
-
-// fit is a layout in which a whole file was found.
-type fit struct {
-	layout
-	filetype.Found
+	search   *Search
+	format   *filetype.Format // nil for a Signature
+	trial    *trial           // nil until the layouts near it were tried
+	finished bool             // those far from it were tried too
 }
 
 // File is a carved file.
@@ -51,6 +43,10 @@ type File struct {
 	Layout string
 	// Allocated says that its first block is in use, so it may be a live file.
 	Allocated bool
+	// Guessed says that nothing marks its end and that it stops where a block does, so it may have gone on elsewhere.
+	Guessed bool
+	// Doubt says, for a person, what its check could not rule out. It is empty if there is nothing to add.
+	Doubt string
 }
 
 // metered is a reader that fails after so many bytes.
@@ -70,93 +66,83 @@ func (m *metered) ReadAt(p []byte, offset int64) (int, error) {
 	return m.ReaderAt.ReadAt(p, offset)
 }
 
-// strict is a layout's bytes. What cannot be read is zeros, but a check that is called off gets no more.
-type strict struct {
-	*ext.Content
-	failure error
-}
-
-func (s *strict) ReadAt(p []byte, offset int64) (int, error) {
-	s.failure = nil
-	n, err := s.Content.ReadAt(p, offset)
-	if errors.Is(s.failure, errBudget) || errors.Is(s.failure, sweep.ErrStopped) {
-		return 0, s.failure
-	}
-	return n, err
-}
-
-// check tries each layout against the format's own structure.
-func (l *Lead) check(volume io.ReaderAt, layouts iter.Seq[layout]) *fit {
-	return l.firstFit(layouts, func(guess layout) (filetype.Found, bool) {
-		r := &strict{}
-		r.Content = ext.NewContent(volume, int(guess.blockSize), guess.Map, guess.size(), func(_ int64, _ int, err error) { r.failure = err })
-		return l.format.Measure(r, guess.size())
-	})
-}
-
-// firstFit returns the first layout that holds a whole file in free blocks, or else the first that holds one at all.
-func (l *Lead) firstFit(layouts iter.Seq[layout], measure func(layout) (filetype.Found, bool)) (best *fit) {
-	free := l.search.free
-	for guess := range layouts {
-		found, ok := measure(guess)
-		if !ok {
-			continue
-		}
-		overlaps := slices.ContainsFunc(guess.ranges(found.Size), func(r sweep.Range) bool { return len(free.Gaps(r)) > 0 })
-		if !overlaps || !free.Holds(l.Offset) {
-			return &fit{guess, found}
-		}
-		if best == nil {
-			best = &fit{guess, found}
-		}
-	}
-	return best
-}
-
-func (l *Lead) allLayouts(volume io.ReaderAt) iter.Seq[layout] {
-	return func(yield func(layout) bool) {
-		for guess := range l.search.layouts(volume, l.Offset) {
-			if !yield(guess) {
-				return
-			}
-		}
-		l.search.farLayouts(volume, l.Offset)(yield)
-	}
-}
-
 // BuiltIn reports whether Carve knows the lead's format.
 func (l *Lead) BuiltIn() bool { return l.format != nil }
 
 // Carve returns the file that starts here, or nil if no whole one does.
 func (l *Lead) Carve() *File {
-	s := l.search
-	if l.fit == nil && l.format != nil {
-		allowed := max(wasteFloor+wasteFactor*s.device.Size-s.wasted, lastBudget)
-		budget := &metered{ReaderAt: s.device.ReaderAt, left: allowed}
-		budget.tick = func() { s.options.Progress("checking a large file", allowed-budget.left, 0) }
-		layouts := l.allLayouts(budget)
-		if l.checked {
-			layouts = s.farLayouts(budget, l.Offset)
-		}
-		if l.fit, l.checked = l.check(budget, layouts), true; budget.left <= 0 {
-			l.fit = nil // a file that was cut off by the budget may pass for a shorter one
-			s.options.Warn("there are too many false starts to follow each to its end; search the rest in pieces, with --blocks")
-		}
-		if l.fit == nil {
-			s.wasted += allowed - max(budget.left, 0)
-		}
+	if l.format == nil {
+		return nil
 	}
-	return l.take(l.fit)
+	file := l.take(l.bestFit())
+	if s := l.search; l.format.Repeats && file == nil {
+		s.broken[l.format] = l.Offset + max(l.trial.heldInPlace, 1)
+	} else if s.broken[l.format] > 0 && file.Doubt == "" {
+		file.Doubt = "an earlier file of its format broke off, and this may be the rest of that"
+	}
+	return file
+}
+
+// bestFit tries the layouts that are left, and returns the best in which a whole file was found, or nil.
+func (l *Lead) bestFit() *fit {
+	s := l.search
+	if l.finished || l.trial != nil && l.trial.settled {
+		return l.trial.best
+	}
+	allowed := max(wasteFloor+wasteFactor*s.device.Size-s.wasted, lastBudget)
+	budget := &metered{ReaderAt: s.device.ReaderAt, left: allowed}
+	budget.tick = func() { s.options.Progress("checking a large file", allowed-budget.left, 0) }
+	if l.trial == nil {
+		l.trial = l.newTrial()
+		l.trial.tryNear(budget)
+	}
+	if l.trial.tryFar(budget); budget.left <= 0 {
+		l.trial.best = nil // a file that was cut off by the budget may pass for a shorter one
+		s.options.Warn("there are too many false starts to follow each to its end; search the rest in pieces, with --blocks")
+	}
+	if l.finished = true; l.trial.best == nil {
+		s.wasted += allowed - max(budget.left, 0)
+	}
+	return l.trial.best
+}
+
+// partOfAnother reports whether the lead is only a part of a file that came before it.
+func (l *Lead) partOfAnother() bool {
+	s := l.search
+	if l.format == nil || l.format.Repeats {
+		return s.claimed.Holds(l.Offset) || l.Offset < s.broken[l.format]
+	}
+	return s.claimed.Holds(l.Offset) && !l.standsAlone()
+}
+
+// standsAlone reports whether a file in the midst of another was written there by itself, over a part of the
+// other that no checksum covers. Zeros then fill its last block, whereas the other's bytes would follow a member.
+func (l *Lead) standsAlone() bool {
+	const closingZeros, byChance = 10 << 10, 16 // the most that end a tar archive; so many zeros may follow a member
+	s := l.search
+	if l.trial == nil || l.trial.best == nil {
+		return false
+	}
+	f := l.trial.best
+	end := l.Offset + (f.Size+byChance+f.blockSize-1)/f.blockSize*f.blockSize
+	if next := filetype.Match(s.headAt(end)); !s.claimed.Holds(end+closingZeros) || next != nil && next.Name == "tar" {
+		return false
+	}
+	return f.Padded(io.NewSectionReader(s.device, l.Offset, end-l.Offset), end-l.Offset)
 }
 
 // CarveWith is Carve for any format. measure gets the bytes from here on, in each
 // layout that they may have, and returns the size of the file that they start with.
 func (l *Lead) CarveWith(measure func(*past.Content) (size int64, ok bool)) *File {
-	s := l.search
-	return l.take(l.firstFit(l.allLayouts(s.device.ReaderAt), func(guess layout) (filetype.Found, bool) {
+	s, t := l.search, l.newTrial()
+	t.measure = func(_ io.ReaderAt, guess layout) attempt {
 		size, ok := measure(s.bare[guess.blockSize].Content(guess.Map, guess.size()))
-		return filetype.Found{Size: size}, ok && size > 0 && size <= guess.size()
-	}))
+		whole := ok && size > 0 && size <= guess.size()
+		return attempt{fit: fit{layout: guess, Found: filetype.Found{Size: size}}, whole: whole, read: guess.size()}
+	}
+	t.tryNear(s.device.ReaderAt)
+	t.tryFar(s.device.ReaderAt)
+	return l.take(t.best)
 }
 
 // take makes the file of a fit, and claims its blocks.
@@ -166,6 +152,7 @@ func (l *Lead) take(f *fit) *File {
 	}
 	s := l.search
 	file := &File{Extension: f.Extension, Checked: f.Checked, Layout: f.kind, Allocated: !s.free.Holds(l.Offset)}
+	file.Guessed, file.Doubt = f.mayGoOn(), f.doubt()
 	file.Content = s.bare[f.blockSize].Content(&ext.Map{Extents: f.extents(f.Size)}, f.Size)
 	if !file.Allocated {
 		file.Content.MarkReused(func(start, end int64, mark func(start, end int64)) {

@@ -3,7 +3,6 @@ package carve
 import (
 	"bytes"
 	"cmp"
-	"slices"
 
 	"extlab/parsers/carve/internal/filetype"
 	"extlab/parsers/carve/internal/sweep"
@@ -31,6 +30,8 @@ type Signature struct {
 type Query struct {
 	// FS says which blocks are free. Without it, all are taken to be.
 	FS *ext.FS
+	// Free, if set, lists the free blocks by their Physical and Length, in disk order. No bitmap is then read.
+	Free []ext.Extent
 	// BlockSize is where files may start, if not at the blocks of FS.
 	BlockSize int
 	// Files start in the blocks [First, End). End is 0 for no limit.
@@ -57,18 +58,33 @@ type Search struct {
 	bare       map[int64]past.Bare // by block size
 	claimed    sweep.Ranges
 	wasted     int64
-	indexes    map[int64]*pointerIndex // by block size
+	// broken has, for each format whose parts look like starts, how far the last file that failed was followed.
+	broken  map[*filetype.Format]int64
+	wanted  map[string]bool         // the built-in formats, by name
+	indexes map[int64]*pointerIndex // by block size
 }
 
 // NewSearch reads the block bitmaps. The Warn and Progress of options must be set.
 func NewSearch(device past.Device, query Query, options past.Options) *Search {
 	s := &Search{device: device, options: options, query: query, BlockSize: query.BlockSize}
-	whole := sweep.Range{End: device.Size}
-	if s.free = (sweep.Ranges{whole}); query.FS != nil {
-		s.free, s.BlockSize = freeSpace(query.FS, device.Size, options.Warn), cmp.Or(s.BlockSize, query.FS.Super.BlockSize)
+	s.broken, s.wanted = map[*filetype.Format]int64{}, map[string]bool{}
+	for _, name := range query.Formats {
+		s.wanted[name] = true
+	}
+	if query.FS != nil {
+		s.BlockSize = cmp.Or(s.BlockSize, query.FS.Super.BlockSize)
 	}
 	if s.blockSizes = []int64{int64(s.BlockSize)}; s.BlockSize == 0 {
 		s.BlockSize, s.blockSizes = smallestBlock, []int64{4096, 2048, 1024}
+	}
+	whole := sweep.Range{End: device.Size}
+	switch {
+	case query.Free != nil:
+		s.free = sweep.Join(rangesOf(query.Free, int64(s.BlockSize))).Within(whole)
+	case query.FS != nil:
+		s.free = freeSpace(query.FS, device.Size, options.Warn)
+	default:
+		s.free = sweep.Ranges{whole}
 	}
 	s.bare = map[int64]past.Bare{}
 	for _, size := range s.blockSizes {
@@ -87,31 +103,61 @@ func NewSearch(device past.Device, query Query, options past.Options) *Search {
 func (s *Search) Bytes() int64 { return s.where.Bytes() }
 
 // Leads yields, in disk order, the blocks that start with a signature. It passes
-// over those inside a file that was carved from an earlier one.
+// over those that are part of a file which was carved from an earlier one.
 func (s *Search) Leads(yield func(*Lead) bool) {
 	job := sweep.Job{Device: s.device, Options: s.options, Label: "searching for files", Ranges: s.where}
 	for lead := range sweep.Scan(job, s.inspect) {
-		if s.claimed = s.claimed.From(lead.Offset); !s.claimed.Holds(lead.Offset) && !yield(lead) {
+		if s.claimed = s.claimed.From(lead.Offset); !lead.partOfAnother() && !yield(lead) {
 			return
 		}
 	}
 }
 
-// inspect finds a chunk's leads, and checks those that a small budget allows. The
-// rest wait, since an earlier file may turn out to hold them.
+// LeadAt returns the lead at a block, or nil if that starts with no signature or only goes on with a file that
+// could not be carved. Blocks must be asked for in disk order.
+func (s *Search) LeadAt(block uint64) *Lead {
+	offset := int64(block) * int64(s.BlockSize)
+	s.claimed = s.claimed.From(offset)
+	if lead := s.leadOf(s.headAt(offset), offset); lead != nil && offset >= s.broken[lead.format] {
+		return lead
+	}
+	return nil
+}
+
+// Matches reports whether the first MaxSignature bytes of a block make it a lead. It is safe for concurrent use.
+func (s *Search) Matches(head []byte) bool {
+	name, _ := s.match(head)
+	return name != ""
+}
+
+func (s *Search) headAt(offset int64) []byte {
+	head := make([]byte, MaxSignature)
+	_, _ = s.device.ReadAt(head, offset) // what is not read is no signature
+	return head
+}
+
+func (s *Search) leadOf(head []byte, offset int64) *Lead {
+	name, format := s.match(head)
+	if name == "" {
+		return nil
+	}
+	return &Lead{Format: name, Offset: offset, Block: uint64(offset) / uint64(s.BlockSize), search: s, format: format}
+}
+
+// inspect finds a chunk's leads, and checks those that a small budget allows. The rest wait, since an
+// earlier file may turn out to hold them. So do all of a format whose every part looks like a start.
 func (s *Search) inspect(chunk sweep.Chunk) (leads []*Lead) {
 	budget := &metered{ReaderAt: chunk.Volume, left: chunkBudget * int64(chunk.Size)}
 	for at := int(-chunk.Offset & int64(s.BlockSize-1)); at < chunk.Size; at += s.BlockSize {
-		name, format := s.match(chunk.Data[at:])
-		if name == "" {
+		lead := s.leadOf(chunk.Data[at:], chunk.Offset+int64(at))
+		if lead == nil {
 			continue
 		}
-		offset := chunk.Offset + int64(at)
-		lead := &Lead{Format: name, Offset: offset, Block: uint64(offset) / uint64(s.BlockSize), search: s, format: format}
-		if format != nil && budget.left > 0 {
-			lead.fit = lead.check(budget, s.layouts(budget, offset))
-			if lead.checked = budget.left > 0; !lead.checked {
-				lead.fit = nil
+		if lead.format != nil && !lead.format.Repeats && budget.left > 0 {
+			t := lead.newTrial()
+			// A file that was cut off by the budget may pass for a shorter one.
+			if t.tryNear(budget); budget.left > 0 {
+				lead.trial = t
 			}
 		}
 		leads = append(leads, lead)
@@ -121,11 +167,11 @@ func (s *Search) inspect(chunk sweep.Chunk) (leads []*Lead) {
 
 func (s *Search) match(head []byte) (name string, builtIn *filetype.Format) {
 	for _, signature := range s.query.Signatures {
-		if bytes.HasPrefix(head[signature.Offset:], signature.Magic) {
+		if bytes.HasPrefix(head[min(signature.Offset, len(head)):], signature.Magic) {
 			return signature.Format, nil
 		}
 	}
-	if format := filetype.Match(head); format != nil && slices.Contains(s.query.Formats, format.Name) {
+	if format := filetype.Match(head); format != nil && s.wanted[format.Name] {
 		return format.Name, format
 	}
 	return "", nil

@@ -49,7 +49,7 @@ func measureELF(s *source) (Found, bool) {
 		ok = f.sections(sections, names, &segments)
 	}
 	ok = ok && f.segments(segments)
-	return Found{f.size, "elf", checked}, ok
+	return foundWhole(f.size, "elf", checked), ok
 }
 
 // address reads a word. One too large for an int64 comes out negative, which extend refuses.

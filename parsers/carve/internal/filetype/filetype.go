@@ -1,32 +1,55 @@
 // Package filetype recognises a file by its first bytes, and finds its end from its own structure.
+//
+// Each format has a file of its own, and a row in the table in formats.go.
 package filetype
 
-import "io"
-
-// Found describes a file whose structure held from its first byte to its last.
-type Found struct {
-	Size      int64
-	Extension string // without the dot
-	Checked   string // what proved it, for a person
-}
+import (
+	"io"
+	"slices"
+	"strings"
+)
 
 // Format is a kind of file that can be carved.
 type Format struct {
-	Name    string
-	magic   string
+	Name string
+	// Strong says that a block which matches starts such a file, even if the rest of it cannot be measured.
+	Strong bool
+	// Repeats says that a part from the middle of such a file can match too, as each member of a tar archive does.
+	Repeats bool
+
+	extensions string // separated by spaces
+	offset     int    // of the magic
+	magic      []string
+	// header, if set, tells a true start from other data with the same magic. It gets HeadSize bytes.
+	header  func(head []byte) bool
 	measure func(*source) (Found, bool)
 }
 
-var formats = []*Format{
-	{"pdf", "%PDF-", measurePDF},
-	{"png", pngMagic, measurePNG},
-	{"jpeg", jpegMagic, measureJPEG},
-	{"gif", "GIF8", measureGIF},
-	{"zip", zipLocal, measureZIP},
-	{"gzip", gzipMagic, measureGzip},
-	{"sqlite", "SQLite format 3\x00", measureSQLite},
-	{"elf", "\x7fELF", measureELF},
+// HeadSize is how much of a file Match looks at.
+const HeadSize = 1024
+
+// dispatch lists the formats whose magic lies at one offset, by the magic's first byte.
+type dispatch struct {
+	offset  int
+	formats [256][]*Format
 }
+
+// dispatches has the greatest offset first: a tar archive starts with a name, which may look like any magic.
+var dispatches = func() (all []*dispatch) {
+	for _, f := range formats {
+		i := slices.IndexFunc(all, func(d *dispatch) bool { return d.offset == f.offset })
+		if i < 0 {
+			i, all = len(all), append(all, &dispatch{offset: f.offset})
+		}
+		for _, magic := range f.magic {
+			if rivals := &all[i].formats[magic[0]]; !slices.Contains(*rivals, f) {
+				*rivals = append(*rivals, f)
+			}
+		}
+	}
+	slices.SortFunc(all, func(a, b *dispatch) int { return b.offset - a.offset })
+	return all
+}()
 
 // Names lists the formats.
 func Names() []string {
@@ -37,31 +60,49 @@ func Names() []string {
 	return names
 }
 
-// Match returns the format whose signature begins head, or nil.
+// Extensions lists the endings, in lower case and without the dot, that the name of such a file may have.
+func (f *Format) Extensions() []string { return strings.Fields(f.extensions) }
+
+// Match returns the format of the file that head begins, or nil.
 func Match(head []byte) *Format {
-	if len(head) == 0 {
-		return nil
-	}
-	for _, f := range formats {
-		if head[0] == f.magic[0] && hasPrefix(head, f.magic) {
-			return f
+	for _, d := range dispatches {
+		if d.offset >= len(head) {
+			continue
+		}
+		for _, f := range d.formats[head[d.offset]] {
+			if f.matches(head) {
+				return f
+			}
 		}
 	}
 	return nil
 }
 
+func (f *Format) matches(head []byte) bool {
+	if len(head) < f.offset || !hasAnyPrefix(head[f.offset:], f.magic...) {
+		return false
+	}
+	if len(head) < HeadSize { // on the disk, zeros follow a short file
+		head = append(make([]byte, 0, HeadSize), head...)
+	}
+	return f.header == nil || f.header(head[:HeadSize])
+}
+
 // Measure finds the end of the file that starts r, reading no more than limit bytes. What follows
 // the file may be anything. It reports false if the file is damaged, cut short or not of this
-// format. It is safe for concurrent use.
+// format, and then fills in only Held. It is safe for concurrent use.
 func (f *Format) Measure(r io.ReaderAt, limit int64) (Found, bool) {
 	s := newSource(r, limit)
 	defer s.release()
-	if !s.at(f.magic) {
+	if !f.matches(s.peek(HeadSize)) {
 		return Found{}, false
 	}
 	found, ok := f.measure(s)
-	if !ok || !s.holds(found.Size) {
-		return Found{}, false
+	if !ok || s.short || !s.holds(found.Size) || found.End == EndOpen && !found.Padded(s.feed.data, smallestBlock) {
+		return Found{Held: min(s.held, limit)}, false
+	}
+	if found.Held = min(s.held, found.Size); found.End == EndChecked {
+		found.Held = found.Size
 	}
 	return found, true
 }
@@ -70,7 +111,28 @@ func hasPrefix(data []byte, prefix string) bool {
 	return len(data) >= len(prefix) && string(data[:len(prefix)]) == prefix
 }
 
-// onBlockBoundary reports whether another file could start at this offset. Every ext block is a multiple of 1 KiB.
-func onBlockBoundary(offset int64) bool {
-	return offset%1024 == 0
+func hasAnyPrefix(data []byte, prefixes ...string) bool {
+	for _, prefix := range prefixes {
+		if hasPrefix(data, prefix) {
+			return true
+		}
+	}
+	return false
 }
+
+// smallestBlock divides the size of every ext block.
+const smallestBlock = 1024
+
+// onBlockBoundary reports whether another file could start at this offset.
+func onBlockBoundary(offset int64) bool {
+	return offset%smallestBlock == 0
+}
+
+// roundUp returns the first multiple of unit from n on.
+func roundUp(n, unit int64) int64 { return (n + unit - 1) / unit * unit }
+
+func printable(text []byte) bool {
+	return !slices.ContainsFunc(text, func(c byte) bool { return c < ' ' || c > '~' })
+}
+
+func powerOfTwo(n int64) bool { return n > 0 && n&(n-1) == 0 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -79,13 +80,32 @@ func wantNothing(t *testing.T, what string, disk ...[]byte) {
 	}
 }
 
+// carveOnDisk is carve with the test that a carver adds: zeros fill the last block, unless the end was checked.
+func carveOnDisk(parts ...[]byte) (Found, bool) {
+	found, ok := carve(parts...)
+	return found, ok && (found.End == EndChecked || found.Padded(bytes.NewReader(slices.Concat(parts...)), block))
+}
+
 func TestSamplesAreExactWhateverFollows(t *testing.T) {
-	seen := map[string]bool{}
 	eachSample(t, func(t *testing.T, name string, data []byte) {
-		seen[Match(data).Name] = true
 		wantExact(t, data, filepath.Ext(name)[1:], data)
-		for _, next := range [][]byte{noise(block), make([]byte, block), data, data[1024:]} {
+		text := bytes.Repeat([]byte("TAG some words\n"), 300)
+		for _, next := range [][]byte{noise(block), make([]byte, block), text, data, data[min(len(data)/2, 1024):]} {
 			wantExact(t, data, filepath.Ext(name)[1:], onDisk(data), next)
+		}
+		if onBlockBoundary(int64(len(data))) {
+			wantExact(t, data, filepath.Ext(name)[1:], data, data)
+		}
+	})
+}
+
+func TestEveryFormatHasASampleAndListsItsExtension(t *testing.T) {
+	seen := map[string]bool{"rar": true, "mach-o": true} // their tests make their own
+	eachSample(t, func(t *testing.T, name string, data []byte) {
+		format := Match(data)
+		seen[format.Name] = true
+		if known := format.Extensions(); len(known) > 0 && !slices.Contains(known, filepath.Ext(name)[1:]) {
+			t.Errorf("%s has only %v", format.Name, known)
 		}
 	})
 	for _, name := range Names() {
@@ -95,22 +115,49 @@ func TestSamplesAreExactWhateverFollows(t *testing.T) {
 	}
 }
 
+// A block that is put into the middle moves the rest. The file's structure notices that, or else its padding does.
 func TestForeignBlocksAreNoticed(t *testing.T) {
 	eachSample(t, func(t *testing.T, _ string, data []byte) {
 		for at := block; at < len(data); at += block {
 			for _, foreign := range [][]byte{indirectBlock(), noise(block), make([]byte, block)} {
-				wantNothing(t, "spliced", data[:at], foreign, onDisk(data[at:]))
+				found, ok := carveOnDisk(data[:at], foreign, onDisk(data[at:]))
+				// Blank blocks and the end of a stream cannot be told from a true end, and Found says so.
+				// Zeros also close a tar archive.
+				byZeros := foreign[block-1] == 0 && (found.End == EndStated || found.Extension == "tar")
+				if ok && found.End != EndOpen && !byZeros {
+					wantSameBytes(t, found, data, slices.Concat(data[:at], foreign, data[at:]))
+				}
 			}
 		}
 	})
 }
 
-func TestLimitIsKept(t *testing.T) {
-	eachSample(t, func(t *testing.T, _ string, data []byte) {
-		if found, ok := Match(data).Measure(bytes.NewReader(data), 2048); ok {
-			t.Errorf("got %+v", found)
+// wantSameBytes fails unless what was found has no foreign byte, or is known only by a length that fills its last block.
+func wantSameBytes(t *testing.T, found Found, file, disk []byte) {
+	t.Helper()
+	if !bytes.HasPrefix(file, disk[:found.Size]) && (found.End != EndStated || found.Size%block != 0) {
+		t.Errorf("got %+v", found)
+	}
+}
+
+func TestFilesThatAreCutShortAreNotWhole(t *testing.T) {
+	eachSample(t, func(t *testing.T, name string, data []byte) {
+		for size := 1; size < len(data); size += 1 + size/16 {
+			found, ok := Match(data).Measure(bytes.NewReader(data), int64(size))
+			if ok && (found.Size > int64(size) || found.End != EndOpen && !slices.Contains(inParts, name)) {
+				t.Errorf("within %d bytes: got %+v", size, found)
+			}
+			if found.Held > int64(size) {
+				t.Errorf("within %d bytes, %d held", size, found.Held)
+			}
 		}
 	})
+}
+
+// inParts names the samples of which a first part is a whole file too.
+var inParts = []string{
+	"xref-stream-saved-twice.pdf", "linearised-saved-twice.pdf", "three-members.gz", "gnu.tar", "pax.tar",
+	"chained.opus", "newc.cpio", "tic.terminfo",
 }
 
 // endless is a head followed for ever by a pattern. It counts the bytes read.
@@ -134,10 +181,16 @@ func (e *endless) ReadAt(p []byte, offset int64) (int, error) {
 func TestFalseStartsFailEarly(t *testing.T) {
 	patterns := [][]byte{noise(1 << 20), {0}, {0xFF}}
 	eachSample(t, func(t *testing.T, name string, data []byte) {
-		for _, kept := range []int{16, 1024} {
+		whole, _ := carve(data)
+		for _, kept := range []int{16, min(1024, len(data)/2)} {
 			for _, pattern := range patterns {
 				disk := &endless{head: data[:kept], pattern: pattern}
-				if found, ok := Match(data).Measure(disk, 2<<20); ok || disk.read > 1<<20 && !slices.Contains(searched, name) {
+				found, ok := Match(data).Measure(disk, 2<<20)
+				// A length alone can be refuted only by what follows the file.
+				if found.End != EndChecked || whole.End != EndChecked {
+					ok = ok && pattern[0] != 0 && found.Size%block != 0 && found.Padded(disk, block)
+				}
+				if ok || disk.read > 1<<20 && !slices.Contains(searched, name) {
 					t.Errorf("after %d true bytes: got %+v, having read %d", kept, found, disk.read)
 				}
 			}
@@ -156,6 +209,30 @@ func TestMatchNeedsAWholeSignature(t *testing.T) {
 	}
 }
 
+func TestTextMatchesNothing(t *testing.T) {
+	for _, start := range []string{
+		"BMW and BMX", "x^2 + y^2", "ID3 tags", "P1 is the first", "P6\nnotes", "MZ", "BZh9", "GIF8 ", "RIFF and WAVE files",
+		"RIFF or WAVEfmt  notes", "FORMAT: AIFF", "The free world", "My, wide", "The moov box", "The ftyp box", "true\n", "OTTO",
+		"IIRO", "MMORPG", "PACK", "DIRC", "OggS", "fLaC", "FLV", "TZif2", "wOFF", "070701", "gimp xcf files", "G", "12\r\n",
+		strings.Repeat("G", 2000), strings.Repeat(" ", 257) + "ustar", strings.Repeat(" ", 36) + "acsp", "\xff\xfeA\x00B\x00",
+	} {
+		if format := Match([]byte(start + strings.Repeat(" and so on,\n", 100))); format != nil {
+			t.Errorf("%.20q matches %s", start, format.Name)
+		}
+	}
+}
+
+func TestNoiseSeldomMatches(t *testing.T) {
+	data := noise(1 << 20)
+	for at := range len(data) - HeadSize {
+		if format := Match(data[at:]); format != nil {
+			if _, ok := carve(data[at:]); ok || format.Strong {
+				t.Errorf("noise at %d is taken for %s", at, format.Name)
+			}
+		}
+	}
+}
+
 func FuzzMeasure(f *testing.F) {
 	for _, name := range sampleNames(f) {
 		f.Add(sample(f, name))
@@ -168,8 +245,12 @@ func FuzzMeasure(f *testing.F) {
 }
 
 func BenchmarkMatch(b *testing.B) {
-	head := noise(block)
-	for b.Loop() {
-		Match(head)
+	text := bytes.Repeat([]byte("Many of the blocks on a disk hold Plain text. "), 1<<15)
+	for name, data := range map[string][]byte{"noise": noise(1 << 20), "zeros": make([]byte, 1<<20), "text": text} {
+		b.Run(name, func(b *testing.B) {
+			for at := 0; b.Loop(); at = (at + 1) & 0xFFFF {
+				Match(data[at:])
+			}
+		})
 	}
 }

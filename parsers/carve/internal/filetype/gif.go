@@ -27,7 +27,7 @@ func measureGIF(s *source) (Found, bool) {
 		case s.accept(","):
 			ok = frames.next(s)
 		case s.accept(";"):
-			return Found{s.pos(), "gif", "every frame decodes to its stated size"}, frames.count > 0
+			return foundWhole(s.pos(), "gif", "every frame decodes to its stated size"), frames.count > 0
 		default:
 			ok = false
 		}

@@ -24,7 +24,10 @@ func measureGzip(s *source) (Found, bool) {
 		// A member that starts a block is taken for another file, but BGZF always goes on to an empty member.
 		unfinished := size > 0 && hasPrefix(member.Extra, "BC\x02\x00")
 		if !s.at(gzipMagic) || onBlockBoundary(s.pos()) && !unfinished {
-			return Found{s.pos(), "gz", "the CRC and length of its content"}, true
+			return foundWhole(s.pos(), "gz", "the CRC and length of its content"), true
 		}
 	}
 }
+
+// gzipHeader checks that the reserved flags are clear.
+func gzipHeader(head []byte) bool { return head[3]&0xE0 == 0 }

@@ -42,6 +42,9 @@ type jpegComponent struct {
 	nonzero []uint64 // for each block, the coefficients that progressive scans have set
 }
 
+// jpegHeader checks that a marker comes first.
+func jpegHeader(head []byte) bool { return head[3] >= markerBaseline }
+
 func measureJPEG(s *source) (Found, bool) {
 	var first jpegImage
 	ok := first.read(s)
@@ -49,7 +52,7 @@ func measureJPEG(s *source) (Found, bool) {
 	for ok && first.multiPicture && s.at(jpegMagic) && !onBlockBoundary(s.pos()) {
 		ok = new(jpegImage).read(s)
 	}
-	return Found{s.pos(), "jpg", "every scan decodes to the picture's size"}, ok
+	return foundWhole(s.pos(), "jpg", "every scan decodes to the picture's size"), ok
 }
 
 func (j *jpegImage) read(s *source) bool {

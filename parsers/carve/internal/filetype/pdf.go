@@ -36,7 +36,7 @@ func measurePDF(s *source) (Found, bool) {
 			if p.inflated > 0 && !encrypted {
 				checked += ", and the checksums of its deflated streams"
 			}
-			return Found{end.size, "pdf", checked}, true
+			return foundWhole(end.size, "pdf", checked), true
 		}
 	}
 	return Found{}, false

@@ -20,7 +20,7 @@ func measurePNG(s *source) (Found, bool) {
 		case kind == "IDAT":
 			hasPixels = true
 		case kind == "IEND":
-			return Found{s.pos(), "png", "every chunk's CRC"}, hasPixels
+			return foundWhole(s.pos(), "png", "every chunk's CRC"), hasPixels
 		}
 	}
 }

@@ -20,6 +20,8 @@ const (
 	maxRun = 128 << 10
 	// maxParts bounds the objects or members remembered of one file.
 	maxParts = 2 << 20
+	// Where a format lets a reader skip ahead, only the first thorough bytes of a file are checked in full.
+	thorough = 16 << 20
 )
 
 var (
@@ -34,6 +36,8 @@ type source struct {
 	*bufio.Reader
 	feed     feed
 	expanded int64 // bytes decompressed so far
+	held     int64 // becomes Found.Held
+	short    bool  // a field lay beyond the data, which fails the measurement
 	scratch  [32 << 10]byte
 }
 
@@ -65,6 +69,7 @@ func (f *feed) Read(p []byte) (int, error) {
 func newSource(r io.ReaderAt, limit int64) *source {
 	s := sources.Get().(*source)
 	s.feed, s.expanded = feed{data: io.NewSectionReader(r, 0, max(limit, 0)), step: firstRead}, 0
+	s.held, s.short = 0, false
 	s.Reset(&s.feed)
 	return s
 }

@@ -42,7 +42,7 @@ func measureSQLite(s *source) (Found, bool) {
 		db.pages = db.highest
 	}
 	ok := s.holds(db.pages*int64(size)) && db.reservedPages(be.Uint32(header[52:]) != 0) && db.count == db.pages
-	return Found{db.pages * int64(size), "sqlite", "every page's place in a tree or the free list"}, ok
+	return foundWhole(db.pages*int64(size), "sqlite", "every page's place in a tree or the free list"), ok
 }
 
 // claim marks a page as used, which it may be once.

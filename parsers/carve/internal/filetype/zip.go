@@ -64,7 +64,7 @@ func measureZIP(s *source) (Found, bool) {
 	if z.unchecked > 0 {
 		checked = fmt.Sprintf("the central directory, but the CRC of only %d of %d members", len(z.members)-z.unchecked, len(z.members))
 	}
-	return Found{z.pos(), z.extension(), checked}, true
+	return foundWhole(z.pos(), z.extension(), checked), true
 }
 
 func (z *zipArchive) membersAndDirectory() bool {

@@ -1,0 +1,143 @@
+package carve
+
+import (
+	"errors"
+	"io"
+	"slices"
+
+	"extlab/parsers/carve/internal/filetype"
+	"extlab/parsers/carve/internal/sweep"
+	"extlab/parsers/ext"
+	"extlab/parsers/internal/blockio"
+)
+
+// fit is a layout in which a whole file was found.
+type fit struct {
+	layout
+	filetype.Found
+	overlaps bool // it starts in a free block, and runs into blocks that are in use
+	blank    bool // its last block holds only zeros, and its format does not check that block
+}
+
+// mayGoOn reports whether the file is a stream that stops just where its blocks might have moved elsewhere.
+func (f *fit) mayGoOn() bool {
+	return f.End == filetype.EndOpen && (f.blank || f.Size%f.blockSize == 0)
+}
+
+// betterThan prefers a file in free blocks, then one whose end is not in doubt, then the one that was checked further.
+func (f *fit) betterThan(other *fit) bool {
+	switch {
+	case other == nil:
+		return true
+	case f.overlaps != other.overlaps:
+		return other.overlaps
+	case f.Held != other.Held && (f.End == filetype.EndOpen || other.End == filetype.EndOpen):
+		return f.Held > other.Held
+	}
+	return other.blank && !f.blank
+}
+
+func (f *fit) doubt() string {
+	switch {
+	case f.mayGoOn():
+		return "nothing marks its end, so it may have gone on elsewhere"
+	case f.blank:
+		return "its last block is blank, so its end may have lain elsewhere"
+	}
+	return ""
+}
+
+// attempt is the outcome of putting one layout to a format's check.
+type attempt struct {
+	fit
+	whole bool
+	read  int64 // the check looked at nothing beyond this byte
+}
+
+// trial searches for the layout of the file at a lead.
+type trial struct {
+	lead     *Lead
+	measure  func(volume io.ReaderAt, guess layout) attempt
+	attempts []attempt
+	best     *fit
+	settled  bool // no other layout could be better
+	// heldInPlace is how far the file's structure held in consecutive blocks.
+	heldInPlace int64
+}
+
+func (l *Lead) newTrial() *trial { return &trial{lead: l, measure: l.measure} }
+
+// tryNear tries the layouts that the blocks after the lead suggest.
+func (t *trial) tryNear(volume io.ReaderAt) {
+	for guess := range t.lead.search.layouts(volume, t.lead.Offset) {
+		if t.try(volume, guess); t.settled {
+			return
+		}
+	}
+	t.stepAround(volume)
+}
+
+// tryFar tries those that need a search for indirect blocks.
+func (t *trial) tryFar(volume io.ReaderAt) {
+	// That search reads all free space again, which a file within its first twelve blocks does not repay.
+	if t.settled || t.best != nil && t.best.Size < ext.DirectBlocks*t.best.blockSize {
+		return
+	}
+	for guess := range t.lead.search.farLayouts(volume, t.lead.Offset) {
+		if t.try(volume, guess); t.settled {
+			return
+		}
+	}
+}
+
+// try puts a layout to the check, unless it agrees with an earlier one in all that was read of that.
+func (t *trial) try(volume io.ReaderAt, guess layout) {
+	if slices.ContainsFunc(t.attempts, func(a attempt) bool { return a.read > 0 && a.shared(guess) >= a.read }) {
+		return
+	}
+	a := t.measure(volume, guess)
+	if t.attempts = append(t.attempts, a); guess.kind == contiguous {
+		t.heldInPlace = a.Held
+	}
+	if !a.whole {
+		return
+	}
+	free, f := t.lead.search.free, &a.fit
+	f.overlaps = free.Holds(t.lead.Offset) &&
+		slices.ContainsFunc(f.ranges(f.Size), func(r sweep.Range) bool { return len(free.Gaps(r)) > 0 })
+	if f.betterThan(t.best) {
+		t.best, t.settled = f, !f.overlaps && !f.blank && !f.mayGoOn()
+	}
+}
+
+// strict is a layout's bytes. What cannot be read is zeros, but a check that is called off gets no more.
+type strict struct {
+	*ext.Content
+	failure error
+	read    int64 // the furthest byte that was asked for
+}
+
+func (s *strict) ReadAt(p []byte, offset int64) (int, error) {
+	s.failure, s.read = nil, max(s.read, offset+int64(len(p)))
+	n, err := s.Content.ReadAt(p, offset)
+	if errors.Is(s.failure, errBudget) || errors.Is(s.failure, sweep.ErrStopped) {
+		return 0, s.failure
+	}
+	return n, err
+}
+
+// measure puts a layout to the check of a built-in format.
+func (l *Lead) measure(volume io.ReaderAt, guess layout) attempt {
+	r := &strict{}
+	lost := func(_ int64, _ int, err error) { r.failure = err }
+	r.Content = ext.NewContent(volume, int(guess.blockSize), guess.Map, guess.size(), lost)
+	found, whole := l.format.Measure(r, guess.size())
+	a := attempt{fit: fit{layout: guess, Found: found}, whole: whole}
+	if whole && found.End != filetype.EndChecked {
+		last := make([]byte, guess.blockSize)
+		_, _ = r.ReadAt(last, (found.Size-1)/guess.blockSize*guess.blockSize) // what is not read is blank
+		a.whole, a.blank = found.Padded(r, guess.blockSize), blockio.IsZero(last)
+	}
+	a.read = r.read
+	return a
+}
