@@ -123,7 +123,8 @@ local function set_back(change, before, after, field)
   if not (was and is and is < was) then
     return false
   elseif after.ctime < before.ctime then
-    return true
+    -- Truncation stamps a file when it ends, and then again with the time at which it began.
+    return after.mtime ~= after.ctime or before.ctime - after.ctime > 1
   end
   return not (field == "mtime" and stamped_by_write(before, after)
     or field == "atime" and stamped_by_read(change, before, after))

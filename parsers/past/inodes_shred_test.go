@@ -13,7 +13,7 @@ func TestOnlyWhatShredRemovedIsShredded(t *testing.T) {
 	var got, want []string
 	for _, change := range volume.Changes(volume.AllFiles()) {
 		if began, shredded := change.File.Shredded(); shredded && began == change.Moment {
-			got = append(got, change.File.PathAt(began-1).Text)
+			got = append(got, change.File.Path().Text)
 		}
 	}
 	for _, file := range fixture.Ledger(t, "misdeeds").Files {

@@ -28,8 +28,13 @@ type folderPath struct {
 // Unlinked returns the stand-in path of an inode whose name is lost.
 func Unlinked(inode uint32) string { return fmt.Sprint("/_unlinked/inode-", inode) }
 
-// Path returns the file's last path.
-func (f *File) Path() Path { return f.PathAt(Latest) }
+// Path returns the file's last path. For a shredded file that is its own last, and not one that shred gave it.
+func (f *File) Path() Path {
+	if began, shredded := f.Shredded(); shredded {
+		return f.PathAt(began - 1)
+	}
+	return f.PathAt(Latest)
+}
 
 // PathAt returns the file's path at a moment, or its last if it was deleted by then.
 // Of several hard links it takes the oldest.
