@@ -11,8 +11,9 @@ import (
 	"extlab/parsers/disk/internal/ewf"
 	"extlab/parsers/disk/internal/media"
 	"extlab/parsers/disk/internal/qcow2"
-	"extlab/parsers/disk/internal/split"
 	"extlab/parsers/disk/internal/stream"
+	"extlab/parsers/disk/internal/tar"
+	"extlab/parsers/disk/internal/vdi"
 	"extlab/parsers/disk/internal/vhd"
 	"extlab/parsers/disk/internal/vhdx"
 	"extlab/parsers/disk/internal/vmdk"
@@ -26,18 +27,37 @@ type source struct {
 	packedSuffix string // what unpacking took off the name
 	layers       []string
 	acquired     *ewf.Set
+	// shelf is where the files that it names are looked for; nil if it may name none.
+	shelf shelf
+	// others are the further disks of an archive.
+	others []source
 }
 
-var virtualDisks = []struct {
+// file gives the path of the file that s came from.
+func (s source) file() string { return s.path + s.packedSuffix }
+
+// virtualDisk is a container that holds one disk, and can be read out of order.
+type virtualDisk struct {
 	name   string
 	detect func(media.Media) bool
 	open   func(media.Media, media.Host) (media.Media, error)
-}{
+}
+
+var virtualDisks = []virtualDisk{
 	{"qcow2", qcow2.Detect, qcow2.Open},
 	{"vmdk", vmdk.Detect, vmdk.Open},
 	{"vhdx", vhdx.Detect, vhdx.Open},
+	{"vdi", vdi.Detect, vdi.Open},
 	{"vhd", vhd.Detect, vhd.Open},
 }
+
+// isContainer reports whether m is a container that can be read in place.
+func isContainer(m media.Media) bool {
+	return ewf.Detect(m) || tar.Detect(m) ||
+		slices.ContainsFunc(virtualDisks, func(f virtualDisk) bool { return f.detect(m) })
+}
+
+var packedSuffixes = []string{".gz", ".xz", ".zst"}
 
 const (
 	convert = "convert it with `qemu-img convert -O raw`"
@@ -56,17 +76,13 @@ var refused = []struct {
 	{0, "ADSEGMENTEDFILE", "an AD1 logical image", "it holds copied files, not a disk; use FTK Imager"},
 	{0, "ADCRYPT\x00", "an image encrypted by FTK Imager", "decrypt it with FTK Imager"},
 	{0, "AFF10\r\n\x00", "an AFF image", "convert it with `affconvert -r`"},
-	{64, "\x7f\x10\xda\xbe", "a VirtualBox VDI disk", convert},
 	{0, "QED\x00", "a QED disk", convert},
 	{0, "WithoutFreeSpace", "a Parallels disk", convert},
 	{0, "WithouFreSpacExt", "a Parallels disk", convert},
-	{0, "COWD", "an ESXi snapshot (a differencing disk)", "give its descriptor to `qemu-img convert -O raw`"},
-	{0, "\xbe\xba\xfe\xca\x00\x00\x00\x00", "an ESXi snapshot (a differencing disk)", "give its descriptor to `qemu-img convert -O raw`"},
 	{0, "\x3a\xff\x26\xed", "an Android sparse image", "convert it with `simg2img`"},
 	{0, "PK\x03\x04", "a ZIP archive or an AFF4 image", extract},
 	{0, "7z\xbc\xaf\x27\x1c", "a 7-Zip archive", extract},
 	{0, "Rar!\x1a\x07", "a RAR archive", extract},
-	{257, "ustar", "a tar archive or an OVA", extract},
 	{4, "1AY&SY", "a bzip2 file", "unpack it with `bzip2 -dk`"},
 	{0, "\x04\x22\x4d\x18", "an LZ4 file", "unpack it with `lz4 -d`"},
 }
@@ -90,15 +106,16 @@ func (o *opener) unwrap(s source) (source, error) {
 // peel takes one container off s and names it, or gives "" if s is bare media.
 func (o *opener) peel(s *source) (layer string, err error) {
 	host := o.host(*s)
-	// Only a file can be a piece of a set; a device, or what a disk holds, cannot.
-	if o.folder != nil && isRegular(s.path+s.packedSuffix) && (len(s.layers) == 0 || len(s.layers) == 1 && s.packedSuffix != "") {
-		if joined, err := split.Open(s.Media, host); joined != nil || err != nil {
-			s.Media, s.path, s.packedSuffix = joined, strings.TrimSuffix(s.path, filepath.Ext(s.path)), ""
-			return "split", err
-		}
+	if joined, err := o.joinPieces(*s); joined != nil || err != nil {
+		s.Media, s.path, s.packedSuffix = joined, strings.TrimSuffix(s.path, filepath.Ext(s.path)), ""
+		return "split", err
 	}
 	if s.Size() == 0 {
 		return "", errors.New("it is empty; check that it was copied in full")
+	}
+	if media.Has(s.Media, 4, "Ext2 Image 1.0\x00") { // It has an ext superblock where a volume would.
+		return "", errors.New("it is in e2image's own format, which holds no folders, journal or file content; " +
+			"image the volume with `e2image -ra` or, to keep deleted files, with `dd`")
 	}
 	// ext leaves its first 1024 bytes alone, so they may hold any signature.
 	if content.HasRoot(s.Media) && (media.Has(s.Media, 0, "conectix") || !vhd.Detect(s.Media)) {
@@ -106,7 +123,7 @@ func (o *opener) peel(s *source) (layer string, err error) {
 	}
 	if layer = stream.Detect(s.Media); layer != "" {
 		s.Media, err = o.unpack(*s)
-		if suffix := filepath.Ext(s.path); slices.Contains([]string{".gz", ".xz", ".zst"}, suffix) {
+		if suffix := filepath.Ext(s.path); slices.Contains(packedSuffixes, suffix) {
 			s.path, s.packedSuffix = strings.TrimSuffix(s.path, suffix), suffix+s.packedSuffix
 		}
 		return layer, err
@@ -121,6 +138,13 @@ func (o *opener) peel(s *source) (layer string, err error) {
 		}
 		return "e01", nil
 	}
+	if tar.Detect(s.Media) {
+		return "", o.enterArchive(s)
+	}
+	return o.peelVirtualDisk(s, host)
+}
+
+func (o *opener) peelVirtualDisk(s *source, host media.Host) (layer string, err error) {
 	for _, format := range virtualDisks {
 		if format.detect(s.Media) {
 			s.Media, err = format.open(s.Media, host)

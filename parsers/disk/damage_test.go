@@ -252,11 +252,12 @@ func TestRefusals(t *testing.T) {
 		change     func(b []byte)
 	}{
 		{"fast.E01", "Ex01", func(b []byte) { copy(b, "EVF2\r\n\x81\x00") }},
+		{"volume.raw", "e2image -ra", func(b []byte) { copy(b[4:], "Ext2 Image 1.0") }},
 		{"plain.qcow2", "encrypted", func(b []byte) { b[35] = 2 }},
 		{"plain.qcow2", "header is damaged", func(b []byte) { b[23] = 40 }},
 		{"plain.qcow2", "not supported", func(b []byte) { b[78] = 1 }},
 		{"split-sparse-s001.vmdk", "one extent", func([]byte) {}},
-		{"sparse.vmdk", "differencing", func(b []byte) { b[bytes.Index(b, []byte("=ffffffff"))+1] = '1' }},
+		{"sparse.vmdk", "does not name its parent", func(b []byte) { b[bytes.Index(b, []byte("=ffffffff"))+1] = '1' }},
 		{"dynamic.vhd", "differencing", func(b []byte) { b = b[len(b)-512:]; b[63] = 4; sealVHD(b, 64) }},
 		{"dynamic.vhdx", "differencing", func(b []byte) { b[bytes.Index(b, []byte("metadata"))+64<<10+4] |= 2 }},
 		{"dynamic.vhdx", "log holds writes", func(b []byte) {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -18,13 +19,13 @@ import (
 	"extlab/parsers/disk/internal/media"
 )
 
-// fixtures is the folder where testdata/images.tar.zst is unpacked, read-only.
+// fixtures is the folder where the archives in testdata are unpacked, read-only.
 var fixtures string
 
 func TestMain(m *testing.M) {
 	var err error
 	if fixtures, err = os.MkdirTemp("", "disk-fixtures"); err == nil {
-		err = unpackFixtures()
+		err = errors.Join(unpackFixtures("testdata/images.tar.zst"), unpackFixtures("testdata/stacks.tar.zst"))
 	}
 	status := 1
 	if err == nil {
@@ -36,8 +37,8 @@ func TestMain(m *testing.M) {
 	os.Exit(status)
 }
 
-func unpackFixtures() error {
-	packed, err := os.ReadFile("testdata/images.tar.zst")
+func unpackFixtures(path string) error {
+	packed, err := os.ReadFile(path)
 	if err != nil {
 		return err
 	}
@@ -134,13 +135,19 @@ type opened struct {
 
 func open(t testing.TB, path string) *opened {
 	t.Helper()
+	return openWith(t, path, Options{})
+}
+
+func openWith(t testing.TB, path string, options Options) *opened {
+	t.Helper()
 	o := new(opened)
-	var err error
-	o.Image, err = Open(t.Context(), path, Options{Warn: func(message string) {
+	options.Warn = func(message string) {
 		o.mutex.Lock()
 		defer o.mutex.Unlock()
 		o.warnings = append(o.warnings, message)
-	}})
+	}
+	var err error
+	o.Image, err = Open(t.Context(), path, options)
 	must(t, err)
 	t.Cleanup(func() { must(t, o.Close()) })
 	return o
@@ -178,6 +185,19 @@ func wantRefusal(t testing.TB, path, text string) {
 	}
 	if err == nil || !strings.Contains(err.Error(), text) || strings.ContainsAny(err.Error(), "\n\x1b") {
 		t.Errorf("opening %s gave %q, want one line with %q", filepath.Base(path), err, text)
+	}
+}
+
+// run runs a tool in a folder, or skips the test if it is not installed.
+func run(t testing.TB, dir, tool string, arguments ...string) {
+	t.Helper()
+	if _, err := exec.LookPath(tool); err != nil {
+		t.Skip("needs " + tool)
+	}
+	command := exec.Command(tool, arguments...)
+	command.Dir = dir
+	if output, err := command.CombinedOutput(); err != nil {
+		t.Fatalf("%s %q: %v: %s", tool, arguments, err, output)
 	}
 }
 

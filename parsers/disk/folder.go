@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"extlab/parsers/disk/internal/media"
+	"extlab/parsers/disk/internal/rawfile"
 )
 
 // folder decides which other files an image may lead to. Without it, a hostile image
@@ -52,8 +53,7 @@ func (f *folder) holds(path string) bool {
 	})
 }
 
-// check gives an error unless path exists and may be opened. It looks at the name
-// first, so that nothing outside is so much as touched.
+// check looks at the name first, so that nothing outside is so much as touched.
 func (f *folder) check(path string) error {
 	if !f.allowOutside && !f.holds(path) {
 		return fmt.Errorf("%q is outside the image's folder; put it beside the image, or %w", path, media.ErrOutside)
@@ -74,8 +74,7 @@ func (f *folder) check(path string) error {
 	return nil
 }
 
-// candidates lists where a file named by the one at path may be, best first.
-func candidates(path, name string) []string {
+func (*folder) candidates(path, name string) []string {
 	if filepath.IsAbs(name) {
 		return []string{filepath.Clean(name)}
 	}
@@ -84,6 +83,24 @@ func candidates(path, name string) []string {
 		paths = append(paths, filepath.Join(filepath.Dir(target), name))
 	}
 	return paths
+}
+
+func (*folder) open(path string, owner *Image) (media.Media, error) {
+	file, err := rawfile.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	owner.Files, owner.closers = append(owner.Files, path), append(owner.closers, file)
+	return file, nil
+}
+
+func (*folder) isFile(path string) bool { return isRegular(path) }
+func (*folder) same(a, b string) bool   { return sameFile(a, b) }
+
+func sameFile(a, b string) bool {
+	x, errX := os.Stat(a)
+	y, errY := os.Stat(b)
+	return errX == nil && errY == nil && os.SameFile(x, y)
 }
 
 // lastElement cuts the folders off a name, whichever system wrote it.

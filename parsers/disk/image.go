@@ -1,5 +1,6 @@
 // Package disk opens evidence as it arrives (devices, raw images, forensic
-// containers and virtual disks) and finds the volumes on it. It never writes to evidence.
+// containers and virtual disks) and finds the volumes on it, through partition tables,
+// md RAID, LUKS and LVM. It never writes to evidence.
 //
 // Every ReadAt here is safe for concurrent use. It gives io.EOF only at the end of
 // Size; a read that touches damage gives another error, which says where.
@@ -26,6 +27,15 @@ type Options struct {
 	Progress func(label string, done, total int64)
 	// AllowOutside lets an image name devices, and files outside its own folder.
 	AllowOutside bool
+	// Members are the paths of further disks of an array or a volume group, in any order.
+	Members []string
+	// Passphrases are tried on each LUKS volume. If there is such a volume and they open none, opening fails.
+	Passphrases [][]byte
+	// AskPassphrase, if set, is called for a LUKS volume that no earlier passphrase opens, up to three times.
+	// again says that the last answer was wrong. An empty answer leaves the volume locked.
+	AskPassphrase func(volume string, again bool) ([]byte, error)
+	// Memory is the most bytes that unlocking may use. 0 means the 4 GiB that cryptsetup allows.
+	Memory int64
 }
 
 // Image is the media held by one piece of evidence, with its containers taken off.
@@ -33,52 +43,64 @@ type Image struct {
 	Path   string
 	Size   int64    // of the media
 	Layers []string // outermost first; "raw" if there is no container
-	Files  []string // every file opened
+	Files  []string // every file opened, those of its members too
+	// Members are the further disks: those of Options.Members, and any others in the same archive.
+	// Each is there to be read and hashed whole. Its volumes are among those of this image.
+	Members []*Image
 
 	options  Options
 	media    media.Media
 	volumes  []*Volume
 	closers  []io.Closer
 	acquired *ewf.Set // the outermost E01, if there is one
+	layout   *layout  // nil for a member
 }
 
 // Open opens a file or block device for reading only. Containers are recognised
 // by their content; only the further pieces of a split set are found by name.
 func Open(ctx context.Context, path string, o Options) (*Image, error) {
-	file, err := rawfile.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	if file.Refresh() && o.Warn != nil {
-		o.Warn(fmt.Sprintf("%s is mounted for writing, so deleted data is being overwritten and what is read may be out of date; "+
-			"unmount it, or run `mount -o remount,ro` on it, and try again", path))
-	}
-	im := &Image{Path: path, Files: []string{path}, options: o, closers: []io.Closer{file}}
-	home, err := folderOf(path, o.AllowOutside)
+	im := &Image{Path: path, options: o}
+	s, err := im.openPath()
 	if err != nil {
 		im.Close()
 		return nil, err
 	}
-	return im.load(ctx, file, home)
+	return im.load(ctx, s, false)
 }
 
-// FromBytes opens an image held in memory. It touches no file.
+// openPath opens the file that the user named.
+func (im *Image) openPath() (source, error) {
+	path := im.Path
+	file, err := rawfile.Open(path)
+	if err != nil {
+		return source{}, err
+	}
+	im.Files, im.closers = append(im.Files, path), append(im.closers, file)
+	if file.Refresh() {
+		im.warn("%s is mounted for writing, so deleted data is being overwritten and what is read may be out of date; "+
+			"unmount it, or run `mount -o remount,ro` on it, and try again", path)
+	}
+	home, err := folderOf(path, im.options.AllowOutside)
+	return source{Media: file, path: path, shelf: home}, err
+}
+
+// FromBytes opens an image held in memory. It touches no file but those of Options.Members.
 func FromBytes(ctx context.Context, name string, data []byte, o Options) (*Image, error) {
 	im := &Image{Path: name, options: o}
-	return im.load(ctx, media.Bytes(data), nil)
+	return im.load(ctx, source{Media: media.Bytes(data), path: name}, true)
 }
 
-func (im *Image) load(ctx context.Context, m media.Media, home *folder) (*Image, error) {
-	o := &opener{ctx: ctx, image: im, folder: home, cache: media.NewCache(), files: map[string]media.Media{}}
-	inner, err := o.unwrap(source{Media: m, path: im.Path})
-	im.closers = append(im.closers, o.cache) // Closed first, so that read-ahead stops.
-	if err == nil {
-		im.media, im.Size, im.Layers, im.acquired = inner.Media, inner.Size(), inner.layers, inner.acquired
-		if len(im.Layers) == 0 {
-			im.Layers = []string{"raw"}
-		}
-		im.volumes = findVolumes(ctx, im.whole(), im.warn)
+func (im *Image) load(ctx context.Context, s source, inMemory bool) (*Image, error) {
+	o := &opener{
+		ctx: ctx, image: im, inMemory: inMemory, cache: media.NewCache(), files: map[shelved]media.Media{},
+		given: append([]string{im.Path}, im.options.Members...),
 	}
+	err := o.openDisks(s)
+	if err == nil {
+		im.layout = newLayout(o)
+		im.volumes, err = im.layout.list(im.disks())
+	}
+	im.closers = append(im.closers, o.cache) // Closed first, so that read-ahead stops.
 	if err = cmp.Or(ctx.Err(), err); err != nil {
 		im.Close()
 		return nil, err
@@ -102,16 +124,21 @@ func (im *Image) NextData(offset int64) (start, end int64) { return media.NextDa
 // Volumes lists the volumes, numbered from 1. There is always at least one.
 func (im *Image) Volumes() []*Volume { return slices.Clone(im.volumes) }
 
-// VolumeAt gives the media from offset to its end as a volume, with Number 0.
+// VolumeAt gives the media from offset to its end as a volume, with Number 0. If that is encrypted or
+// holds other layers, and there is just one ext volume inside, it gives that one.
 func (im *Image) VolumeAt(offset int64) (*Volume, error) {
 	if offset < 0 || offset >= im.Size {
 		return nil, fmt.Errorf("offset %d is outside %q, which holds %d bytes; give the offset in bytes", offset, im.Path, im.Size)
 	}
-	return im.whole().part(fmt.Sprintf("offset %d", offset), offset, im.Size-offset), nil
+	v := im.whole().part(fmt.Sprintf("offset %d", offset), offset, im.Size-offset)
+	if im.layout == nil {
+		return v, nil
+	}
+	return im.layout.innermost(v)
 }
 
 // whole gives all the media as one volume.
-func (im *Image) whole() *Volume { return newVolume(im.media, 0, im.Layers) }
+func (im *Image) whole() *Volume { return newVolume(im.media, 0, im.Layers, []string{im.Path}) }
 
 // Close closes every file and removes what was unpacked.
 func (im *Image) Close() error {

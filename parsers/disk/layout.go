@@ -4,8 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
+	"sync"
 
 	"extlab/parsers/disk/internal/content"
 	"extlab/parsers/disk/internal/lvm"
@@ -17,50 +16,132 @@ const (
 	maxNesting = 8
 )
 
-// layout divides media into volumes, through partition tables and LVM.
+// layout finds the volumes on a set of disks. Partition tables, LUKS and containers each lie in one volume, and are
+// opened as they are met. Arrays and volume groups take several, so each waits until all its members have appeared,
+// or until nothing else can be opened.
 type layout struct {
-	ctx  context.Context
-	warn media.Warn
-	room int // how many more volumes may be made
-	lvm  lvm.Reader
+	*opener
+	room      int // how many more volumes may be made
+	keys      keyring
+	lvm       lvm.Reader
+	physicals map[*Volume]*lvm.Physical
+	pastLimit bool
+
+	mutex    sync.Mutex // of innermost, which runs after the image is open
+	atOffset map[int64]*Volume
 }
 
-func findVolumes(ctx context.Context, whole *Volume, warn media.Warn) []*Volume {
-	l := &layout{ctx: ctx, warn: warn, room: maxVolumes}
-	volumes := l.assemble(l.divide(whole, 0), 1)
+func newLayout(o *opener) *layout {
+	return &layout{
+		opener: o, room: maxVolumes, keys: newKeyring(o.image.options),
+		physicals: map[*Volume]*lvm.Physical{}, atOffset: map[int64]*Volume{},
+	}
+}
+
+// list gives the innermost volumes of the disks, numbered from 1.
+func (l *layout) list(disks []*Volume) ([]*Volume, error) {
+	volumes := l.open(disks)
+	hasExt := slices.ContainsFunc(volumes, isExt)
 	for i, v := range volumes {
-		v.Number = i + 1
+		// Otherwise /boot would be opened in the place of an encrypted root, without a word.
+		if v.Number = i + 1; hasExt && (v.Content == content.LUKS || v.Content == content.RAID) {
+			l.warn("volume %d (%s) is not opened: %s", v.Number, v.Content, v.Advice)
+		}
+	}
+	return volumes, l.keys.outcome()
+}
+
+func isExt(v *Volume) bool { return v.Content == content.Ext }
+
+// innermost gives the one ext volume within v, or else v.
+func (l *layout) innermost(v *Volume) (*Volume, error) {
+	if !slices.Contains([]string{content.LUKS, content.RAID, content.LVM}, v.Content) {
+		return v, nil
+	}
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if l.atOffset[v.Offset] == nil {
+		l.ctx = context.WithoutCancel(l.ctx) // The image outlives the context of Open.
+		l.atOffset[v.Offset], l.lvm = v, lvm.Reader{}
+		if found := slices.DeleteFunc(l.open([]*Volume{v}), func(v *Volume) bool { return !isExt(v) }); len(found) == 1 {
+			l.atOffset[v.Offset] = found[0]
+		}
+	}
+	return l.atOffset[v.Offset], l.keys.stopped
+}
+
+func (l *layout) open(disks []*Volume) (volumes []*Volume) {
+	for _, disk := range disks {
+		volumes = append(volumes, l.divide(disk)...)
+	}
+	for l.ctx.Err() == nil {
+		next := slices.Concat(l.arrays(volumes), l.groups(volumes))
+		if len(next) == 0 {
+			break
+		}
+		readiest := slices.MinFunc(next, func(a, b assembly) int { return int(a.state - b.state) })
+		for _, a := range next {
+			// What an incomplete one holds may be the missing member of another, so they go one at a time.
+			if a.state == readiest.state {
+				if volumes = l.assemble(volumes, a); a.state != complete {
+					break
+				}
+			}
+		}
 	}
 	return volumes
 }
 
-// warnIn says which volume a warning's offsets count from.
-func (l *layout) warnIn(v *Volume) media.Warn {
-	where := strconv.Quote(strings.Join(v.Layers, ", "))
-	return func(format string, args ...any) { l.warn("in %s: %s", where, fmt.Sprintf(format, args...)) }
+// assembly is an array or a volume group that has not been opened yet.
+type assembly struct {
+	state   readiness
+	members []*Volume
+	open    func() []*Volume // gives nothing if the members are to be listed as they are
 }
 
-// admit counts a volume against the limits.
-func (l *layout) admit(depth int) bool {
-	if l.room--; l.room == -1 || l.room >= 0 && depth > maxNesting {
-		l.warn("past the limit of %d volumes, nested %d deep, the rest are not listed; reach one with --offset", maxVolumes, maxNesting)
+// readiness orders assemblies, from the one to open first.
+type readiness int
+
+const (
+	complete readiness = iota
+	degradedArray
+	incompleteGroup
+	brokenArray
+)
+
+// assemble puts what a holds in the place of its first member, and takes out the others.
+func (l *layout) assemble(volumes []*Volume, a assembly) []*Volume {
+	for _, member := range a.members {
+		member.tried = true
 	}
-	return l.room >= 0 && depth <= maxNesting && l.ctx.Err() == nil
+	var inner []*Volume
+	for _, v := range a.open() {
+		if l.admit(v) {
+			inner = append(inner, l.divide(v)...)
+		}
+	}
+	if len(inner) == 0 {
+		return volumes
+	}
+	first := slices.Index(volumes, a.members[0])
+	volumes = slices.Insert(volumes, first, inner...)
+	return slices.DeleteFunc(volumes, func(v *Volume) bool { return slices.Contains(a.members, v) })
 }
 
-// divide gives the innermost partitions of v, or v itself.
-func (l *layout) divide(v *Volume, depth int) (found []*Volume) {
-	warn := l.warn
-	if depth > 0 {
-		warn = l.warnIn(v)
-	}
+// divide gives the innermost volumes that lie in v alone, or v itself.
+func (l *layout) divide(v *Volume) (found []*Volume) {
+	warn := l.warnIn(v)
 	if _, err := media.ReadUpTo(v.media, 0, 2048); err != nil && v.Content == "" {
 		warn("the first sectors, which say what a disk or volume holds, cannot be read: %v", err)
 	}
-	parts, keepWhole := partitions(v, depth > 0, warn)
+	parts, keepWhole := partitions(v, warn)
+	if len(parts) == 0 {
+		parts = l.contents(v)
+		keepWhole = false
+	}
 	for _, part := range parts {
-		if l.admit(depth + 1) {
-			found = append(found, l.divide(part, depth+1)...)
+		if l.admit(part) {
+			found = append(found, l.divide(part)...)
 		}
 	}
 	if keepWhole || len(found) == 0 {
@@ -69,57 +150,44 @@ func (l *layout) divide(v *Volume, depth int) (found []*Volume) {
 	return found
 }
 
-// assemble puts each LVM group's logical volumes in the place of its physical ones.
-func (l *layout) assemble(volumes []*Volume, depth int) []*Volume {
-	var pvs []*lvm.Physical
-	holder := map[*lvm.Physical]*Volume{}
-	for _, v := range volumes {
-		if v.Content == content.LVM && l.ctx.Err() == nil {
-			if pv := l.lvm.Physical(v.media, l.warnIn(v)); pv != nil {
-				pvs, holder[pv] = append(pvs, pv), v
-			}
-		}
+// contents gives what v holds, if v is encrypted or is a container.
+func (l *layout) contents(v *Volume) (inner []*Volume) {
+	if v.Content == content.LUKS {
+		return l.unlock(v)
 	}
-	consumed, replaced := map[*Volume]bool{}, map[*Volume][]*Volume{}
-	for _, group := range lvm.Assemble(pvs, l.warn) {
-		if len(group.Members) == 0 {
-			continue
-		}
-		first := holder[group.Members[0]]
-		var inner []*Volume
-		for _, lv := range group.Volumes {
-			if l.admit(depth) {
-				inner = append(inner, l.divide(logicalVolume(lv, first, holder[lv.Home]), depth)...)
-			}
-		}
-		if len(inner) > 0 {
-			for _, pv := range group.Members {
-				consumed[holder[pv]] = true
-			}
-			replaced[first] = append(replaced[first], l.assemble(inner, depth+1)...)
-		}
+	if v.depth == 0 || v.Content != "" && v.Content != content.QCOW2 || !isContainer(v.media) {
+		return nil
 	}
-	var result []*Volume
-	for _, v := range volumes {
-		if consumed[v] {
-			result = append(result, replaced[v]...)
-		} else {
-			result = append(result, v)
-		}
+	// It has no shelf, so it can name no file.
+	s, err := l.unwrap(source{Media: v.media, path: v.Layers[len(v.Layers)-1]})
+	if err != nil {
+		l.warnIn(v)("a container is not opened: %v", err)
+		return nil
 	}
-	return result
+	for _, disk := range append([]source{s}, s.others...) {
+		inner = append(inner, v.inner(disk.Media, -1, disk.layers...))
+	}
+	return inner
 }
 
-// logicalVolume takes its outer layers from home, the one volume that it lies in, or
-// failing that from the group's first.
-func logicalVolume(lv lvm.Logical, first, home *Volume) *Volume {
-	offset, layers := int64(-1), first.Layers
-	if home != nil {
-		offset, layers = home.inMedia(lv.Offset), home.Layers
+// admit counts a volume against the limits.
+func (l *layout) admit(v *Volume) bool {
+	l.room--
+	within := l.room >= 0 && v.depth <= maxNesting
+	if !within && !l.pastLimit {
+		l.pastLimit = true
+		l.warn("past the limit of %d volumes, nested %d deep, the rest are not listed; reach one with --offset",
+			maxVolumes, maxNesting)
 	}
-	v := newVolume(lv.Media, offset, append(slices.Clip(layers), "lvm "+lv.Name))
-	if v.Name = lv.Name; lv.Unsupported != "" {
-		v.Content, v.Advice = lv.Unsupported, content.Advice(lv.Unsupported)
+	return within && l.ctx.Err() == nil
+}
+
+func (l *layout) warn(format string, args ...any) { l.image.warn(format, args...) }
+
+// warnIn says which volume a warning's offsets count from, unless that is the image itself.
+func (l *layout) warnIn(v *Volume) media.Warn {
+	if v.depth == 0 && len(l.image.Members) == 0 {
+		return l.warn
 	}
-	return v
+	return func(format string, args ...any) { l.warn("in %s: %s", v.label(), fmt.Sprintf(format, args...)) }
 }

@@ -5,12 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 
 	"extlab/parsers/disk/internal/media"
-	"extlab/parsers/disk/internal/rawfile"
+	"extlab/parsers/disk/internal/split"
 	"extlab/parsers/disk/internal/stream"
 )
 
@@ -19,13 +18,32 @@ const (
 	maxFiles        = 1 << 16
 )
 
+// shelf is a place that holds the files of an image: a folder, or an archive.
+type shelf interface {
+	// candidates lists where a file named by the one at path may be, best first.
+	candidates(path, name string) []string
+	// check gives an error unless path exists and may be opened.
+	check(path string) error
+	open(path string, owner *Image) (media.Media, error)
+	isFile(path string) bool
+	same(a, b string) bool
+}
+
+type shelved struct {
+	shelf shelf
+	path  string
+}
+
 // opener opens the files that make up one image.
 type opener struct {
 	ctx          context.Context
 	image        *Image
-	folder       *folder // nil for an image in memory
+	inMemory     bool     // it may touch no file
+	given        []string // the paths that the user gave, each as a disk of its own
 	cache        *media.Cache
-	files        map[string]media.Media
+	files        map[shelved]media.Media
+	archives     int      // how deep in archives the file being opened is
+	archived     int      // the files of archives that have been tried as disks
 	backing      []string // the chain of backing files being opened
 	backingCount int
 }
@@ -48,7 +66,7 @@ func (o *opener) host(s source) media.Host {
 
 // neighbour opens a file that s names, or that continues it.
 func (o *opener) neighbour(s source, name string) (source, error) {
-	if o.folder == nil {
+	if s.shelf == nil {
 		return source{}, missingError(name)
 	}
 	other, err := o.find(s, name)
@@ -69,41 +87,39 @@ func (o *opener) neighbour(s source, name string) (source, error) {
 // find looks for name as it is, then packed in the way that s was.
 func (o *opener) find(s source, name string) (source, error) {
 	suffixes := slices.Compact([]string{"", s.packedSuffix})
-	for _, path := range candidates(s.path+s.packedSuffix, name) {
+	for _, path := range s.shelf.candidates(s.file(), name) {
 		for _, suffix := range suffixes {
-			err := o.folder.check(path + suffix)
+			err := s.shelf.check(path + suffix)
 			if errors.Is(err, fs.ErrNotExist) {
 				continue
 			}
 			if err != nil {
 				return source{}, err
 			}
-			m, err := o.open(path+suffix, suffix != "")
-			return source{Media: m, path: path, packedSuffix: suffix}, err
+			m, err := o.open(s.shelf, path+suffix, suffix != "")
+			return source{Media: m, path: path, packedSuffix: suffix, shelf: s.shelf}, err
 		}
 	}
 	return source{}, missingError(name)
 }
 
-func (o *opener) open(path string, packed bool) (media.Media, error) {
-	if m, ok := o.files[path]; ok {
+func (o *opener) open(from shelf, path string, packed bool) (media.Media, error) {
+	if m, ok := o.files[shelved{from, path}]; ok {
 		return m, nil
 	}
 	if len(o.files) == maxFiles {
 		return nil, fmt.Errorf("%q is past the limit of %d files in one image", path, maxFiles)
 	}
-	file, err := rawfile.Open(path)
+	m, err := from.open(path, o.image)
 	if err != nil {
 		return nil, err
 	}
-	o.image.Files, o.image.closers = append(o.image.Files, path), append(o.image.closers, file)
-	var m media.Media = file
 	if packed && stream.Detect(m) != "" {
 		if m, err = o.unpack(source{Media: m, path: path}); err != nil {
 			return nil, fmt.Errorf("%q: %w", path, err)
 		}
 	}
-	o.files[path] = m
+	o.files[shelved{from, path}] = m
 	return m, nil
 }
 
@@ -112,9 +128,9 @@ func (o *opener) backingDisk(s source, name string) (media.Media, error) {
 	if err != nil {
 		return nil, err
 	}
-	o.backing = append(o.backing, s.path+s.packedSuffix)
+	o.backing = append(o.backing, s.file())
 	defer func() { o.backing = o.backing[:len(o.backing)-1] }()
-	if slices.ContainsFunc(o.backing, func(path string) bool { return sameFile(path, other.path+other.packedSuffix) }) {
+	if slices.ContainsFunc(o.backing, func(path string) bool { return s.shelf.same(path, other.file()) }) {
 		return nil, fmt.Errorf("%q is its own backing file; mend a copy with `qemu-img rebase -u`", other.path)
 	}
 	if o.backingCount++; o.backingCount > maxBackingFiles {
@@ -124,15 +140,29 @@ func (o *opener) backingDisk(s source, name string) (media.Media, error) {
 	return other.Media, err
 }
 
-func sameFile(a, b string) bool {
-	x, errX := os.Stat(a)
-	y, errY := os.Stat(b)
-	return errX == nil && errY == nil && os.SameFile(x, y)
+// joinPieces joins s with the files that continue it, or gives nil if there are none.
+func (o *opener) joinPieces(s source) (media.Media, error) {
+	// Only a file can be a piece of a set; a device, or what a disk holds, cannot.
+	unopened := len(s.layers) == 0 || len(s.layers) == 1 && s.packedSuffix != ""
+	if s.shelf == nil || !s.shelf.isFile(s.file()) || !unopened {
+		return nil, nil
+	}
+	host := o.host(s)
+	open := host.Open
+	host.Open = func(name string) (media.Media, error) {
+		// The disks of an array may well be called disk.001 and disk.002.
+		path := filepath.Join(filepath.Dir(s.path), name) + s.packedSuffix
+		if slices.ContainsFunc(o.given, func(given string) bool { return s.shelf.same(given, path) }) {
+			return nil, missingError(name)
+		}
+		return open(name)
+	}
+	return split.Open(s.Media, host)
 }
 
 func (o *opener) unpack(s source) (_ media.Media, err error) {
 	store := stream.InMemory()
-	if o.folder != nil {
+	if !o.inMemory {
 		if store, err = stream.Temporary(); err != nil {
 			return nil, err
 		}

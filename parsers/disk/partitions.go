@@ -70,9 +70,12 @@ func readTable(v *Volume) table {
 // partitions gives the volumes that v's table divides it into, if it has a table.
 // Formatting and partitioning each leave the other's signature behind, so where both
 // are found, the one that is borne out wins, then the newer; in doubt, both stand.
-func partitions(v *Volume, nested bool, warn media.Warn) (parts []*Volume, keepWhole bool) {
+func partitions(v *Volume, warn media.Warn) (parts []*Volume, keepWhole bool) {
 	t := readTable(v)
-	if nested && !t.borneOut() {
+	if v.recogniseMember(t, warn) {
+		return t.besideMember(v.member, warn), true
+	}
+	if v.depth > 0 && !t.borneOut() {
 		return nil, true
 	}
 	if v.Content != "" {
@@ -89,7 +92,7 @@ func partitions(v *Volume, nested bool, warn media.Warn) (parts []*Volume, keepW
 			return nil, true
 		case newer(t.parts, []*Volume{v}) || v.Content == content.Ext && !content.HasRoot(v.media):
 			warn("an ext superblock is left from before the partition table; it is %s", v.whereabouts())
-		case v.Content == content.RAID: // The superblock at the end belongs to the last partition.
+		case v.Content == content.RAID: // Its superblock is the last partition's, or is left over.
 		default:
 			warn("found both a partition table and %s on the whole; listing both", v.Content)
 			keepWhole = true

@@ -9,6 +9,7 @@ import (
 	"hash"
 	"sync"
 
+	"extlab/parsers/disk/internal/content"
 	"extlab/parsers/disk/internal/media"
 )
 
@@ -19,6 +20,8 @@ type Digests struct {
 	StoredMD5, StoredSHA1 string
 	// Unreadable lists the ranges that were hashed as zeros.
 	Unreadable []Damage
+	// DeclaredSize is how long the media should be by its partition table or ext superblock, if it is shorter.
+	DeclaredSize int64
 }
 
 // Damage is a range of the media that cannot be read.
@@ -27,11 +30,12 @@ type Damage struct {
 	Reason         string // for the first byte
 }
 
-// Verify hashes all the media. Of an E01 it hashes what was acquired, as the stored
+// Verify hashes all the media, as it is stored, and without that of any member.
+// Of an E01 it hashes what was acquired, as the stored
 // hashes do, even if that is a further container. It fails only if ctx is cancelled.
 func (im *Image) Verify(ctx context.Context) (Digests, error) {
 	const batch = 4 << 20
-	var d Digests
+	d := Digests{DeclaredSize: im.declaredSize()}
 	m := im.media
 	if set := im.acquired; set != nil {
 		m, d.StoredMD5, d.StoredSHA1 = set.Stored, hex.EncodeToString(set.MD5), hex.EncodeToString(set.SHA1)
@@ -57,6 +61,25 @@ func (im *Image) Verify(ctx context.Context) (Digests, error) {
 	sum := func(i int) string { return hex.EncodeToString(hashes[i].Sum(nil)) }
 	d.MD5, d.SHA1, d.SHA256 = sum(0), sum(1), sum(2)
 	return d, nil
+}
+
+// declaredSize gives 0 unless the media ends too soon.
+func (im *Image) declaredSize() int64 {
+	whole := im.whole()
+	t := readTable(whole)
+	if whole.recogniseMember(t, func(string, ...any) {}) { // What it starts with speaks of the whole array.
+		return 0
+	}
+	size := content.DeclaredSize(im.media)
+	if t.borneOut() {
+		for _, part := range t.parts {
+			size = max(size, part.Offset+part.Size)
+		}
+	}
+	if size <= im.Size || size > media.MaxSize {
+		return 0
+	}
+	return size
 }
 
 // salvage fills p, with zeros for each sector that cannot be read, and notes those in d.

@@ -23,6 +23,8 @@ place() {
 convert() { qemu-img convert -f raw -O "$2" "${@:3}" "$raw" "$1"; made "$1" "${2/vpc/vhd}"; }
 acquire() { rm -f "$1".[Ees][0-9][0-9] && ewfacquire -u -q -t "$1" "${@:2}" >/dev/null 2>&1; }
 
+archive() { tar -cf "$1" --owner=0 --group=0 --numeric-owner --mtime=@0 "${@:2}"; }
+
 loops=()
 detach() { for loop in "${loops[@]}"; do losetup -d "$loop"; done; loops=(); }
 attach() { loops+=("$(losetup --find --show "$@")"); }
@@ -70,6 +72,8 @@ containers() {
 	convert split-sparse.vmdk vmdk -o subformat=twoGbMaxExtentSparse
 	convert split-flat.vmdk vmdk -o subformat=twoGbMaxExtentFlat
 	convert stream.vmdk vmdk -o subformat=streamOptimized
+	convert dynamic.vdi vdi
+	convert fixed.vdi vdi -o static=on
 	convert dynamic.vhd vpc -o force_size=on
 	convert fixed.vhd vpc -o force_size=on,subformat=fixed
 	convert dynamic.vhdx vhdx -o block_size=1M
@@ -82,6 +86,15 @@ containers() {
 	split -n 2 -d -a 3 raw.gz packed.gz.; made packed.gz.000 split,gzip
 	for segment in set.E[0-9][0-9]; do zstd -q <"$segment" >"packed-$segment.zst"; done
 	made packed-set.E01.zst zstd,e01
+
+	echo '<Envelope/>' >machine.ovf
+	archive machine.ova --format ustar machine.ovf stream.vmdk; made machine.ova ova,vmdk
+	rm machine.ovf
+	cp --sparse=always "$raw" disk.raw
+	for format in gnu pax; do
+		archive $format.tar --format $format --sparse --hole-detection=raw disk.raw; made $format.tar tar
+	done
+	rm disk.raw
 }
 
 # table FILE SECTOR_SIZE reads an sfdisk script, and leaves room for RAW at 1 MiB.

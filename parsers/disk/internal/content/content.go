@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 
 	"extlab/internal/ondisk"
+	"extlab/parsers/disk/internal/luks"
 	"extlab/parsers/disk/internal/media"
 )
 
@@ -13,7 +14,10 @@ const (
 	Ext      = "ext"
 	Journal  = "journal"
 	LVM      = "lvm"
+	LUKS     = "luks"
 	RAID     = "md-raid"
+	QCOW2    = "qcow2"
+	ISO9660  = "iso9660"
 	ThinLVM  = "thin-lvm"
 	Snapshot = "lvm-snapshot"
 	OtherLVM = "unsupported-lvm"
@@ -31,11 +35,11 @@ type signature struct {
 
 // wrappers outrank an ext superblock that leads nowhere: they may leave an old one in place.
 var wrappers = []signature{
-	{"luks", 0, "LUKS\xba\xbe"},
+	{LUKS, 0, "LUKS\xba\xbe"},
 	{"bitlocker", 3, "-FVE-FS-"},
 	{"xfs", 0, "XFSB"},
 	{"squashfs", 0, "hsqs"},
-	{"qcow2", 0, "QFI\xfb"},
+	{QCOW2, 0, "QFI\xfb"},
 	{Snapshot, 0, "SnAp\x01\x00\x00\x00"},
 }
 
@@ -54,7 +58,7 @@ var others = []signature{
 	{"hfs+", 1024, "H+\x00\x04"},
 	{"hfs+", 1024, "HX\x00\x05"},
 	{"apfs", 32, "NXSB"},
-	{"iso9660", 32769, "CD001"},
+	{ISO9660, 32769, "CD001"},
 }
 
 // Identify names the content of m, or gives "".
@@ -82,7 +86,10 @@ func Identify(m media.Media) string {
 		}
 		return Ext
 	}
-	return match(m, others)
+	if kind := match(m, others); kind != "" || !luks.Detect(m) {
+		return kind
+	}
+	return LUKS // Only its second header is left.
 }
 
 func match(m media.Media, signatures []signature) string {
@@ -133,15 +140,15 @@ func Advice(kind string) string {
 	switch kind {
 	case "", Ext, Journal:
 		return ""
-	case "luks":
-		return "unlock it with `cryptsetup open --readonly`, then give the /dev/mapper device"
+	case LUKS:
+		return "give its passphrase with --key-file FILE, or run this at a terminal to be asked for it"
 	case "bitlocker":
 		return "unlock it with `cryptsetup open --readonly --type bitlk`; it will hold a Windows file system"
 	case RAID:
 		return "assemble the array from copies with `mdadm --assemble --readonly`, then give the /dev/md device"
 	case LVM:
 		return "no logical volume could be listed from it; reach one with --offset (the first is often 1 MiB in)"
-	case "qcow2":
+	case QCOW2:
 		return "copy this volume to a file with `dd`, then give that file"
 	case ThinLVM, Snapshot, OtherLVM:
 		return "activate a copy with `vgchange -ay`, then give the logical volume's device"
@@ -151,7 +158,7 @@ func Advice(kind string) string {
 		return "use an XFS tool, such as `xfs_db -r`"
 	case "btrfs":
 		return "use `btrfs restore`"
-	case "ntfs", "fat", "exfat", "hfs+", "apfs", "iso9660":
+	case "ntfs", "fat", "exfat", "hfs+", "apfs", ISO9660:
 		return "use a tool that reads " + kind + ", such as The Sleuth Kit"
 	}
 	return "use a tool that reads " + kind

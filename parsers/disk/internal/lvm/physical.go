@@ -1,4 +1,4 @@
-// Package lvm reads LVM2 linear and striped logical volumes (lib/format_text in LVM2).
+// Package lvm reads LVM2 logical volumes: linear, striped, mirrored and RAID (lib/format_text in LVM2).
 package lvm
 
 import (
@@ -20,6 +20,7 @@ var le = binary.LittleEndian
 
 // Physical is a physical volume.
 type Physical struct {
+	label string // what warnings call it
 	id    string // without dashes
 	media media.Media
 	group *section // the newest sound metadata on it; nil if it keeps none
@@ -29,10 +30,14 @@ type Physical struct {
 func checksum(b []byte) uint32 { return ^crc32.Update(^uint32(0xf597a6cf), crc32.IEEETable, b) }
 
 // Reader reads the physical volumes of one image, within one limit.
-type Reader struct{ metadataBytes uint64 }
+type Reader struct {
+	metadataBytes uint64
+	seen          map[string]*Physical
+}
 
-// Physical reads the label and metadata of m. It gives nil if there is no usable label.
-func (r *Reader) Physical(m media.Media, warn media.Warn) *Physical {
+// Physical reads the label and metadata of m. It gives nil if there is no usable label, or if m is a
+// second copy of a physical volume. Warnings about its group will call it name.
+func (r *Reader) Physical(m media.Media, name string, warn media.Warn) *Physical {
 	for at := int64(0); at < 4*sector; at += sector {
 		label, err := media.Read(m, at, sector)
 		if err != nil || string(label[:8]) != "LABELONE" {
@@ -45,7 +50,15 @@ func (r *Reader) Physical(m media.Media, warn media.Warn) *Physical {
 		if start > sector-40 {
 			continue
 		}
-		pv := &Physical{id: string(label[start:][:32]), media: m}
+		pv := &Physical{id: string(label[start:][:32]), media: m, label: name}
+		if first := r.seen[pv.id]; first != nil {
+			warn("this LVM physical volume has the same UUID as %s, which is used instead", first.label)
+			return nil
+		}
+		if r.seen == nil {
+			r.seen = map[string]*Physical{}
+		}
+		r.seen[pv.id] = pv
 		for _, area := range metadataAreas(label[start+40:]) {
 			group, err := r.readArea(m, area)
 			if err != nil {

@@ -93,3 +93,8 @@ func Join(parts []Media) Media {
 		return Run{starts[i+1] - at, parts[i], at - starts[i]}, nil
 	})
 }
+
+// Over gives what shows through where a disk of that size stores nothing: below, and zeros past its end.
+func Over(below Media, size int64) Media {
+	return Join([]Media{below, Zeros(max(0, size-below.Size()))})
+}

@@ -73,7 +73,7 @@ func (im *image) openOthers(host media.Host) (err error) {
 	if below, err = host.OrMissing(below, err, im.size); err != nil {
 		return err
 	}
-	im.below = media.Join([]media.Media{below, media.Zeros(max(0, im.size-below.Size()))})
+	im.below = media.Over(below, im.size)
 	return nil
 }
 

@@ -5,10 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"path"
-	"regexp"
 	"slices"
-	"strings"
 
 	"extlab/parsers/disk/internal/content"
 	"extlab/parsers/disk/internal/media"
@@ -16,11 +13,6 @@ import (
 
 // maxAbsent is how many names in a row are tried before the set is taken to end.
 const maxAbsent = 32
-
-var (
-	firstSuffix = regexp.MustCompile(`^\.(0{1,5}[01]|a{2,4})$`)
-	anySuffix   = regexp.MustCompile(`^\.(0[0-9]{1,5}|a[a-z]{1,3})$`)
-)
 
 type piece struct {
 	name string
@@ -30,59 +22,86 @@ type piece struct {
 
 // Open joins m with the pieces that follow it. It gives nil if m is not part of a set.
 func Open(m media.Media, host media.Host) (media.Media, error) {
-	suffix := path.Ext(host.Name)
-	if !anySuffix.MatchString(suffix) {
-		return nil, nil
-	}
-	if before := step(host.Name, -1); before != "" {
+	if before := previous(host.Name); before != "" {
 		if _, err := host.Open(before); err == nil {
 			return nil, fmt.Errorf("it follows %q in a split set; give the first piece", before)
 		}
 	}
-	if !firstSuffix.MatchString(suffix) {
+	all, evident := numberings(host.Name)
+	// Where the name leaves it open, the content must ask for more, and the pieces must make that up.
+	want := content.DeclaredSize(m)
+	if len(all) == 0 || !evident && (want <= m.Size() || content.Identify(m) == content.RAID) {
 		return nil, nil
 	}
-	pieces := []piece{{name: host.Name, data: m}}
-	found := 1
-	for name := step(host.Name, 1); name != "" && len(pieces)-found < maxAbsent; name = step(name, 1) {
-		data, err := host.Open(name)
-		if errors.Is(err, media.ErrOutside) {
-			return nil, err
-		}
-		if pieces = append(pieces, piece{name, data, err}); !errors.Is(err, fs.ErrNotExist) {
-			found = len(pieces)
-		}
+	best, err := longest(m, all, host)
+	if err != nil {
+		return nil, err
 	}
-	joined := join(pieces[:found], host.Warn)
+	if !evident && (len(best.pieces) == 1 || !fits(best.pieces, want)) {
+		return nil, nil
+	}
+	joined := join(best.pieces, host.Warn)
 	// Nothing marks the last piece, but the content may say that more is to come.
-	if want := content.DeclaredSize(joined); want > joined.Size() && found < len(pieces) {
-		host.Warn("the pieces hold %d of %d bytes; the last is truncated, or %q is missing", joined.Size(), want, pieces[found].name)
+	if want := content.DeclaredSize(joined); want > joined.Size() && best.next != "" {
+		host.Warn("the pieces hold %d of %d bytes; the last is truncated, or %q is missing", joined.Size(), want, best.next)
 	}
-	if found == 1 {
+	if len(best.pieces) == 1 {
 		return nil, nil
 	}
 	return joined, nil
 }
 
-// step counts a name's suffix up or down by one. It gives "" where the suffixes run out.
-func step(name string, by int) string {
-	b := []byte(name)
-	for i := len(b) - 1; i > strings.LastIndexByte(name, '.'); i-- {
-		low, high := int('0'), int('9')
-		if b[i] >= 'a' {
-			low, high = 'a', 'z'
+// fits reports whether the pieces look cut from one image: all but the last have one size, the last is no larger,
+// and only with the last do they come to the size that is wanted.
+func fits(pieces []piece, want int64) bool {
+	full := pieces[0].data.Size()
+	for i, p := range pieces {
+		if p.err != nil || want <= 0 {
+			return false
 		}
-		next := int(b[i]) + by
-		if low <= next && next <= high {
-			b[i] = byte(next)
-			return string(b)
+		// `split -n` leaves the last piece a remainder of less than a byte for each piece.
+		if size := p.data.Size(); size >= full+int64(len(pieces)) || size < full && i < len(pieces)-1 {
+			return false
 		}
-		b[i] = byte(next - by*(high-low+1))
+		want -= p.data.Size()
 	}
-	if stem, ok := strings.CutSuffix(name, ".999"); ok && by > 0 {
-		return stem + ".1000"
+	return want <= 0
+}
+
+// set is the pieces under one numbering, up to the last that exists.
+type set struct {
+	pieces []piece
+	exist  int
+	next   string // the name that would follow
+}
+
+// longest follows each numbering, and gives the set with the most files, and then with the fewest gaps.
+func longest(first media.Media, all []numbering, host media.Host) (best set, err error) {
+	for _, n := range all {
+		s, err := follow(first, n, host)
+		if err != nil {
+			return s, err
+		}
+		if s.exist > best.exist || s.exist == best.exist && len(s.pieces) < len(best.pieces) {
+			best = s
+		}
 	}
-	return ""
+	return best, nil
+}
+
+func follow(first media.Media, n numbering, host media.Host) (set, error) {
+	s, end := set{pieces: []piece{{name: host.Name, data: first}}, exist: 1}, 1
+	for name := n.name(1); name != "" && len(s.pieces)-end < maxAbsent; name = n.name(len(s.pieces)) {
+		data, err := host.Open(name)
+		if errors.Is(err, media.ErrOutside) {
+			return s, err
+		}
+		if s.pieces = append(s.pieces, piece{name, data, err}); !errors.Is(err, fs.ErrNotExist) {
+			s.exist, end = s.exist+1, len(s.pieces)
+		}
+	}
+	s.pieces, s.next = s.pieces[:end], n.name(end)
+	return s, nil
 }
 
 // join guards against a short or missing piece, which would shift all that follows it.

@@ -62,17 +62,24 @@ type sparse struct {
 	file     media.Media
 	pages    media.Paged
 	unpacked media.Media
-	// find gives where the grain holding offset is stored (0 for zeros), and for how
+	below    media.Media // the parent's share of this extent; nil for zeros
+	// find gives where the grain holding offset is stored (or grainAbsent, or grainZeroed), and for how
 	// many bytes from offset that answer holds.
 	find func(offset int64) (stored, length int64, err error)
 }
 
-func openSparse(m media.Media, name string, alone bool, host media.Host) (media.Media, error) {
+// What a table may say of a grain instead of where it is.
+const (
+	grainAbsent = 0 // the parent holds it, if there is one
+	grainZeroed = 1
+)
+
+func openSparse(m media.Media, name string, alone bool, below media.Media, host media.Host) (media.Media, error) {
 	h, err := readHeader(m, 0)
 	if err != nil {
 		return nil, err
 	}
-	s := &sparse{header: h, name: name, file: m, pages: host.Cache.Paged(m)}
+	s := &sparse{header: h, name: name, file: m, pages: host.Cache.Paged(m), below: below}
 	s.find = s.findInTables
 	if h.hasFooter {
 		switch footer, err := readHeader(m, m.Size()-2*sector); {
@@ -92,12 +99,19 @@ func openSparse(m media.Media, name string, alone bool, host media.Host) (media.
 func (s *sparse) findInTables(offset int64) (stored, length int64, err error) {
 	reach := s.tableEntries * s.grainSize // of one grain table
 	b, err := s.pages.Peek(s.directory+offset/reach*4, 4)
-	if err != nil || le.Uint32(b) <= 1 { // In both tables, 1 means zeroed.
+	if err != nil {
 		return 0, reach - offset%reach, err
 	}
+	table := int64(le.Uint32(b))
+	if table <= grainZeroed {
+		return table, reach - offset%reach, nil
+	}
 	length = s.grainSize - offset%s.grainSize
-	if b, err = s.pages.Peek(int64(le.Uint32(b))*sector+offset%reach/s.grainSize*4, 4); err != nil || le.Uint32(b) <= 1 {
+	if b, err = s.pages.Peek(table*sector+offset%reach/s.grainSize*4, 4); err != nil {
 		return 0, length, err
+	}
+	if entry := int64(le.Uint32(b)); entry <= grainZeroed {
+		return entry, length, nil
 	}
 	if stored = int64(le.Uint32(b)) * sector; stored < s.firstGrain {
 		return 0, length, errors.New("its table entry points into the header")
@@ -143,7 +157,9 @@ func (s *sparse) locate(offset int64) (media.Run, error) {
 	switch {
 	case err != nil:
 		return media.Run{Length: length}, s.damage(offset, err)
-	case stored == 0:
+	case stored == grainAbsent:
+		return media.Run{Length: length, Source: s.below, Offset: offset}, nil
+	case stored == grainZeroed:
 		return media.Run{Length: length}, nil
 	case s.compressed:
 		return media.Run{Length: length, Source: s.unpacked, Offset: offset}, nil
@@ -164,7 +180,7 @@ func (s *sparse) unpack(index int64, p []byte) error {
 
 func (s *sparse) unpackGrain(offset int64, p []byte) error {
 	stored, _, err := s.find(offset)
-	if err != nil || stored == 0 {
+	if err != nil || stored <= grainZeroed {
 		clear(p)
 		return err
 	}

@@ -1,38 +1,24 @@
-// Package vmdk reads VMware disks: flat, sparse, split and stream-optimised
-// (VMware, Virtual Disk Format 5.0).
+// Package vmdk reads VMware disks: flat, sparse, split and stream-optimised, and chains of
+// snapshots (VMware, Virtual Disk Format 5.0).
 package vmdk
 
 import (
 	"errors"
 	"fmt"
-	"regexp"
-	"strconv"
+	"io/fs"
 	"strings"
 
 	"extlab/parsers/disk/internal/media"
 )
 
-const (
-	sector             = 512
-	maxDescriptorBytes = 4 << 20
-	maxExtents         = 1 << 15 // 64 TiB in pieces of 2 GiB
-)
+const sector = 512
 
-var (
-	accessWord = regexp.MustCompile(`^(RW|RDONLY|NOACCESS)\s`)
-	extentLine = regexp.MustCompile(`^\w+\s+(\d{1,14})\s+(\w+)(?:\s+"(.*)"(?:\s+(\d{1,14}))?)?(?:\s.*)?$`)
-
-	errDifferencing = errors.New("it is a VMware snapshot (a differencing disk), which is not supported; flatten it with `qemu-img convert -O raw`")
-)
-
-type extent struct {
-	kind, file   string
-	size, offset int64
-}
+var errOneExtent = errors.New("it is one extent of a larger VMDK, or its descriptor is lost; " +
+	"give the small .vmdk file that lists the extents")
 
 // Detect reports whether m is a VMDK descriptor or a sparse extent.
 func Detect(m media.Media) bool {
-	if media.Has(m, 0, sparseMagic) {
+	if media.Has(m, 0, sparseMagic) || isESXiExtent(m) {
 		return true
 	}
 	head, err := media.ReadUpTo(m, 0, 64)
@@ -40,105 +26,109 @@ func Detect(m media.Media) bool {
 	return err == nil && strings.HasPrefix(strings.ToLower(text), "# disk descriptorfile")
 }
 
+func isESXiExtent(m media.Media) bool {
+	return media.Has(m, 0, vmfsSparseMagic) || media.Has(m, 0, seSparseMagic)
+}
+
 // Open gives the disk.
 func Open(m media.Media, host media.Host) (media.Media, error) {
-	if media.Has(m, 0, sparseMagic) {
-		return openMonolithic(m, host)
+	if isESXiExtent(m) {
+		return nil, errOneExtent
 	}
-	extents, err := readDescriptor(m, 0, m.Size())
+	d, err := descriptorOf(m)
 	if err != nil {
 		return nil, err
 	}
-	if len(extents) == 0 {
+	monolithic := media.Has(m, 0, sparseMagic)
+	switch {
+	case monolithic && len(d.extents) != 1:
+		return nil, errOneExtent
+	case len(d.extents) == 0:
 		return nil, errors.New("its descriptor lists no extent; give the -flat.vmdk file if there is one")
 	}
-	parts := make([]media.Media, len(extents))
-	for i, e := range extents {
-		part, err := e.open(host)
-		if errors.Is(err, errDifferencing) {
-			return nil, err
-		}
+	parent, err := d.openParent(host)
+	if err != nil {
+		return nil, err
+	}
+	if monolithic { // The name in the descriptor is the file's own, from before any renaming.
+		return openSparse(m, host.Name, true, parent, host)
+	}
+	parts := make([]media.Media, len(d.extents))
+	var at int64
+	for i, e := range d.extents {
+		part, err := e.open(media.Section(parent, at, media.MaxSize), host)
 		if parts[i], err = host.OrMissing(part, err, e.size); err != nil {
 			return nil, err
 		}
+		at = min(at+e.size, media.MaxSize)
 	}
 	return media.Join(parts), nil
 }
 
-// openMonolithic ignores the file name in the embedded descriptor: it is the file's
-// own, from before any renaming.
-func openMonolithic(m media.Media, host media.Host) (media.Media, error) {
-	h, err := readHeader(m, 0)
+// openParent gives what shows through the grains that the disk does not hold; nil for zeros.
+func (d *descriptor) openParent(host media.Host) (media.Media, error) {
+	if d.parent.stored == "" {
+		if d.parentID != "" {
+			return nil, errors.New("it is a snapshot (a differencing disk) that does not name its parent; " +
+				"add a parentFileNameHint line to a copy of its descriptor")
+		}
+		return nil, nil
+	}
+	file, name, err := d.parent.open(host)
+	var parent media.Media
+	if err == nil {
+		// The sectors of a snapshot, laid over a parent that has moved on, make a disk that never existed.
+		if p, err := descriptorOf(file); err == nil && d.parentID != "" && p.contentID != "" && p.contentID != d.parentID {
+			return nil, fmt.Errorf("its parent %q has changed since the snapshot was taken, or is another disk: "+
+				"its CID is %.16s, not %.16s; find the right parent, or set parentCID in a copy to read them together anyway",
+				name, p.contentID, d.parentID)
+		}
+		parent, err = host.OpenDisk(name)
+	}
 	if err != nil {
-		return nil, err
+		return host.OrMissing(nil, fmt.Errorf("parent disk: %w", err), media.MaxSize)
 	}
-	extents, err := readDescriptor(m, h.descriptor, h.descriptorSize)
-	if err != nil {
-		return nil, err
-	}
-	if len(extents) != 1 {
-		return nil, errors.New("it is one extent of a larger VMDK, or its descriptor is lost; give the small .vmdk file that lists the extents")
-	}
-	return openSparse(m, host.Name, true, host)
+	return media.Over(parent, media.MaxSize), nil
 }
 
-func readDescriptor(m media.Media, offset, size int64) ([]extent, error) {
-	if size > maxDescriptorBytes {
-		return nil, fmt.Errorf("its descriptor of %d bytes is past the limit of %d", size, maxDescriptorBytes)
-	}
-	b, err := media.Read(m, offset, size)
-	if err != nil {
-		return nil, err
-	}
-	text, _, _ := strings.Cut(string(b), "\x00")
-	var extents []extent
-	for line := range strings.Lines(text) {
-		line = strings.TrimSpace(line)
-		key, value, _ := strings.Cut(line, "=")
-		switch key, value = strings.ToLower(strings.TrimSpace(key)), strings.ToLower(strings.Trim(value, "\" \t")); {
-		case key == "parentcid" && value != "ffffffff", key == "parentfilenamehint" && value != "":
-			return nil, errDifferencing
-		case key == "encryption.keysafe":
-			return nil, errors.New("it is encrypted; decrypt a copy with VMware first")
-		case !accessWord.MatchString(line):
-			continue
+// open finds the file under either spelling, and says which.
+func (n fileName) open(host media.Host) (media.Media, string, error) {
+	m, err := host.Open(n.decoded)
+	if errors.Is(err, fs.ErrNotExist) && n.stored != n.decoded {
+		if m, err := host.Open(n.stored); err == nil {
+			return m, n.stored, nil
 		}
-		fields := extentLine.FindStringSubmatch(line)
-		if fields == nil {
-			return nil, fmt.Errorf("its descriptor has a damaged line, %.80q; mend it in a copy", line)
-		}
-		if len(extents) == maxExtents {
-			return nil, fmt.Errorf("it lists more than the limit of %d extents", maxExtents)
-		}
-		// The pattern lets through only numbers that fit; an absent offset is 0.
-		size, _ := strconv.ParseInt(fields[1], 10, 64)
-		start, _ := strconv.ParseInt(fields[4], 10, 64)
-		extents = append(extents, extent{fields[2], fields[3], size * sector, start * sector})
 	}
-	return extents, nil
+	return m, n.decoded, err
 }
 
-func (e extent) open(host media.Host) (media.Media, error) {
+// open gives the extent. below is the parent's share of it.
+func (e extent) open(below media.Media, host media.Host) (media.Media, error) {
 	switch e.kind {
 	case "ZERO":
 		return media.Zeros(e.size), nil
-	case "VMFSSPARSE", "SESPARSE":
-		return nil, errDifferencing
-	case "FLAT", "VMFS", "SPARSE":
+	case "FLAT", "VMFS", "SPARSE", "VMFSSPARSE", "SESPARSE":
 	default:
-		return nil, fmt.Errorf("extent %q is of type %.20s, which is not supported; image the device that it maps", e.file, e.kind)
+		return nil, fmt.Errorf("extent %q is of type %.20s, which is not supported; image the device that it maps",
+			e.file.decoded, e.kind)
 	}
-	m, err := host.Open(e.file)
+	m, name, err := e.file.open(host)
 	if err != nil {
 		return nil, fmt.Errorf("extent: %w", err)
 	}
-	if e.kind == "SPARSE" {
-		if m, err = openSparse(m, e.file, false, host); err != nil {
-			return nil, fmt.Errorf("extent %q: %w", e.file, err)
-		}
+	switch e.kind {
+	case "SPARSE":
+		m, err = openSparse(m, name, false, below, host)
+	case "VMFSSPARSE":
+		m, err = openVMFSSparse(m, name, below, host)
+	case "SESPARSE":
+		m, err = openSESparse(m, name, below, host)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("extent %q: %w", name, err)
 	}
 	if m.Size() < e.offset+e.size {
-		host.Warn("extent %q is truncated: it holds %d of %d bytes", e.file, m.Size(), e.offset+e.size)
+		host.Warn("extent %q is truncated: it holds %d of %d bytes", name, m.Size(), e.offset+e.size)
 	}
 	return media.Section(m, e.offset, e.size), nil
 }

@@ -1,0 +1,116 @@
+// Package luks unlocks and decrypts LUKS1 and LUKS2 volumes (the LUKS1 and LUKS2 On-Disk Format Specifications).
+package luks
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+
+	"extlab/parsers/disk/internal/media"
+)
+
+const (
+	magic       = "LUKS\xba\xbe"
+	secondMagic = "SKUL\xba\xbe"
+	sector      = 512
+)
+
+var be = binary.BigEndian
+
+// Volume is an encrypted volume whose header has been read.
+type Volume struct {
+	Version int
+
+	media   media.Media
+	slots   []keySlot
+	payload payload
+}
+
+// payload is the encrypted data. Its offset and size are in bytes.
+type payload struct {
+	offset, size int64
+	cipher       string // such as aes-xts-plain64
+	sectorSize   int64
+	firstIV      uint64
+}
+
+// keySlot holds the volume's key, spread over stripes and encrypted with a key that comes from one passphrase.
+type keySlot struct {
+	name       string
+	derivation derivation
+	// The area is where the stripes are stored.
+	areaOffset  int64
+	areaCipher  string
+	areaKeySize int
+	keySize     int
+	stripes     int
+	stripeHash  string
+	// The right key is the one from which check derives digest.
+	check  derivation
+	digest []byte
+}
+
+// Detect reports whether m has a LUKS header, be it only the second.
+func Detect(m media.Media) bool { return media.Has(m, 0, magic) || len(secondHeaders(m)) > 0 }
+
+// Read reads the header of m. An error says what to do instead.
+func Read(m media.Media, warn media.Warn) (*Volume, error) {
+	read := readV2
+	if media.Has(m, 0, magic+"\x00\x01") {
+		read = readV1
+	}
+	v, err := read(m, warn)
+	if err != nil {
+		return nil, err
+	}
+	p := v.payload
+	switch {
+	case p.offset == 0:
+		return nil, errors.New("it is a detached header, without the data; " +
+			"give both to `cryptsetup open --readonly --header`, then give the /dev/mapper device")
+	case p.offset < 0 || p.size <= 0:
+		return nil, errors.New("it ends before its data starts; it may be a backup of the header, or truncated")
+	case len(v.slots) == 0:
+		return nil, errors.New("it has no key slot that a passphrase opens; " + restore)
+	}
+	if _, err := parseCipher(p.cipher); err != nil {
+		return nil, unsupported(err)
+	}
+	return v, nil
+}
+
+const restore = "put a backup of the header on a copy with `cryptsetup luksHeaderRestore`"
+
+func unsupported(reason error) error {
+	return fmt.Errorf("%w; unlock it with `cryptsetup open --readonly`, then give the /dev/mapper device", reason)
+}
+
+func field(b []byte) string {
+	b, _, _ = bytes.Cut(b, []byte{0})
+	return string(b)
+}
+
+func readV1(m media.Media, _ media.Warn) (*Volume, error) {
+	const firstSlot, slotSize, slotCount, slotActive = 208, 48, 8, 0x00ac71f3
+	b, err := media.Read(m, 0, firstSlot+slotCount*slotSize)
+	if err != nil {
+		return nil, err
+	}
+	cipher, hash, keySize := field(b[8:40])+"-"+field(b[40:72]), field(b[72:104]), int(be.Uint32(b[108:]))
+	offset := int64(be.Uint32(b[104:])) * sector
+	v := &Volume{Version: 1, media: m}
+	v.payload = payload{offset: offset, size: m.Size() - offset, cipher: cipher, sectorSize: sector}
+	check := derivation{Type: "pbkdf2", Hash: hash, Salt: b[132:164], Iterations: int64(be.Uint32(b[164:]))}
+	for i := range slotCount {
+		if s := b[firstSlot+i*slotSize:]; be.Uint32(s) == slotActive {
+			v.slots = append(v.slots, keySlot{
+				name:       fmt.Sprint(i),
+				derivation: derivation{Type: "pbkdf2", Hash: hash, Salt: s[8:40], Iterations: int64(be.Uint32(s[4:]))},
+				areaOffset: int64(be.Uint32(s[40:])) * sector, areaCipher: cipher, areaKeySize: keySize,
+				keySize: keySize, stripes: int(be.Uint32(s[44:])), stripeHash: hash, check: check, digest: b[112:132],
+			})
+		}
+	}
+	return v, nil
+}
