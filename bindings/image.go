@@ -38,6 +38,12 @@ func defineImage() {
 	k.field("size", "integer", "The bytes of media that it holds.", func(_ call, i *image) lua.LValue { return number(i.Size) })
 	k.field("layers", "list", "Its containers, outermost first; `raw` if there is none.", func(c call, i *image) lua.LValue { return words(c, i.Layers) })
 	k.field("files", "list", "Every file that was opened to read it.", func(c call, i *image) lua.LValue { return words(c, i.Files) })
+	k.field("members", "list", "Its further disks, each an image: those of `--member`, and others in the same archive.",
+		func(c call, i *image) lua.LValue {
+			return list(c, i.Members, func(member *disk.Image) lua.LValue {
+				return imageClass.wrap(c, &image{member, Choice{Options: i.choice.Options}})
+			})
+		})
 	k.method("volumes() iterator of volume", "Its partitions and logical volumes. Without a partition table it is one volume.", `image:volumes()`,
 		func(c call, i *image) lua.LValue {
 			return each(c, i.Volumes(), func(c call, v *disk.Volume) lua.LValue { return volumeClass.wrap(c, &volume{Volume: v, image: i}) })
@@ -51,7 +57,9 @@ func defineImage() {
 	k.method("read(offset, length) string", "Bytes of the media.", `image:read(1024, 16)`,
 		func(c call, i *image) lua.LValue { return c.read(i, i.Size) })
 	k.method("verify() table",
-		"Hashes all the media. The result has `md5`, `sha1` and `sha256`; an E01's `stored_md5` and `stored_sha1`; and `unreadable`, the ranges that were hashed as zeros.",
+		"Hashes all the media. The result has `md5`, `sha1` and `sha256`; "+
+			"an E01's `stored_md5` and `stored_sha1`; `unreadable`, the ranges that were hashed as zeros; "+
+			"and `declared_size`, if the media is shorter than its partition table or file system says.",
 		`image:verify().sha256`, (call).verifyImage)
 }
 
@@ -61,6 +69,7 @@ func (c call) verifyImage(i *image) lua.LValue {
 	return c.table(
 		pair{"md5", word(digests.MD5)}, pair{"sha1", word(digests.SHA1)}, pair{"sha256", word(digests.SHA256)},
 		pair{"stored_md5", word(digests.StoredMD5)}, pair{"stored_sha1", word(digests.StoredSHA1)},
+		pair{"declared_size", numberIf(digests.DeclaredSize, digests.DeclaredSize > 0)},
 		pair{"unreadable", list(c, digests.Unreadable, func(d disk.Damage) lua.LValue { return c.damage(d.Offset, d.Length, d.Reason) })})
 }
 

@@ -52,12 +52,16 @@ func defineVolume() {
 	}, "volume", "type", "offset", "size", "label", "layers")
 	k.field("volume", "integer", "Its number, which `--volume` takes; nil for one found by its offset.", func(_ call, v *volume) lua.LValue { return numberIf(v.Number, v.Number > 0) })
 	k.field("type", "string", "`ext2`, `ext3`, `ext4`, `journal`, or what else it holds; nil if that is unknown.", func(_ call, v *volume) lua.LValue { return word(v.kind()) })
-	k.field("offset", "integer", "Its first byte in the image; nil if it lies in several pieces.", func(_ call, v *volume) lua.LValue { return numberIf(v.Offset, v.Offset >= 0) })
+	k.field("offset", "integer", "Its first byte in the image; nil if it is encrypted, in pieces or on another disk.",
+		func(_ call, v *volume) lua.LValue { return numberIf(v.Offset, v.Offset >= 0) })
 	k.field("size", "integer", "Its length in bytes.", func(_ call, v *volume) lua.LValue { return number(v.size()) })
-	k.field("name", "string", "Its GPT name, or its LVM group and volume.", func(_ call, v *volume) lua.LValue { return word(v.Name) })
+	k.field("name", "string", "Its GPT name, its md array's name, or its LVM group and volume.",
+		func(_ call, v *volume) lua.LValue { return word(v.Name) })
 	k.field("label", "string", "The label of its ext file system or journal device.", func(_ call, v *volume) lua.LValue { return word(v.super().Label) })
 	k.field("uuid", "string", "The UUID of its ext file system or journal device.", func(_ call, v *volume) lua.LValue { return word(v.super().UUID) })
 	k.field("layers", "list", "The containers and tables that lead to it, outermost first.", func(c call, v *volume) lua.LValue { return words(c, v.Layers) })
+	k.field("disks", "list", "The paths of the image and of those of its members that it is read from.",
+		func(c call, v *volume) lua.LValue { return words(c, v.Disks) })
 	addSighting(k)
 	k.field("advice", "string", "The next step to take, if extlab cannot read what it holds.", func(_ call, v *volume) lua.LValue { return word(v.Advice) })
 	k.field("image", "image", "The image that it is on.", func(c call, v *volume) lua.LValue { return imageClass.wrap(c, v.image) })

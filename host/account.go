@@ -67,6 +67,9 @@ func (s *session) account(state *lua.LState, name string, source []byte) runAcco
 	}
 	for _, image := range s.images {
 		run.Evidence = append(run.Evidence, describeImage(image))
+		for _, member := range image.Members {
+			run.Evidence = append(run.Evidence, describeImage(member))
+		}
 	}
 	if fs, open := s.opened["fs"]; open {
 		run.Volume = describeVolume(state, fs)

@@ -27,10 +27,15 @@ const (
 )
 
 // openImage opens a file, a device or a demo, for as long as the session lasts.
-func (s *session) openImage(ctx context.Context, path string) (*disk.Image, error) {
-	options := disk.Options{Warn: s.console.Warn, Progress: s.console.Progress, AllowOutside: s.options.AllowOutside}
+func (s *session) openImage(ctx context.Context, path string, members ...string) (*disk.Image, error) {
+	options := disk.Options{
+		Warn: s.console.Warn, Progress: s.console.Progress, AllowOutside: s.options.AllowOutside, Members: members,
+	}
+	err := s.offerPassphrases(ctx, &options)
+	if err != nil {
+		return nil, err
+	}
 	var image *disk.Image
-	var err error
 	if name, isDemo := strings.CutPrefix(path, demoPrefix); !isDemo {
 		image, err = disk.Open(ctx, path, options)
 	} else if data, ok := demoBytes(name); ok {
@@ -55,9 +60,12 @@ func demoBytes(name string) ([]byte, bool) {
 // OpenEvidence opens the image and any journal. What is inside them is opened when a script asks for it.
 func (s *session) OpenEvidence(ctx context.Context) error {
 	o := s.options
-	image, err := s.openImage(ctx, o.Image)
+	image, err := s.openImage(ctx, o.Image, o.Members...)
 	if err != nil {
 		return err
+	}
+	if o.Offset != nil {
+		_, _ = image.VolumeAt(*o.Offset) // Any passphrase is asked for now; a fault shows when the volume is wanted.
 	}
 	choice := bindings.Choice{Volume: o.Volume, Offset: o.Offset, Options: past.Options{NoReplay: o.NoReplay}}
 	journal := o.Journal

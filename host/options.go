@@ -25,6 +25,8 @@ type Options struct {
 	At           string // a sequence number or a time
 	NoReplay     bool
 	AllowOutside bool
+	Members      []string // further disks of an array or a volume group
+	KeyFiles     []string // files that each hold a LUKS passphrase; "-" is Stdin
 
 	Format    string         // "" means table
 	Zone      *time.Location // nil means UTC

@@ -31,6 +31,7 @@ type session struct {
 	console   *console.Console
 	stdout    *stdout
 	images    []*disk.Image // the evidence first
+	keys      [][]byte      // the passphrases from the key files
 	opened    map[string]lua.LValue
 	records   records
 	arguments *lua.LTable // of the recipe that is running

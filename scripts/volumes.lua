@@ -1,8 +1,9 @@
 local args = recipe {
   summary = "List the volumes of an image, or find them by their signatures",
   description = [[
-It lists what the partition table and LVM declare. With --scan it reads the whole image instead, and
-finds ext file systems and journals by their superblocks, backups, or the copies in their journals.]],
+It lists what lies within partition tables, md RAID, LUKS and LVM. With --scan it reads the whole image
+instead, and finds ext file systems and journals by their superblocks, backups, or the copies in
+their journals.]],
   example = [[
 extlab volumes demo:ext4
 extlab volumes demo:ext4 --scan]],
@@ -18,17 +19,26 @@ if settings.at then
   misuse("the journal has no past of the partitions; leave out --at")
 end
 
-local KEYS = { "volume", "type", "offset", "size", "name", "label", "uuid", "layers", "found_by", "advice" }
+local KEYS = { "volume", "type", "offset", "size", "name", "label", "uuid", "layers", "found_by", "advice", "disks" }
 
 local function readable(volume)
   return volume.type == "ext2" or volume.type == "ext3" or volume.type == "ext4"
 end
 
+-- Whether a volume may yet turn out to hold ext.
+local function opaque(volume)
+  return not volume.type or volume.type == "luks" or volume.type == "md-raid"
+end
+
 local function list()
-  columns { shown = { "volume", "type", "offset", "size", "label", "uuid", "layers", "advice" }, unpack(KEYS) }
+  local shown = { "volume", "type", "offset", "size", "label", "uuid", "layers", "advice" }
+  if image.members[1] then
+    table.insert(shown, #shown, "disks")
+  end
+  columns { shown = shown, unpack(KEYS) }
   local usable, unknown = 0, 0
   for volume in image:volumes() do
-    usable, unknown = usable + (readable(volume) and 1 or 0), unknown + (volume.type and 0 or 1)
+    usable, unknown = usable + (readable(volume) and 1 or 0), unknown + (opaque(volume) and 1 or 0)
     emit({ advice = not volume.type and "no known signature at its start; try --scan" or nil }, volume)
   end
   if usable > 1 then
@@ -55,9 +65,12 @@ end
 
 local function scan()
   columns { shown = { "type", "offset", "size", "label", "uuid", "found_by", "advice" }, unpack(KEYS) }
-  local numbers, count, outer = {}, 0, nil
+  local numbers, count, outer, indirect = {}, 0, nil, {}
   for volume in image:volumes() do
     numbers[tostring(volume.offset)] = volume.volume
+    if not volume.offset then
+      table.insert(indirect, volume.volume)
+    end
   end
   for volume in image:scan() do
     local around = outer and volume.offset > outer.offset and volume.offset < outer.offset + outer.size and outer
@@ -69,6 +82,10 @@ local function scan()
     note("No superblock or journal is left. `extlab carve inodes` and `extlab carve free` need neither.")
   else
     note(("Found %s in %s."):format(text.count(count, "volume"), text.bytes(image.size)))
+  end
+  if indirect[1] then
+    note(("The scan reads the image as it is stored, so not what is encrypted, in pieces or on another disk. "
+      .. "To search such a volume (%s), use `extlab carve inodes --volume N`."):format(table.concat(indirect, ", ")))
   end
 end
 

@@ -45,6 +45,8 @@ func (c *cli) addCommonFlags(flags *pflag.FlagSet) {
 		return nil
 	}}, "volume", "open volume N, as listed by the volumes command")
 	flags.Var(sizeFlag(func(size int64) { o.Offset = &size }), "offset", "open the volume that starts so many `BYTES` into the image")
+	flags.StringArrayVar(&o.Members, "member", nil, "add `IMAGE`, a further disk of an array or volume group; repeatable")
+	flags.StringArrayVar(&o.KeyFiles, "key-file", nil, "read a LUKS passphrase from `FILE` instead of asking; repeatable")
 	flags.StringVar(&o.At, "at", "", "show the file system as of a `SEQUENCE|TIME`")
 	flags.BoolVar(&o.NoReplay, "no-replay", false, "show the disk as it is, without replaying the journal in memory")
 	flags.BoolVar(&o.AllowOutside, "allow-outside", false, "let an image name backing files outside its own folder")

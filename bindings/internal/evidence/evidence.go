@@ -85,6 +85,8 @@ func list(volumes []*disk.Volume) string {
 
 func describe(image *disk.Image, volume *disk.Volume) string {
 	switch {
+	case volume.Number == 0 && volume.Offset < 0:
+		return fmt.Sprintf("%s (%s)", image.Path, text.Terminal(strings.Join(volume.Layers, ", ")))
 	case volume.Number == 0:
 		return fmt.Sprintf("%s at byte %d", image.Path, volume.Offset)
 	case len(image.Volumes()) > 1:
