@@ -32,10 +32,11 @@ type Class struct {
 	// Columns are the fields that stand for the object in a table.
 	Columns []string
 
-	getters map[string]getter
-	methods map[string]func(call) int
-	meta    map[string]func(call) int
-	summary func(call, *lua.LUserData) string
+	yielding []string
+	getters  map[string]getter
+	methods  map[string]func(call) int
+	meta     map[string]func(call) int
+	summary  func(call, *lua.LUserData) string
 }
 
 type getter func(call, *lua.LUserData) lua.LValue
@@ -63,6 +64,16 @@ func (k class[T]) field(name, kind, doc string, get func(call, T) lua.LValue) {
 	k.Members = append(k.Members, Member{Name: name, Type: kind, Doc: doc})
 	k.getters[name] = func(c call, object *lua.LUserData) lua.LValue { return get(c, object.Value.(T)) }
 }
+
+// yieldingField adds a field that in a record gives way to every other source of its key. A field that is added to a
+// released class must, or emit(file, version) would begin to take the size from the file.
+func (k class[T]) yieldingField(name, kind, doc string, get func(call, T) lua.LValue) {
+	k.field(name, kind, doc, get)
+	k.yielding = append(k.yielding, name)
+}
+
+// Yields reports whether a field fills a key of a record only if no other source does.
+func (k *Class) Yields(name string) bool { return slices.Contains(k.yielding, name) }
 
 // method adds a method. signature reads "name(arguments) result".
 func (k class[T]) method(signature, doc, example string, run func(call, T) lua.LValue) {

@@ -23,11 +23,12 @@ type Stream interface {
 	NextData(offset int64) (start, end int64)
 }
 
-// StreamOf returns the bytes of a content object, or nil for any other value.
+// StreamOf returns the bytes of a content, of what was unpacked or of a host file; or nil for any other value.
 func StreamOf(value lua.LValue) Stream {
 	if object, ok := value.(*lua.LUserData); ok {
-		if found, ok := object.Value.(*past.Content); ok {
-			return found
+		switch object.Value.(type) {
+		case *past.Content, *unpacked, *hostFile:
+			return object.Value.(Stream)
 		}
 	}
 	return nil

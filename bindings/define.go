@@ -14,7 +14,7 @@ var definitions = []func(){
 	// Tools that any recipe may need.
 	defineIterator, defineIterModule, defineTime, defineBinaryModule, defineBitModule, defineGlobModule,
 	defineHashModule, defineHexdumpModule, defineJSONModule, defineTextModule,
-	defineCompressModule, defineRegexpModule, defineHostFile,
+	defineCompressModule, defineDiffModule, defineRegexpModule, defineHostFile,
 }
 
 func init() {

@@ -17,6 +17,8 @@ type Options struct {
 	Progress func(label string, done, total int64)
 	// Reserve, if set, raises an error unless so many more bytes fit in memory.
 	Reserve func(state *lua.LState, bytes int)
+	// Require loads a module of Lua.
+	Require func(state *lua.LState, name string) lua.LValue
 	// Zone is where times are shown, and where one typed without an offset lies.
 	Zone *time.Location
 }

@@ -14,9 +14,13 @@ type file struct {
 	*past.File
 	mount *mount
 	last  past.Path
+	// What the module verdict has said of it; nil until it is asked.
+	lastVersion, choice lua.LValue
 }
 
-var fileClass = newClass[*file]("file", `fs:deleted():first()`, "One life of an inode, from creation to deletion. An inode that is used again is a new file. Its size and content are those of a version, such as `:last_linked()`.")
+var fileClass = newClass[*file]("file", `fs:deleted():first()`,
+	"One life of an inode, from creation to deletion. An inode that is used again is a new file. "+
+		"Its size, owner and content are the last that it had; `:versions()` has the earlier ones.")
 
 func (m *mount) wrapFile(c call, f *past.File) lua.LValue {
 	if f == nil {
@@ -70,7 +74,7 @@ func defineFile() {
 			state = "deleted"
 		}
 		return fmt.Sprintf("%s (inode %d, %s, %s)", text.Terminal(f.path().Text), f.Inode, state, text.Count(int64(len(f.Versions)), "version"))
-	}, "inode", "generation", "type", "deleted", "deleted_sequence", "path")
+	}, "inode", "generation", "type", "size", "uid", "verdict", "deleted", "deleted_sequence", "path")
 	k.field("inode", "integer", "Its inode's number; nil if only some of its blocks are known.", func(_ call, f *file) lua.LValue { return inodeOf(f.File) })
 	k.field("generation", "integer", "Tells it from the inode's other files; nil if no copy of its inode is left.", func(_ call, f *file) lua.LValue { return generationOf(f.File) })
 	k.field("type", "string", typeDoc, func(_ call, f *file) lua.LValue { return typeWords[f.Type] })
@@ -83,6 +87,7 @@ func defineFile() {
 	k.field("deleted", "time", "When it lost its last name, by its own inode; nil if that was used again at once.", func(c call, f *file) lua.LValue { return c.Time(f.DeletedAt()) })
 	k.field("deleted_sequence", "integer", "The transaction that deleted it, if the journal still has that.", func(_ call, f *file) lua.LValue { return f.mount.sequence(f.death()) })
 	k.field("deleted_commit_time", "time", "When that transaction was committed, which is within seconds of the deletion.", func(c call, f *file) lua.LValue { return c.Time(f.mount.Time(f.death())) })
+	addLastState(k)
 	k.method("versions() iterator of inode", "Each distinct state of its inode that survives, oldest first.", `fs:deleted():first():versions()`,
 		func(c call, f *file) lua.LValue { return each(c, versionsOf(f.File), f.mount.wrapVersion) })
 	k.method("last_linked() inode",

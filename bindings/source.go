@@ -20,12 +20,6 @@ func (c call) source(n int) unpack.Source {
 	if s, isString := c.arg(n).(lua.LString); isString {
 		return strings.NewReader(string(s))
 	}
-	if object, isObject := c.arg(n).(*lua.LUserData); isObject {
-		switch object.Value.(type) {
-		case *unpacked, *hostFile:
-			return object.Value.(Stream)
-		}
-	}
 	found := StreamOf(c.arg(n))
 	if found == nil {
 		c.badArgument(n, "a string or a content, such as inode:content()")

@@ -5,16 +5,13 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	lua "github.com/yuin/gopher-lua"
 
 	"extlab/bindings"
-	"extlab/host/internal/complete"
 	"extlab/host/internal/fault"
 	"extlab/host/internal/library"
-	"extlab/host/internal/prose"
 	"extlab/host/internal/record"
 	"extlab/host/internal/view"
 	"extlab/internal/text"
@@ -52,16 +49,26 @@ func (s *session) findCallee(name string) (*library.File, error) {
 			return file, nil
 		}
 	}
-	names := RecipeNames()
-	if slices.Contains(names, name) {
-		return library.Recipes.Named(name)
+	if known := recipeCalled(name); known != "" {
+		return library.Recipes.Named(known)
 	}
 	if s.recipe != nil {
 		if path, source, err := s.recipe.folders.Read(name + library.Extension); err == nil {
 			return &library.File{Name: name, Origin: path, Source: source, Folders: s.recipe.folders}, nil
 		}
 	}
-	return nil, fmt.Errorf("there is no recipe %q; %s", name, text.Suggest(name, names))
+	return nil, fmt.Errorf("there is no recipe %q; %s", name, text.Suggest(name, RecipeNames()))
+}
+
+// recipeCalled returns the recipe that a name stands for, or "". The one command that is not named as its recipe is
+// recover.
+func recipeCalled(name string) string {
+	if slices.Contains(RecipeNames(), name) {
+		return name
+	} else if name == "recover" {
+		return "recover_deleted"
+	}
+	return ""
 }
 
 // enter makes a recipe the one that is running, until leave is called.
@@ -240,7 +247,7 @@ func (s *session) collect(state *lua.LState) int {
 
 func (s *session) collectRecord(state *lua.LState, given []lua.LValue) {
 	c, made := s.collector, state.NewTable()
-	sh := &shape{columns: c.columns, getters: map[*bindings.Class][]bindings.Getter{}}
+	sh := &shape{columns: c.columns, getters: map[*bindings.Class][]getter{}}
 	for i := 0; i < len(given) && c.columns == nil; i++ {
 		sh.columns = append(sh.columns, s.view.Keys(given[i], false)...)
 	}
@@ -257,33 +264,7 @@ func (s *session) collectRecord(state *lua.LState, given []lua.LValue) {
 		c.records.Append(made)
 	}
 	if manifest := c.manifest; manifest != nil {
+		s.unlisted.listedBy(state, sh)
 		fault.Halt(state, s.inOrder(func() error { return errors.Join(manifest.Write(row), manifest.Flush()) }))
 	}
-}
-
-func (s *session) explainRecipes(page prose.Page) string {
-	var rows [][2]string
-	for _, recipe := range library.All(library.Recipes, parseRecipe, s.console.Warn) {
-		rows = append(rows, [2]string{recipe.Name, recipe.Summary})
-	}
-	return api().Explain(page, "recipes") + "\n" + page.List(rows)
-}
-
-func explainRecipe(page prose.Page, recipe *Recipe) string {
-	name := "recipes." + recipe.Name
-	if !complete.IsName(recipe.Name) {
-		name = fmt.Sprintf("recipes[%q]", recipe.Name)
-	}
-	var rows [][2]string
-	for _, a := range recipe.Arguments {
-		kind := a.Type
-		if a.Choices != nil {
-			kind = strings.Join(a.Choices, ", ")
-		}
-		if a.Many {
-			kind += ", or a list"
-		}
-		rows = append(rows, [2]string{a.Name, a.Help + " (" + kind + ")"})
-	}
-	return page.Bold(name+"{ ... }") + " -> list of records\n" + page.Paragraph(recipe.Summary, "  ") + "\n" + page.List(rows)
 }

@@ -3,12 +3,15 @@ package host
 import (
 	"context"
 	_ "embed"
+	"fmt"
+	"slices"
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 
 	"extlab/host/internal/library"
 	"extlab/host/internal/vm"
+	"extlab/internal/text"
 )
 
 // list puts out records that come from no evidence. rows gives the values of each, in the order of columns.
@@ -32,14 +35,45 @@ func list(ctx context.Context, options Options, columns, shown []string, rows fu
 	})
 }
 
+// allRecipes returns those that can be run by their names, without the modules that lie among them.
+func allRecipes(warn func(string)) []*Recipe {
+	return slices.DeleteFunc(library.All(library.Recipes, parseRecipe, warn), (*Recipe).isModule)
+}
+
 // ListRecipes puts out a record for each recipe that can be run by its name.
 func ListRecipes(ctx context.Context, options Options) error {
-	return list(ctx, options, []string{"name", "source", "summary", "path"}, []string{"name", "source", "summary"}, func(s *session) (rows [][]lua.LValue) {
-		for _, r := range library.All(library.Recipes, parseRecipe, s.console.Warn) {
-			rows = append(rows, []lua.LValue{lua.LString(r.Name), provenance(r.Origin), lua.LString(r.Summary), lua.LString(r.Origin)})
+	return ListTaggedRecipes(ctx, options, "")
+}
+
+// ListTaggedRecipes is ListRecipes for those that have a tag, or for all if that is "".
+func ListTaggedRecipes(ctx context.Context, options Options, tag string) error {
+	columns := []string{"name", "source", "summary", "path", "version", "author", "tags", "requires"}
+	return list(ctx, options, columns, columns[:3], func(s *session) (rows [][]lua.LValue) {
+		var known []string
+		for _, r := range allRecipes(s.console.Warn) {
+			if known = append(known, r.Tags...); tag == "" || slices.Contains(r.Tags, tag) {
+				rows = append(rows, r.row(s.vm.L))
+			}
+		}
+		if slices.Sort(known); rows == nil {
+			s.console.Warn(fmt.Sprintf("no recipe has the tag %q; %s", tag, text.Suggest(tag, slices.Compact(known))))
 		}
 		return rows
 	}, "`extlab run NAME --help` says what one takes, and `extlab recipes new NAME` starts your own.")
+}
+
+func (r *Recipe) row(state *lua.LState) []lua.LValue {
+	tags, requires := state.NewTable(), lua.LNil
+	for _, tag := range r.Tags {
+		tags.Append(lua.LString(tag))
+	}
+	if r.Requires != 0 {
+		requires = lua.LNumber(r.Requires)
+	}
+	return []lua.LValue{
+		lua.LString(r.Name), provenance(r.Origin), lua.LString(r.Summary), lua.LString(r.Origin),
+		lua.LString(r.Version), lua.LString(r.Author), tags, requires,
+	}
 }
 
 func provenance(origin string) lua.LValue {

@@ -103,8 +103,7 @@ func (s *session) RestartRecords(state *lua.LState) {
 		return
 	}
 	if s.options.Format == "table" {
-		again := &shape{columns: sh.columns, shown: sh.shown, fallbacks: sh.fallbacks, card: sh.card, declared: true}
-		fault.Halt(state, s.reshape(again))
+		fault.Halt(state, s.reshape(sh.afresh()))
 		return
 	}
 	s.records.shape = sh

@@ -1,6 +1,7 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -34,19 +35,30 @@ type shape struct {
 	cards       int // shown so far
 	declared    bool
 	unseen      []bool // the columns that no writer puts out, and that need not be worked out
-	getters     map[*bindings.Class][]bindings.Getter
+	getters     map[*bindings.Class][]getter
 	lastKind    lua.LValue // the metatable of the last object, to spare a look-up
-	lastGetters []bindings.Getter
+	lastGetters []getter
 	writers     []record.Writer
 	row         []record.Value
 	sources     []source
+}
+
+// afresh returns a shape with the same declaration, and no writers yet.
+func (sh *shape) afresh() *shape {
+	return &shape{columns: sh.columns, shown: sh.shown, fallbacks: sh.fallbacks, card: sh.card, declared: true}
 }
 
 // source is one argument of emit.
 type source struct {
 	table   *lua.LTable
 	object  *lua.LUserData
-	getters []bindings.Getter
+	getters []getter
+}
+
+// getter reads a column from one class of object. read is nil if the class has no such field.
+type getter struct {
+	read   bindings.Getter
+	yields bool // it is asked only after every other source
 }
 
 func (r *records) flush() (err error) {
@@ -58,7 +70,7 @@ func (r *records) flush() (err error) {
 
 // reshape starts records of a new shape, after those of the old have been written.
 func (s *session) reshape(next *shape) error {
-	next.getters = map[*bindings.Class][]bindings.Getter{}
+	next.getters = map[*bindings.Class][]getter{}
 	options := record.Options{Columns: next.columns, Shown: next.shown, Zone: s.options.Zone, Color: s.stdout.color}
 	if s.tagsImage(next) {
 		options.Columns = slices.Insert(slices.Clone(options.Columns), 0, imageColumn)
@@ -188,6 +200,7 @@ func (s *session) emit(state *lua.LState, given ...lua.LValue) {
 		fault.Halt(state, sh.write(sh.row))
 		return
 	}
+	s.unlisted.listedBy(state, sh)
 	row := s.appendRow(state, sh, nil) // it waits in the queue
 	fault.Halt(state, s.inOrder(func() error { return sh.write(row) }))
 }
@@ -225,16 +238,22 @@ func (sh *shape) write(row []record.Value) error {
 
 // field returns a column's value from the first source that has one.
 func (sh *shape) field(state *lua.LState, column int) lua.LValue {
+	var lastResort *source
 	for i := range sh.sources {
 		from, found := &sh.sources[i], lua.LNil
 		if from.table != nil {
 			found = from.table.RawGetString(sh.columns[column])
-		} else if get := from.getters[column]; get != nil {
-			found = get(state, from.object)
+		} else if get := from.getters[column]; get.yields {
+			lastResort = cmp.Or(lastResort, from)
+		} else if get.read != nil {
+			found = get.read(state, from.object)
 		}
 		if _, absent := found.(*lua.LNilType); !absent { // comparing interfaces would cost a call
 			return found
 		}
+	}
+	if lastResort != nil {
+		return lastResort.getters[column].read(state, lastResort.object)
 	}
 	return lua.LNil
 }
@@ -254,7 +273,7 @@ func (s *session) sourceOf(state *lua.LState, sh *shape, value lua.LValue) sourc
 	getters, ok := sh.getters[class]
 	if !ok {
 		for _, column := range sh.columns {
-			getters = append(getters, s.env.Getter(class, column))
+			getters = append(getters, getter{s.env.Getter(class, column), class.Yields(column)})
 		}
 		sh.getters[class] = getters
 	}

@@ -11,7 +11,9 @@ import (
 	"golang.org/x/term"
 
 	"extlab/bindings"
+	"extlab/host/internal/complete"
 	"extlab/host/internal/fault"
+	"extlab/host/internal/library"
 	"extlab/host/internal/manual"
 	"extlab/host/internal/prose"
 	"extlab/host/internal/shell"
@@ -97,7 +99,7 @@ func (s *session) luaHelp(state *lua.LState) int {
 	case state.GetTop() == 0:
 		shown = s.overview(page)
 	case isWord:
-		shown = api().Explain(page, string(word))
+		shown = s.explainWord(page, string(word))
 	default:
 		shown = s.Explain(state, state.Get(1))
 	}
@@ -106,10 +108,12 @@ func (s *session) luaHelp(state *lua.LState) int {
 }
 
 func (s *session) overview(page prose.Page) string {
+	overview := api().Overview(page) + "\n" + page.Bold("Recipes") + ", as in " + page.Code(`help("history")`) + "\n" +
+		page.Paragraph(strings.Join(RecipeNames(), ", "), "  ")
 	if !s.view.Prompted {
-		return api().Overview(page)
+		return overview
 	}
-	return api().Overview(page) + "\n" + page.Bold("At the prompt") + "\n" + shell.Help(page)
+	return overview + "\n" + page.Bold("At the prompt") + "\n" + shell.Help(page)
 }
 
 // Explain returns the help on a value.
@@ -118,7 +122,8 @@ func (s *session) Explain(state *lua.LState, value lua.LValue) string {
 	module, _, _ := strings.Cut(name, ".")
 	switch {
 	case value == lua.LNil:
-		return page.Paragraph("That is nil, as `out` is until extlab is started with `-o DIR`. Give a name instead, as in `help(\"out\")`.", "")
+		return page.Paragraph("That is nil, as `out` is until there is an output folder, from `-o DIR` or `.output DIR`. "+
+			"Give a name instead, as in `help(\"out\")`.", "")
 	case name == "":
 		return page.Paragraph(fmt.Sprintf("That is a plain Lua %s value. For a field, give its name, as in `help(\"inode.size\")`.", value.Type()), "")
 	case name == "recipes":
@@ -194,3 +199,57 @@ func (s *session) luaHexdump(state *lua.LState) int {
 	fault.Halt(state, s.Say(text.Message(strings.TrimSuffix(vm.ToString(state, state.Get(-1)), "\n"))+"\n"))
 	return 0
 }
+
+func (s *session) explainRecipes(page prose.Page) string {
+	var rows [][2]string
+	for _, recipe := range allRecipes(s.console.Warn) {
+		rows = append(rows, [2]string{recipe.Name, recipe.Summary})
+	}
+	return api().Explain(page, "recipes") + "\n" + page.List(rows)
+}
+
+func explainRecipe(page prose.Page, recipe *Recipe) string {
+	name := "recipes." + recipe.Name
+	if !complete.IsName(recipe.Name) {
+		name = fmt.Sprintf("recipes[%q]", recipe.Name)
+	}
+	var rows [][2]string
+	for _, a := range recipe.Arguments {
+		kind := a.Type
+		if a.Choices != nil {
+			kind = strings.Join(a.Choices, ", ")
+		}
+		if a.Many {
+			kind += ", or a list"
+		}
+		rows = append(rows, [2]string{a.Name, a.Help + " (" + kind + ")"})
+	}
+	return page.Bold(name+"{ ... }") + " -> list of records\n" + page.Paragraph(recipe.Summary, "  ") +
+		page.Paragraph(recipe.Description, "  ") + "\n" + page.List(rows)
+}
+
+// explainWord shows the API's entries and the recipe of a name, or else whatever among them mentions the word.
+func (s *session) explainWord(page prose.Page, word string) string {
+	name := strings.NewReplacer("recipes.", "", "run ", "", " ", "_").Replace(word)
+	if recipe, err := parseRecipe(library.Recipes.Named(recipeCalled(name))); err == nil {
+		if api().Has(word) {
+			return api().Explain(page, word) + "\n" + explainRecipe(page, recipe)
+		}
+		return explainRecipe(page, recipe)
+	}
+	if word == "recipes" {
+		return s.explainRecipes(page)
+	}
+	if api().Has(word) {
+		return api().Explain(page, word)
+	}
+	recipes := &manual.Topic{Kind: manual.Module, Name: "recipes"}
+	for _, r := range allRecipes(s.console.Warn) {
+		doc := strings.Join(append([]string{r.Summary + ".", r.Description}, r.Tags...), " ")
+		recipes.Members = append(recipes.Members, bindings.Member{Name: r.Name, Doc: doc})
+	}
+	return append(manual.Manual{recipes}, api()...).Explain(page, word)
+}
+
+// Types returns definitions of the Lua API for the language server LuaLS.
+func Types() string { return api().LuaLS() }

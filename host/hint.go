@@ -30,13 +30,27 @@ func (s *session) withRemedy(err error) error {
 	}
 	message := err.Error()
 	if s.folder == nil && missingFolder.MatchString(message) {
-		return reworded{missingFolder.ReplaceAllLiteralString(message, "there is no output folder to save to; start with -o DIR"), err}
+		remedy := "there is no output folder to save to; start with -o DIR"
+		if s.view.Prompted {
+			remedy = "there is no output folder to save to; name one with .output DIR"
+		}
+		return reworded{missingFolder.ReplaceAllLiteralString(message, remedy), err}
 	}
-	if match := missingName.FindStringSubmatch(message); match != nil && manual.IsModule(match[1]) {
-		remedy := fmt.Sprintf("'%s' is not defined; add: local %[1]s = require(%[1]q)", match[1])
-		return reworded{missingName.ReplaceAllLiteralString(message, remedy), err}
+	if match := missingName.FindStringSubmatch(message); match != nil && meaningOf(match[1]) != "" {
+		return reworded{missingName.ReplaceAllLiteralString(message, meaningOf(match[1])), err}
 	}
 	return err
+}
+
+// meaningOf says how to reach a module or a recipe that a script took for a global, or is "" for another name.
+func meaningOf(name string) string {
+	if manual.IsModule(name) {
+		return fmt.Sprintf("'%s' is not defined; add: local %[1]s = require(%[1]q)", name)
+	}
+	if recipe := recipeCalled(name); recipe != "" {
+		return fmt.Sprintf("%s is a recipe: call it as recipes.%s{ ... }, and see help(recipes.%[2]s)", name, recipe)
+	}
+	return ""
 }
 
 var advice = map[string]string{

@@ -98,6 +98,12 @@ func parseRecipe(file *library.File, err error) (*Recipe, error) {
 	return r, nil
 }
 
+// isModule reports whether a file declares no recipe and ends by returning something, as a module does.
+func (r *Recipe) isModule() bool {
+	last, returns := r.chunk[len(r.chunk)-1].(*ast.ReturnStmt)
+	return returns && len(last.Exprs) > 0 && library.FindDeclaration(r.chunk, "recipe") == nil
+}
+
 func (r *Recipe) declare(declared lua.LValue) error {
 	// First, because a recipe for a later extlab may have keys and types that this one would take for mistakes.
 	if table, ok := declared.(*lua.LTable); ok {

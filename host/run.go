@@ -7,8 +7,6 @@ import (
 	lua "github.com/yuin/gopher-lua"
 	"github.com/yuin/gopher-lua/ast"
 
-	"extlab/host/internal/library"
-	"extlab/host/internal/prompt"
 	"extlab/host/internal/shell"
 	"extlab/host/internal/tutor"
 )
@@ -58,28 +56,6 @@ func runStatements(ctx context.Context, options Options, name string, source []b
 	})
 }
 
-// Interactive reports whether Shell and Learn would prompt a person. If so they handle Ctrl-C themselves.
-func Interactive(options Options) bool {
-	return prompt.Usable(options.Stdin, options.Stdout, options.Stderr)
-}
-
-// Shell runs what is typed at a prompt, until that ends or ctx does. Without a terminal it runs its input as a script.
-func Shell(ctx context.Context, options Options) error {
-	if !Interactive(options) {
-		const name = "stdin"
-		source, statements, err := shell.ReadScript(ctx, name, options.Stdin)
-		if err != nil {
-			return err
-		}
-		return runStatements(ctx, options, name, source, statements)
-	}
-	s, err := newSession(options)
-	if err != nil {
-		return err
-	}
-	return s.finish(shell.NewTerminal(s.workspace()).Converse(ctx))
-}
-
 // Learn runs the lesson of a path, name or number on options.Image, or on the lesson's demo if that is "".
 func Learn(ctx context.Context, options Options, name string) error {
 	lesson, err := tutor.Find(name)
@@ -98,15 +74,6 @@ func Learn(ctx context.Context, options Options, name string) error {
 	w := s.workspace()
 	s.vm.UseFolder(lesson.Folders)
 	return s.finish(tutor.Teach(ctx, s, w, lesson, options.Image, prompted))
-}
-
-func (s *session) workspace() *shell.Workspace {
-	o := s.options
-	s.vm.UseFolder(library.Shared())
-	return shell.NewWorkspace(s, shell.Setup{
-		View: s.view, Console: s.console, Page: s.page(), Manual: api, Stdout: o.Stdout, Stderr: o.Stderr,
-		Version: o.Version, Output: o.Output, Quiet: o.Quiet, Tables: o.Format == "table",
-	})
 }
 
 func (s *session) execute(state *lua.LState, name string, chunk []ast.Stmt) ([]lua.LValue, error) {

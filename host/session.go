@@ -36,6 +36,7 @@ type session struct {
 	records   records
 	arguments *lua.LTable // of the recipe that is running
 	settings  *lua.LTable
+	unlisted  unlisted // nil unless files are saved by hand, in a shell or in eval
 	inputs    inputs
 	misused   error   // the last fault that a recipe found in its arguments
 	folder    *folder // nil without -o
@@ -66,7 +67,9 @@ func newSession(options Options) (*session, error) {
 		Trusted: options.Trust, Modules: stdlib.Files, Memory: options.Memory, Overrun: s.overrun, Advice: adviceOn,
 		Loaded: func(path string, source []byte) { s.Loaded("module", path, source) },
 	})
-	s.env = bindings.New(s.vm.L, bindings.Options{Warn: s.console.Warn, Progress: s.console.Progress, Reserve: s.vm.Reserve, Zone: options.Zone})
+	s.env = bindings.New(s.vm.L, bindings.Options{
+		Warn: s.console.Warn, Progress: s.console.Progress, Reserve: s.vm.Reserve, Require: s.vm.Require, Zone: options.Zone,
+	})
 	s.view = &view.View{VM: s.vm, Env: s.env, Zone: options.Zone, Color: s.stdout.color}
 	s.defineGlobals()
 	return s, nil
@@ -124,22 +127,6 @@ func (s *session) do(ctx context.Context, work func(*lua.LState) error) error {
 	return s.withRemedy(err)
 }
 
-// Step does the work of one statement at a prompt, within --timeout, and writes out all that it printed.
-func (s *session) Step(ctx context.Context, work func(*lua.LState) error) error {
-	ctx, stop := s.limit(ctx)
-	defer stop()
-	s.console.Forget()
-	defer s.console.Flush()
-	err := s.do(ctx, work)
-	if s.midLine && s.stdout.terminal { // the prompt would erase that line
-		err = cmp.Or(err, s.Say("\n"))
-	}
-	return cmp.Or(err, s.Settle())
-}
-
-// Unheard reports whether output has nowhere left to go: its reader has gone, and there is no folder.
-func (s *session) Unheard() bool { return s.stdout.closedEarly() && s.folder == nil }
-
 // finish writes out what is pending and releases everything. It returns the
 // first thing that went wrong, starting with the run's own outcome.
 func (s *session) finish(outcome error) error {
@@ -147,6 +134,7 @@ func (s *session) finish(outcome error) error {
 		outcome = nil // the reader has seen enough
 	}
 	if s.folder != nil {
+		outcome = cmp.Or(outcome, s.listSaved())
 		s.folder.run.Warnings = s.console.Warnings()
 		outcome = s.folder.finish(outcome, s.records.flush)
 	} else if err := s.records.flush(); outcome == nil && !s.stdout.closedEarly() {

@@ -1,116 +1,161 @@
 local args = recipe {
   summary = "Search deleted files, earlier versions and the journal for text",
   description = [[
-What live files hold now is not searched, nor is free space that no known file had. A match
-whose verdict is overwritten lies in a block that was used since: those are another file's bytes.]],
+It also looks inside compressed files and archives, and at the names in logged directory blocks.
+What live files hold now is searched only with --live. Free space that no known file had is not.
+A match whose verdict is overwritten lies in a block that was used since: those are another file's bytes.]],
   example = [[
 extlab run search demo:ext4 -i 'accepted password'
+extlab run search demo:ext4 --regexp '\b\d{1,3}(\.\d{1,3}){3}\b'
 extlab run search demo:ext4 --lua '%d+%.%d+%.%d+%.%d+']],
   arguments = {
     { name = "pattern", positional = true, required = true, help = "the text to find" },
+    { name = "regexp", type = "boolean", help = "PATTERN is a regular expression (RE2); ^ and $ match at each line" },
     { name = "lua", type = "boolean", help = "PATTERN is a Lua pattern, such as '%d+%.%d+'" },
     { name = "hex", type = "boolean", help = "PATTERN is bytes in hexadecimal" },
-    { name = "ignore_case", short = "i", type = "boolean", help = "A to Z match a to z" },
+    { name = "ignore_case", short = "i", type = "boolean", help = "A to Z match a to z; with --regexp, any letter" },
     { name = "path", type = "glob", many = true, help = "only files at or below a path that matches" },
+    { name = "live", type = "boolean", help = "also search what live files hold now" },
   },
 }
 
+local contents = require("internal.contents")
 local scan = require("internal.scan")
 local text = require("text")
-local verdict = require("verdict")
+local unpacking = require("internal.unpacking")
 local wanted, filtering = require("filter").new(args)
 
 if settings.at then
   misuse("every version is searched; leave out --at")
 end
 
-local CONTEXT = 24
-
-local pattern = args.pattern
-if args.hex then
-  local valid, bytes = pcall(require("binary").unhex, pattern)
-  pattern = valid and not args.lua and bytes or misuse("--hex takes pairs of digits, as in '53 ef', and no --lua")
-end
-if pattern == "" or args.lua and pattern:sub(1, 1) == "^" then
-  misuse("PATTERN must not be empty, nor start with ^: content is searched in pieces")
-end
-if args.ignore_case then -- but %S is not %s
-  pattern = args.lua and pattern:gsub("%%?.", function(item) return #item == 1 and item:lower() or item end)
-    or pattern:lower()
-end
-
-local function find(bytes, start)
-  return bytes:find(pattern, start, not args.lua)
-end
-local fold = args.ignore_case and string.lower or nil
-
+local CONTEXT, LONGEST_EXCERPT = 24, 200
+local find, fold = scan.finder(args)
 local count = 0
-local function report(record, content, offset, length, ...)
-  local from = math.max(0, offset - CONTEXT)
-  record.offset, record.length = offset, length
-  record.excerpt = scan.read(content, from, offset - from + math.min(length, 200) + CONTEXT):gsub("%z+$", "")
+
+local function report(record, ...)
   count = count + 1
   emit(record, ...)
 end
 
-local function verdict_at(content, offset, length)
-  for _, range in ipairs(content.damaged) do
-    if range.cause == "reused" and range.offset < offset + length and offset < range.offset + range.length then
-      return "overwritten"
+-- Gives a record with `offset`, `length` and `excerpt` for each match in some bytes, and the match itself.
+local function matches(bytes)
+  local next_match = scan.matches(bytes, find, fold)
+  return function()
+    local offset, length = next_match()
+    if offset then
+      local from, shown = math.max(0, offset - CONTEXT), math.min(length, LONGEST_EXCERPT)
+      local excerpt = scan.read(bytes, from, offset - from + shown + CONTEXT):gsub("%z+$", "")
+      return { offset = offset, length = length, excerpt = excerpt }, scan.read(bytes, offset, length)
     end
   end
-  return (verdict.judge(content))
 end
 
--- Newest first, and only a content that is not simply the start of the one after it.
-local function search_file(file)
-  local state, seen = file.live and "earlier" or "deleted", {}
-  local function search(content, version)
-    for offset, length in scan.matches(content, find, fold) do
-      local match = offset .. " " .. content:read(offset, length)
-      if not seen[match] then
-        seen[match] = true
-        report({ state = state, verdict = verdict_at(content, offset, length) }, content, offset, length, file, version)
+-- Each match is reported once for a file, from the newest content that has it.
+local seen, seen_in = {}, nil
+
+-- Searches one content and all that is packed within it. `found` is as the module internal.contents gives it.
+local function search_content(found)
+  local owner = found.file or found.version
+  if owner ~= seen_in then
+    seen, seen_in = {}, owner
+  end
+  local function search(bytes, packing, member, is_name)
+    for record, match in matches(bytes) do
+      local key = table.concat({ packing or "", member or "", is_name and "name" or record.offset, match }, "\0")
+      if not seen[key] then
+        seen[key] = true
+        record.state, record.packing, record.member = found.state, packing, member
+        record.verdict = contents.verdict(found, not packing and record.offset, record.length)
+        record.offset = not is_name and record.offset or nil
+        report(record, found.file, found.version)
       end
     end
   end
-  local later
-  if file.live then
-    later = verdict.last_version(file):content()
-  else
-    local choice = verdict.choose(file)
-    if choice.content then
-      search(choice.content, choice.version)
-    end
-    later, state = choice.content, "earlier"
-  end
-  for version, content in verdict.earlier(file) do
-    if not (later and content.size <= later.size and content:same(later:cut(content.size))) then
-      search(content, version)
-      later = content
-    end
+  search(found.content)
+  unpacking.walk(found.content, search,
+    function(member, name, packing) search(name, packing, member, true) end,
+    function(why)
+      if contents.verdict(found) ~= "overwritten" then
+        warn(("%s cannot all be unpacked: %s"):format(text.escape(owner.path), why))
+      end
+    end)
+end
+
+local function past_files()
+  contents.past(wanted, search_content)
+end
+
+local function live_files()
+  if args.live then
+    contents.live("/", wanted, search_content)
   end
 end
 
-columns {
-  "inode", "generation", "path", "state", "sequence", "journal_block", "offset", "length", "verdict", "excerpt",
-  shown = { "state", "verdict", "sequence", "path", "offset", "excerpt" },
-}
-for _, files in ipairs { fs:deleted(), fs:files():filter("live") } do
-  for file in files:filter { type = "file" } do
-    if wanted(file.paths) then
-      search_file(file)
+-- The path that a name had in a folder at the time of a transaction, if the journal shows that.
+local function path_of(name, folder, sequence)
+  local known, inode = pcall(function() return fs:at(sequence):inode(folder) end)
+  if known and inode.type == "directory" and inode.path_certain then
+    return inode.path:gsub("/$", "") .. "/" .. name
+  end
+end
+
+-- A folder's block is logged again with each change to it, so a name is reported only where it is first seen.
+local names_seen = {}
+local function search_name(name, inode, folder, record)
+  local key = table.concat({ folder or "", inode or "", name }, "/")
+  if name == "." or name == ".." or names_seen[key] then
+    return
+  end
+  local offset, length = scan.matches(name, find, fold)()
+  if offset then
+    names_seen[key], names_seen[table.concat({ folder or "", "", name }, "/")] = true, true
+    record.state, record.inode, record.length, record.excerpt = "name", inode, length, name
+    record.path = folder and path_of(name, folder, record.sequence)
+    if wanted(record.path or "/" .. name) then
+      report(record)
     end
   end
 end
 
 -- With data=journal the log holds content itself, also of files that nothing else remembers.
-for block in journal and not filtering and journal:blocks() or function() end do
-  if block.type == "unknown" or block.type == "data" and (block.role or "file data") == "file data" then
-    for offset, length in scan.matches(block.raw, find, fold) do
-      local inode = tonumber((block.detail or ""):match("^inode (%d+)$") or "")
-      report({ state = "logged", inode = inode, journal_block = block.block }, block.raw, offset, length, block)
+local function logged_blocks()
+  for block in journal and journal:blocks() or function() end do
+    local role = block.type == "data" and (block.role or "file data") or block.type
+    local inode = tonumber(block.type == "data" and (block.detail or ""):match("^inode (%d+)$") or "")
+    if role == "directory" then
+      for entry in block:entries() do
+        search_name(entry.name, entry.inode, inode, { sequence = block.sequence, journal_block = block.block })
+      end
+    elseif (role == "file data" or role == "unknown") and not filtering then
+      for record in matches(block.raw) do
+        record.state, record.inode, record.journal_block = "logged", inode, block.block
+        report(record, block)
+      end
     end
   end
+end
+
+local function fast_commits()
+  for commit in journal and journal:fast_commits() or function() end do
+    for _, change in ipairs(commit.records) do
+      if change.name then
+        local record = { sequence = commit.sequence, journal_block = change.block }
+        search_name(change.name, change.inode, change.parent, record)
+      end
+    end
+  end
+end
+
+local SOURCES = { past_files, live_files, logged_blocks, fast_commits }
+
+columns {
+  "inode", "generation", "path", "state", "sequence", "journal_block", "packing", "member", "offset", "length",
+  "verdict", "excerpt",
+  shown = { "state", "verdict", "sequence", "path", "member", "offset", "excerpt" },
+  fallback = { member = "packing" },
+}
+for _, source in ipairs(SOURCES) do
+  source()
 end
 note(("Found %s. %s"):format(text.count(count, "match"), require("reach").describe(fs)))

@@ -42,10 +42,13 @@ func init() { cobra.EnableCommandSorting = false }
 
 type cli struct {
 	options host.Options
+	// beforeRun, if set, may change the options and the arguments of a recipe, or refuse them.
+	beforeRun func(command *cobra.Command, given map[string][]string) error
 }
 
 // execute runs the command line, and returns the name of the command that it chose.
 func (c *cli) execute(arguments []string) (string, error) {
+	arguments = helpOnRecipe(arguments)
 	root, err := c.root(positionals(arguments))
 	if err != nil {
 		return "extlab", err
@@ -53,6 +56,22 @@ func (c *cli) execute(arguments []string) (string, error) {
 	root.SetArgs(append([]string{}, arguments...)) // never nil, which would mean the process's own
 	command, err := root.ExecuteC()
 	return command.CommandPath(), err
+}
+
+// helpOnRecipe turns `extlab help NAME` and `extlab help run NAME` into the help of that recipe, if it is no command.
+func helpOnRecipe(arguments []string) []string {
+	words := positionals(arguments)
+	if len(words) == 3 && words[0] == "help" && words[1] == "run" {
+		return []string{"run", words[2], "--help"}
+	}
+	if len(words) != 2 || words[0] != "help" || !slices.Contains(host.RecipeNames(), words[1]) {
+		return arguments
+	}
+	root, err := new(cli).root(nil)
+	if err != nil || slices.ContainsFunc(root.Commands(), func(c *cobra.Command) bool { return c.Name() == words[1] }) {
+		return arguments
+	}
+	return []string{"run", words[1], "--help"}
 }
 
 // positionals returns the words that are no common flag or its value. They say

@@ -7,6 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"extlab/host"
+	"extlab/internal/text"
 )
 
 const helpWidth = 100
@@ -38,6 +41,9 @@ func printUsage(command *cobra.Command) error {
 	} else {
 		add("Also:", commandList(command, ""))
 	}
+	if !command.HasParent() || command.Name() == "run" && command.Parent() == command.Root() {
+		add("Recipes, for `extlab run NAME` (`extlab help NAME` describes one):", recipeList())
+	}
 	if command.HasExample() {
 		add("Examples:", command.Example+"\n")
 	}
@@ -66,6 +72,22 @@ func commandList(parent *cobra.Command, group string) (list string) {
 		}
 	}
 	return list
+}
+
+// recipeList names the recipes that have no command of their own.
+func recipeList() string {
+	names := host.RecipeNames()
+	for _, entry := range recipeCommands {
+		names = slices.DeleteFunc(names, func(name string) bool { return name == entry.recipe })
+	}
+	lines := []string{" "}
+	for _, name := range names {
+		if len(lines[len(lines)-1])+len(name) >= helpWidth {
+			lines = append(lines, " ")
+		}
+		lines[len(lines)-1] += " " + text.Terminal(name)
+	}
+	return strings.Join(lines, "\n") + "\n"
 }
 
 func flagList(flags *pflag.FlagSet, wanted func(name string) bool) string {

@@ -50,6 +50,8 @@ func run(arguments []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	return failed
 }
 
+var errInterrupted = errors.New("interrupted")
+
 // interruptible returns a context that ends on Ctrl-C, so that a run can stop cleanly. A second one kills it.
 func interruptible() (context.Context, context.CancelFunc) {
 	return until(os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
@@ -70,7 +72,7 @@ func until(wanted ...os.Signal) (context.Context, context.CancelFunc) {
 	go func() {
 		select {
 		case <-signals:
-			cancel(errors.New("interrupted"))
+			cancel(errInterrupted)
 		case <-ctx.Done():
 		}
 		signal.Stop(signals)

@@ -22,16 +22,20 @@ func (c *cli) recipeCommand(root *cobra.Command, name string, recipe *host.Recip
 	given := map[string][]string{}
 	command := &cobra.Command{
 		Use: usage(name, recipe), Short: recipe.Summary, Long: longHelp(recipe), Example: indent(recipe.Example),
-		RunE: func(_ *cobra.Command, words []string) error {
+		RunE: func(command *cobra.Command, words []string) error {
 			if len(words) == 0 {
 				return host.Usagef("IMAGE is missing; to try extlab, give demo:ext4")
 			}
 			if err := assign(recipe, words[1:], given); err != nil {
 				return err
 			}
+			if c.options.Image = words[0]; c.beforeRun != nil {
+				if err := c.beforeRun(command, given); err != nil {
+					return err
+				}
+			}
 			ctx, stop := interruptible()
 			defer stop()
-			c.options.Image = words[0]
 			return host.Run(ctx, c.options, recipe, given)
 		},
 	}
@@ -107,7 +111,16 @@ func longHelp(recipe *host.Recipe) string {
 			paragraphs = append(paragraphs, a.Spelled()+": "+argumentHelp(a))
 		}
 	}
-	return strings.TrimSpace(strings.ReplaceAll(strings.Join(paragraphs, "\n\n"), "\n\n\n\n", "\n\n"))
+	var about []string
+	for _, fact := range [][2]string{
+		{"Version", recipe.Version}, {"Author", recipe.Author}, {"Tags", strings.Join(recipe.Tags, ", ")},
+	} {
+		if fact[1] != "" {
+			about = append(about, fact[0]+": "+fact[1])
+		}
+	}
+	paragraphs = append(paragraphs, strings.Join(about, "\n"))
+	return strings.Join(slices.DeleteFunc(paragraphs, func(p string) bool { return p == "" }), "\n\n")
 }
 
 func placeholder(a host.Argument) string {

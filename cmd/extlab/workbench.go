@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"strings"
 
@@ -71,18 +72,19 @@ func takesName(_ *cobra.Command, words []string) error {
 func (c *cli) recipesCommand() *cobra.Command {
 	recipes := &cobra.Command{
 		Use: "recipes", GroupID: scripting,
-		Short: "List the recipes, read one, or start your own",
+		Short: "List, read, start and test recipes",
 		Long: "List the recipes that `extlab run` finds by name: those in the folders of EXTLAB_PATH,\n" +
 			"in extlab/recipes in your config folder, and built in.",
-		Example: "  extlab recipes\n  extlab recipes show history\n  extlab recipes new mine",
+		Example: "  extlab recipes\n  extlab recipes show history\n  extlab recipes new mine\n  extlab recipes test FOLDER",
 	}
 	makeGroup(recipes)
+	tag := recipes.Flags().String("tag", "", "list only the recipes that have this `TAG`")
 	unknown := recipes.RunE
 	recipes.RunE = func(command *cobra.Command, words []string) error {
 		if len(words) > 0 {
 			return unknown(command, words)
 		}
-		return host.ListRecipes(command.Context(), c.options)
+		return host.ListTaggedRecipes(command.Context(), c.options, *tag)
 	}
 	recipes.AddCommand(&cobra.Command{
 		Use: "show NAME", Short: "Print a recipe's source",
@@ -101,6 +103,16 @@ func (c *cli) recipesCommand() *cobra.Command {
 				fmt.Fprintf(c.options.Stderr, "Edit it, and try it with `extlab run %s demo:ext4`.\n", text.Message(runAs))
 			}
 			return nil
+		},
+	}, c.recipesTestCommand(), &cobra.Command{
+		Use: "types", Short: "Print definitions of the Lua API, for an editor with the language server LuaLS",
+		Example: "  mkdir -p types && extlab recipes types > types/extlab.lua",
+		RunE: func(_ *cobra.Command, words []string) error {
+			if len(words) > 0 {
+				return host.Usagef("%q is one argument too many", words[0])
+			}
+			_, err := io.WriteString(c.options.Stdout, host.Types())
+			return err
 		},
 	})
 	return recipes

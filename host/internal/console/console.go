@@ -27,6 +27,7 @@ type Console struct {
 
 	mu       sync.Mutex
 	to       io.Writer
+	copy     io.Writer // may be nil
 	warnings folder
 	kept     []string
 	drawn    int  // the width of the progress line on show
@@ -52,6 +53,13 @@ func (c *Console) Warn(message string) {
 			c.kept = append(c.kept, shorten(message))
 		}
 	}
+}
+
+// CopyTo also sends each warning and note to a writer.
+func (c *Console) CopyTo(w io.Writer) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.copy = w
 }
 
 // Forget lets warnings be printed again that were given before, for a new statement at a prompt.
@@ -107,6 +115,9 @@ func (c *Console) printWarning(message string) {
 func (c *Console) printLine(line string) {
 	c.clear()
 	c.print(line + "\n")
+	if c.copy != nil {
+		_, _ = io.WriteString(c.copy, line+"\n") // its owner reports its failures
+	}
 	c.midLine = false
 }
 

@@ -197,15 +197,22 @@ func NewRecipePath(name string) (path, runAs string, err error) {
 	return filepath.Join(folder, name+Extension), name, err
 }
 
-// Create writes a new file. It never replaces a file, nor follows a link.
-func Create(path, source string) error {
+// CreateFile makes a new file, and any folders above it. It never replaces a file, nor follows a link.
+func CreateFile(path string, mode fs.FileMode) (*os.File, error) {
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		return err
+		return nil, err
 	}
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if errors.Is(err, fs.ErrExist) {
-		return fmt.Errorf("%s exists already; choose another name", path)
-	} else if err != nil {
+		return nil, fmt.Errorf("%s exists already; choose another name", path)
+	}
+	return file, err
+}
+
+// Create writes a new file, as CreateFile makes it.
+func Create(path, source string) error {
+	file, err := CreateFile(path, 0o644)
+	if err != nil {
 		return err
 	}
 	_, err = file.WriteString(source)

@@ -2,6 +2,7 @@ package manual
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"extlab/bindings"
@@ -10,18 +11,18 @@ import (
 )
 
 var recovering = [][2]string{
-	{`fs:deleted()`, "What was deleted."},
+	{`fs:deleted()`, "What was deleted, with sizes, owners and verdicts."},
 	{`file = fs:files(PATH):last()`, "One of them, by path or inode."},
-	{`old = file:last_linked()`, "Its inode from before that."},
-	{`verdict.judge(old:content())`, "How far to trust its bytes."},
-	{`out:save(old.name, old:content())`, "Writes them."},
+	{`file:content():read()`, "Its bytes; file.verdict says how far to trust them."},
+	{`.output DIR`, "Names a folder to write to, unless you started with -o DIR."},
+	{`out:save(file.name, file:content())`, "Writes them there."},
 }
 
 // Overview is what help() shows.
 func (m Manual) Overview(p prose.Page) string {
 	globals := m.Topic(Globals, "")
 	return p.Paragraph("Type Lua, and its value is shown. Start from `fs`; `help(fs)` lists what it offers.", "") +
-		"\n" + p.Bold("Recover one file") + ", having started with " + p.Code("-o DIR") + "\n" + p.List(recovering) +
+		"\n" + p.Bold("Recover one file") + "\n" + p.List(recovering) +
 		"\n" + p.Bold("Globals") + "\n" + globals.list(p) +
 		"\n" + p.Bold("Objects") + ", as in " + p.Code(`help("inode")`) + "\n" + p.Paragraph(strings.Join(m.Names(Object), ", "), "  ") +
 		"\n" + p.Bold("Modules") + ", as in " + p.Code(`help(text)`) + "\n" + p.Paragraph(strings.Join(m.Names(Module), ", "), "  ")
@@ -64,9 +65,23 @@ func example(p prose.Page, code string) string {
 	return "  Example: " + p.Code(code) + "\n"
 }
 
+// plainName spells a name without what tells a method from a field.
+func plainName(name string) string {
+	return strings.ReplaceAll(strings.TrimSuffix(name, "()"), ":", ".")
+}
+
+// Has reports whether a name is that of a topic or a member.
+func (m Manual) Has(name string) bool {
+	return slices.ContainsFunc(m, func(t *Topic) bool {
+		return t.Name == name || slices.ContainsFunc(t.Members, func(member bindings.Member) bool {
+			return plainName(t.Qualified(member)) == plainName(name)
+		})
+	})
+}
+
 // Explain shows what has a name such as "inode", "fs:at" or "text.bytes", or else whatever mentions the word.
 func (m Manual) Explain(p prose.Page, name string) string {
-	wanted := strings.ReplaceAll(strings.TrimSuffix(name, "()"), ":", ".")
+	wanted := plainName(name)
 	var pages, names []string
 	var mentions [][2]string
 	for _, t := range m {
@@ -75,7 +90,7 @@ func (m Manual) Explain(p prose.Page, name string) string {
 		}
 		for _, member := range t.Members {
 			qualified := t.Qualified(member)
-			if names = append(names, qualified); strings.ReplaceAll(qualified, ":", ".") == wanted && member.Name != "" {
+			if names = append(names, qualified); plainName(qualified) == wanted && member.Name != "" {
 				pages = append(pages, t.Entry(p, member))
 			} else if strings.Contains(strings.ToLower(member.Name+" "+member.Doc), strings.ToLower(name)) {
 				mentions = append(mentions, [2]string{qualified, firstSentence(member.Doc)})

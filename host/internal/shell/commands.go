@@ -1,10 +1,12 @@
 package shell
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"maps"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -22,6 +24,9 @@ import (
 // commands are for the person at the prompt. They are not Lua, so no recipe can give them.
 var commands = [][2]string{
 	{".save NAME", "Writes the statements that worked as a new recipe: in your own folder, or at a path that ends in .lua."},
+	{".load FILE", "Runs a file of Lua as if it were typed. Its variables and functions stay."},
+	{".output DIR", "Names the folder for `out:save`, as `-o DIR` does at the start."},
+	{".transcript FILE", "Records the whole session in a new file, with times and results."},
 	{".clear", "Starts afresh what .save would write. Variables stay."},
 	{".help", "Shows this."},
 	{".quit", "Leaves, as does Ctrl-D."},
@@ -52,7 +57,7 @@ func (t *Terminal) IsCommand(code string) bool {
 	return commandForm.MatchString(code) || !defined && (code == "exit" || code == "quit")
 }
 
-func (t *Terminal) command(line string) error {
+func (t *Terminal) command(ctx context.Context, line string) error {
 	switch name, argument, _ := strings.Cut(line, " "); name {
 	case ".quit", ".exit", "quit", "exit":
 		return io.EOF
@@ -61,7 +66,13 @@ func (t *Terminal) command(line string) error {
 	case ".clear":
 		t.kept = nil
 	case ".save":
-		t.complain(t.save(strings.Trim(argument, ` "'`)))
+		t.complain(t.save(hostPath(argument)))
+	case ".load":
+		t.complain(t.load(ctx, hostPath(argument)))
+	case ".output":
+		t.complain(t.setOutput(ctx, hostPath(argument)))
+	case ".transcript":
+		t.complain(t.copyTranscript(hostPath(argument)))
 	default:
 		t.complain(fmt.Errorf("there is no command %s; %s", name, text.Suggest(name, commandNames())))
 	}
@@ -77,7 +88,10 @@ type kept struct {
 	needed   bool // and a later statement read that
 }
 
-var helpCall = regexp.MustCompile(`^help\b`)
+var (
+	helpCall    = regexp.MustCompile(`^help\b`)
+	writesFiles = regexp.MustCompile(`\bout:(?:save|folder)\b`)
+)
 
 func (t *Terminal) keep(state *lua.LState, st Statement, results []lua.LValue, sets bool) {
 	if st.expression && helpCall.MatchString(st.Code) {
@@ -135,16 +149,25 @@ func (t *Terminal) save(name string) error {
 	if t.session.OnEvidence(path) {
 		return fmt.Errorf("%s would be stored on the evidence; give a path on another disk", path)
 	}
-	if err := library.Create(path, t.transcribe(runAs)); err != nil {
+	command := "extlab run " + runAs + " IMAGE"
+	if slices.ContainsFunc(t.kept, func(k kept) bool { return writesFiles.MatchString(k.Code) }) {
+		command += " -o DIR"
+	}
+	if err := library.Create(path, t.transcribe(command)); err != nil {
 		return err
 	}
 	t.Tell(fmt.Sprintf("Saved %s to %s. Run it with: %s\n", text.Count(int64(len(t.kept)), "statement"),
-		text.Message(path), t.Page.Code(text.Message("extlab run "+runAs+" IMAGE"))))
+		text.Message(path), t.Page.Code(text.Message(command))))
+	for _, module := range t.VM.FolderModules() {
+		if !strings.HasPrefix(absolute(module), filepath.Dir(absolute(path))+string(filepath.Separator)) {
+			t.Console.Warn("a recipe finds modules only in its own folder; copy " + text.Terminal(module) + " there")
+		}
+	}
 	return nil
 }
 
 // transcribe returns the recipe that does what was typed.
-func (t *Terminal) transcribe(runAs string) string {
+func (t *Terminal) transcribe(command string) string {
 	var head, body strings.Builder
 	for i, k := range t.kept {
 		body.WriteString(k.lua(i == len(t.kept)-1) + "\n")
@@ -155,7 +178,7 @@ func (t *Terminal) transcribe(runAs string) string {
 		if t.session.Opened("fs") == nil {
 			needs = "  needs = \"image\",\n"
 		}
-		fmt.Fprintf(&head, "recipe {\n  summary = \"Saved from the shell\",\n  example = %q,\n%s}\n\n", "extlab run "+runAs+" IMAGE", needs)
+		fmt.Fprintf(&head, "recipe {\n  summary = \"Saved from the shell\",\n  example = %q,\n%s}\n\n", command, needs)
 	}
 	declared := head.Len()
 	for _, name := range slices.Sorted(maps.Keys(t.borrowed)) {

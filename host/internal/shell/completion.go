@@ -179,14 +179,7 @@ func (t *Terminal) member(g guess, step complete.Step) guess {
 	}
 	m, _ := topic.Member(step.Text)
 	if class == "iterator" && item != "" {
-		switch m.Name {
-		case "filter", "unique", "take", "skip", "sort", "reverse":
-			m.Type = g.kind
-		case "first", "last", "min", "max":
-			m.Type = item
-		case "list":
-			m.Type = "list of " + item
-		}
+		m.Type = manual.ResultOf(m, item)
 	}
 	return guess{kind: strings.TrimSuffix(m.Type, "?"), called: m.Arguments != ""}
 }

@@ -26,7 +26,11 @@ type Session interface {
 	Opened(name string) lua.LValue
 	OnEvidence(path string) bool
 	OpenFolder(state *lua.LState, name string, source []byte) error
-	KeepTranscript(name, transcript string) error
+	SetOutput(state *lua.LState, path string) error
+	FolderFile(name string) (io.WriteCloser, error)
+	KeepStatements(statements, transcriptSHA256 string) error
+	Loaded(kind, path string, source []byte)
+	CopyOutput(to io.Writer)
 
 	Step(ctx context.Context, work func(*lua.LState) error) error
 	Say(safe string) error
@@ -46,6 +50,7 @@ type Setup struct {
 	Manual          func() manual.Manual
 	Stdout, Stderr  io.Writer
 	Version, Output string
+	Command         []string
 	Quiet           bool
 	Tables          bool // the format is the one for people
 }
@@ -62,24 +67,28 @@ func (t *Terminal) Converse(ctx context.Context) error {
 		return t.session.OpenFolder(state, "shell", nil)
 	})
 	if err == nil {
+		err = t.fileTranscript()
+	}
+	if err == nil {
 		err = t.Open(ctx)
 	}
 	if err != nil {
 		return err
 	}
 	if !t.Quiet {
-		t.Tell(banner)
+		fmt.Fprint(t.Stderr, banner) // the transcript has its own heading
 	}
 	for err == nil || errors.Is(err, ErrInterrupted) && ctx.Err() == nil {
 		var code string
 		if code, err = t.Read("extlab"); err == nil {
 			err = t.Obey(ctx, code)
+			t.endEntry()
 		}
 	}
 	if errors.Is(err, io.EOF) {
 		err = context.Cause(ctx)
 	}
-	return errors.Join(err, t.session.KeepTranscript("shell.txt", strings.Join(append(t.inputs, ""), "\n")))
+	return errors.Join(err, t.endTranscript())
 }
 
 // ReadScript reads statements from a pipe.
@@ -115,7 +124,8 @@ func readInput(ctx context.Context, in io.Reader) ([]byte, error) {
 	}
 }
 
-// banner says what was opened. It reads only superblocks, so that the prompt comes at once.
+// banner says what was opened, and starts the transcript with the same. It
+// reads only superblocks, so that the prompt comes at once.
 func (t *Terminal) banner(state *lua.LState) string {
 	opened := [][2]string{{"image", strings.TrimPrefix(vm.ToString(state, t.session.Opened("image")), "image ")}}
 	tries := [][2]string{{"image:volumes()", "what the image holds"},
@@ -135,8 +145,9 @@ func (t *Terminal) banner(state *lua.LState) string {
 	if journal != lua.LNil {
 		opened = append(opened, [2]string{"journal", vm.ToString(state, journal)})
 	}
+	t.startTranscript(state, opened)
 	if t.Output != "" {
-		opened = append(opened, [2]string{"out", "the folder " + text.Terminal(t.Output)})
+		opened = append(opened, [2]string{"out", "the folder " + text.Terminal(t.Output) + ", with a transcript"})
 	}
 	return t.Page.Bold("extlab "+t.Version) + " has opened, read-only:\n" + t.Page.List(opened) +
 		"Try:\n" + t.Page.List(append(tries, [2]string{"help()", "all the rest; Tab completes, Ctrl-D leaves"}))

@@ -116,6 +116,7 @@ func (w *Workspace) Evaluate(state *lua.LState, st Statement) ([]lua.LValue, err
 	if err != nil {
 		return nil, err
 	}
+	w.warnOfPitfalls(st.Code)
 	results, err := w.VM.Call(state.Context(), compiled)
 	if len(results) > 0 && results[0] != lua.LNil {
 		w.Last = results[0]

@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/signal"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -17,6 +16,7 @@ import (
 
 	"extlab/host/internal/library"
 	"extlab/host/internal/prompt"
+	"extlab/host/internal/transcript"
 	"extlab/host/internal/vm"
 	"extlab/internal/text"
 )
@@ -26,10 +26,13 @@ type Terminal struct {
 	*Workspace
 	prompt     *prompt.Prompt
 	interrupts chan os.Signal
-	pending    string     // the earlier lines of an unfinished statement
-	inputs     []string   // the code of "input 1" and so on
-	kept       []kept     // what .save writes
-	Gave       lua.LValue // the value of the last statement that had one
+	pending    string                 // the earlier lines of an unfinished statement
+	inputs     []string               // the code of "input 1" and so on
+	kept       []kept                 // what .save writes
+	transcript *transcript.Transcript // nil in a lesson
+	filed      *transcript.File       // its copy in the output folder
+	folders    library.Folders        // of the files that .load ran
+	Gave       lua.LValue             // the value of the last statement that had one
 	// IsWhole, if set, tells a line that is no Lua from the start of a longer statement.
 	IsWhole func(line string) bool
 }
@@ -69,7 +72,12 @@ func (t *Terminal) Close() {
 }
 
 // Tell shows the prompt's own words, which are no part of standard output.
-func (t *Terminal) Tell(safe string) { fmt.Fprint(t.Stderr, safe) }
+func (t *Terminal) Tell(safe string) {
+	fmt.Fprint(t.Stderr, safe)
+	if t.transcript != nil {
+		fmt.Fprint(t.transcript, safe)
+	}
+}
 
 // Perform does the work of one statement, which Ctrl-C and --timeout can stop.
 func (t *Terminal) Perform(ctx context.Context, work func(*lua.LState) error) error {
@@ -150,11 +158,11 @@ var longString = regexp.MustCompile(`\[=*\[|\\\n`)
 
 // Obey carries out what was typed. It returns an error only if the prompt must end.
 func (t *Terminal) Obey(ctx context.Context, code string) error {
-	if t.IsCommand(code) {
-		return t.command(code)
-	}
 	if code == "" {
 		return nil
+	}
+	if t.beginEntry("extlab", code); t.IsCommand(code) {
+		return t.command(ctx, code)
 	}
 	t.inputs = append(t.inputs, code)
 	st, err := Parse(inputName+strconv.Itoa(len(t.inputs)), code, 1)
@@ -177,19 +185,21 @@ func (t *Terminal) Run(state *lua.LState, st Statement) error {
 	if len(results) > 0 {
 		t.Gave = results[0]
 	}
-	if err == nil {
-		t.keep(state, st, results, last != t.Last)
-		t.previewAll(state, results)
+	if err != nil {
+		return err
 	}
-	return err
+	// An iterator does its work, and so may fail, only as it is shown. Then the statement has not worked.
+	shown := t.Last
+	t.Last = last
+	t.previewAll(state, results)
+	t.Last = shown
+	t.keep(state, st, results, last != shown)
+	return nil
 }
 
 const inputName = "input "
 
-var (
-	inputPosition = regexp.MustCompile(`(?m)^` + inputName + `(\d+):(\d+): `)
-	undefined     = regexp.MustCompile(`^` + inputName + `\S+ '(\w+)' is not defined`)
-)
+var inputPosition = regexp.MustCompile(`(?m)^` + inputName + `(\d+):(\d+): `)
 
 // complain shows an error, and the line that it came from unless that is the only one just typed.
 func (t *Terminal) complain(err error) {
@@ -199,9 +209,6 @@ func (t *Terminal) complain(err error) {
 	message, where := err.Error(), err.Error()
 	if failure := (*vm.Error)(nil); errors.As(err, &failure) {
 		where += "\n" + failure.Traceback
-	}
-	if match := undefined.FindStringSubmatch(message); match != nil && slices.Contains(library.Recipes.Names(), match[1]) {
-		message = fmt.Sprintf("%s is a recipe: call it as recipes.%[1]s{ ... }, and see help(recipes.%[1]s)", match[1])
 	}
 	if errors.Is(err, ErrInterrupted) {
 		t.Tell("\n") // after the terminal's ^C

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
@@ -107,4 +108,11 @@ func (l *loader) onPath(name, stem string) (*lua.LFunction, error) {
 		}
 	}
 	return nil, errors.New(missing + "; package.path has none either")
+}
+
+// FolderModules returns the paths of the modules that were loaded from any Folder.
+func (v *VM) FolderModules() (paths []string) {
+	v.loader.own.ForEach(func(path, _ lua.LValue) { paths = append(paths, path.String()) })
+	slices.Sort(paths)
+	return paths
 }
