@@ -55,7 +55,7 @@ func TestHelpFindsWhatItIsGiven(t *testing.T) {
 		`help(fs:inode(2))`:        "table_block",
 		`help(fs.at)`:              "fs:at(sequence|time) -> fs",
 		`help("inode.size")`:       "Its length in bytes.",
-		`help(verdict.judge)`:      "verdict.judge(content, discarded?)",
+		`help(verdict.judge)`:      "verdict.judge(content, discarded?, whole?)",
 		`help(text)`:               "text (module)",
 		`help(emit)`:               "Puts out a record",
 		`help(recipes)`:            "recover_deleted",
