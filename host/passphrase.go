@@ -9,6 +9,9 @@ import (
 	"io/fs"
 	"os"
 
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
 	"extlab/host/internal/prompt"
 	"extlab/internal/text"
 	"extlab/parsers/disk"
@@ -82,10 +85,11 @@ func readKeyFile(path string, stdin io.Reader) ([]byte, error) {
 }
 
 // readings gives what a key file may mean. To cryptsetup every byte of it counts. But a passphrase that was
-// typed when the volume was made lacks the line end that an editor or `echo` adds, and any mark that Notepad does.
+// typed when the volume was made lacks the line end that an editor or `echo` adds, and is in UTF-8 even if
+// Notepad or PowerShell has saved it with a byte-order mark.
 func readings(key []byte) [][]byte {
-	line := bytes.TrimSuffix(bytes.TrimSuffix(key, []byte("\n")), []byte("\r"))
-	if line = bytes.TrimPrefix(line, []byte("\ufeff")); len(line) == len(key) {
+	line, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), key)
+	if line = bytes.TrimRight(line, "\r\n"); err != nil || bytes.Equal(line, key) {
 		return [][]byte{key}
 	}
 	return [][]byte{line, key}

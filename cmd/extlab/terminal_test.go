@@ -42,6 +42,13 @@ func atTerminal(t *testing.T, home string, arguments ...string) (*keyboard, stri
 // atScreen is atTerminal with a screen of a size.
 func atScreen(t *testing.T, size pty.Winsize, home string, arguments ...string) (*keyboard, string) {
 	t.Helper()
+	k := startAt(t, size, home, arguments...)
+	return k, k.prompted()
+}
+
+// startAt starts extlab on a screen, and waits for nothing.
+func startAt(t *testing.T, size pty.Winsize, home string, arguments ...string) *keyboard {
+	t.Helper()
 	k := &keyboard{t: t, program: program(t, home, arguments...), output: make(chan string, 1024)}
 	var err error
 	if k.tty, err = pty.StartWithSize(k.program, &size); err != nil {
@@ -57,7 +64,7 @@ func atScreen(t *testing.T, size pty.Winsize, home string, arguments ...string) 
 			}
 		}
 	}()
-	return k, k.prompted()
+	return k
 }
 
 func (k *keyboard) press(keys string) {

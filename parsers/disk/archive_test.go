@@ -101,9 +101,10 @@ func TestPiecesAsGNUSplitNamesThem(t *testing.T) {
 	t.Parallel()
 	for first, options := range map[string]string{
 		"d.00": "-b 2k -d raw d.", "d.aa": "-b 384 raw d.", "h.00": "-b 1k -x raw h.", "w.00": "-b 2700 -d -a 2 raw w.",
-		"xaa": "-b 100k raw", "d_00.img": "-b 100k -d --additional-suffix .img raw d_",
+		"xaa": "-b 100k raw", "d.tar.partaa": "-b 100k tar d.tar.part", "d.1": "-b 99k -a 1 --numeric-suffixes=1 raw d.",
+		"d_00.img": "-b 100k -d --additional-suffix .img raw d_",
 	} {
-		path := files{"raw": fixture(t, "small.raw")}.write(t, first)
+		path := files{"raw": fixture(t, "small.raw"), "tar": tarOf(t, load(t, "small.raw"))}.write(t, first)
 		run(t, filepath.Dir(path), "split", strings.Fields(options)...)
 		im := open(t, path)
 		wantSmall(t, im.ext(t))

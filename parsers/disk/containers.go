@@ -80,10 +80,13 @@ var refused = []struct {
 	{0, "WithoutFreeSpace", "a Parallels disk", convert},
 	{0, "WithouFreSpacExt", "a Parallels disk", convert},
 	{0, "\x3a\xff\x26\xed", "an Android sparse image", "convert it with `simg2img`"},
+	{0, "partclone-image", "a Partclone or Clonezilla image", "restore it to a file with `partclone.restore -W`"},
+	{0, "VMA\x00", "a Proxmox backup", "take its disks out with `vma extract`"},
 	{0, "PK\x03\x04", "a ZIP archive or an AFF4 image", extract},
 	{0, "7z\xbc\xaf\x27\x1c", "a 7-Zip archive", extract},
 	{0, "Rar!\x1a\x07", "a RAR archive", extract},
 	{4, "1AY&SY", "a bzip2 file", "unpack it with `bzip2 -dk`"},
+	{0, "\x89LZO\x00", "an lzop file", "unpack it with `lzop -d`"},
 	{0, "\x04\x22\x4d\x18", "an LZ4 file", "unpack it with `lz4 -d`"},
 }
 

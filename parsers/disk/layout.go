@@ -41,10 +41,13 @@ func newLayout(o *opener) *layout {
 // list gives the innermost volumes of the disks, numbered from 1.
 func (l *layout) list(disks []*Volume) ([]*Volume, error) {
 	volumes := l.open(disks)
-	hasExt := slices.ContainsFunc(volumes, isExt)
+	advised := map[string]bool{}
 	for i, v := range volumes {
+		v.Number = i + 1
 		// Otherwise /boot would be opened in the place of an encrypted root, without a word.
-		if v.Number = i + 1; hasExt && (v.Content == content.LUKS || v.Content == content.RAID) {
+		closed := v.Content == content.LUKS || v.Content == content.RAID
+		if closed && len(volumes) > 1 && !advised[v.Advice] {
+			advised[v.Advice] = true
 			l.warn("volume %d (%s) is not opened: %s", v.Number, v.Content, v.Advice)
 		}
 	}

@@ -157,7 +157,7 @@ func (o *opener) joinPieces(s source) (media.Media, error) {
 		}
 		return open(name)
 	}
-	return split.Open(s.Media, host)
+	return split.Open(s.Media, host, func(m media.Media) bool { return stream.Detect(m) != "" || isContainer(m) })
 }
 
 func (o *opener) unpack(s source) (_ media.Media, err error) {

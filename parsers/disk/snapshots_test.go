@@ -132,6 +132,11 @@ func TestBaseDiskPointsToItsSnapshots(t *testing.T) {
 	open(t, set.write(t, "flat.vmdk")).wantWarning(t, `such as "flat-000002.vmdk"`)
 }
 
+func TestVMDKDescriptorWrittenByHand(t *testing.T) {
+	descriptor := []byte("\ufeff# my disk\r\n\r\nversion=1\r\nCID=fffffffe\r\nRW 512 FLAT \"raw\" 0\r\n")
+	wantSmall(t, open(t, files{"d.vmdk": descriptor, "raw": fixture(t, "small.raw")}.write(t, "d.vmdk")).ext(t))
+}
+
 func TestVMDKNamesInTheDeclaredEncoding(t *testing.T) {
 	for _, c := range [][3]string{
 		{"GBK", "\xce\xbb", "位"}, {"Shift_JIS", "\x95\x5c", "表"}, {"windows-1252", "caf\xe9", "café"},

@@ -14,8 +14,8 @@ const (
 
 var (
 	firstSuffix = regexp.MustCompile(`^(.*\.)(0{1,8}[01]|a{2,6})()$`)
-	// Without a dot of its own (xaa, disk_00.raw), a counter may as well be part of any name.
-	firstCounter = regexp.MustCompile(`^(.*?)(0{1,8}[01]|a{2,6})(\.\w+)?$`)
+	// Any other counter (xaa, disk_00.raw, disk.1) may as well be part of any name.
+	firstCounter = regexp.MustCompile(`^(.*?)(0{0,8}[01]|a{2,6}|A{2,6})(\.\w+)?$`)
 	anySuffix    = regexp.MustCompile(`^\.(0[0-9]{1,8}|a[a-z]{1,3})$`)
 )
 
@@ -38,8 +38,11 @@ func numberings(name string) (all []numbering, evident bool) {
 		}
 	}
 	alphabets := []string{decimal, hex}
-	if parts[2][0] == 'a' {
+	switch parts[2][0] {
+	case 'a':
 		alphabets = []string{letters}
+	case 'A':
+		alphabets = []string{strings.ToUpper(letters)}
 	}
 	for _, digits := range alphabets {
 		for _, widens := range []bool{false, true} {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"slices"
+	"strings"
 
 	"extlab/parsers/disk/internal/content"
 	"extlab/parsers/disk/internal/media"
@@ -21,23 +22,31 @@ type piece struct {
 }
 
 // Open joins m with the pieces that follow it. It gives nil if m is not part of a set.
-func Open(m media.Media, host media.Host) (media.Media, error) {
+// isContainer tells whether a file starts like any kind of container.
+func Open(m media.Media, host media.Host, isContainer func(media.Media) bool) (media.Media, error) {
 	if before := previous(host.Name); before != "" {
 		if _, err := host.Open(before); err == nil {
 			return nil, fmt.Errorf("it follows %q in a split set; give the first piece", before)
 		}
 	}
 	all, evident := numberings(host.Name)
+	if len(all) == 0 {
+		return nil, nil
+	}
 	// Where the name leaves it open, the content must ask for more, and the pieces must make that up.
 	want := content.DeclaredSize(m)
-	if len(all) == 0 || !evident && (want <= m.Size() || content.Identify(m) == content.RAID) {
+	asksForMore := want > m.Size() && content.Identify(m) != content.RAID
+	// A container does not say how long it is, but only split counts in letters and leaves no extension.
+	cutContainer := strings.HasSuffix(host.Name, "aa") && isContainer(m)
+	if !evident && !asksForMore && !cutContainer {
 		return nil, nil
 	}
 	best, err := longest(m, all, host)
 	if err != nil {
 		return nil, err
 	}
-	if !evident && (len(best.pieces) == 1 || !fits(best.pieces, want)) {
+	borneOut := cutEvenly(best.pieces, isContainer) && (cutContainer || makeUp(best.pieces, want))
+	if !evident && !borneOut {
 		return nil, nil
 	}
 	joined := join(best.pieces, host.Warn)
@@ -51,16 +60,26 @@ func Open(m media.Media, host media.Host) (media.Media, error) {
 	return joined, nil
 }
 
-// fits reports whether the pieces look cut from one image: all but the last have one size, the last is no larger,
-// and only with the last do they come to the size that is wanted.
-func fits(pieces []piece, want int64) bool {
-	full := pieces[0].data.Size()
-	for i, p := range pieces {
-		if p.err != nil || want <= 0 {
+// cutEvenly reports whether the pieces look cut from one file: all but the last have one size, the last is no larger,
+// and none but the first starts like a container.
+func cutEvenly(pieces []piece, isContainer func(media.Media) bool) bool {
+	full, last := pieces[0].data.Size(), len(pieces)-1
+	for i, p := range pieces[1:] {
+		if p.err != nil || isContainer(p.data) {
 			return false
 		}
 		// `split -n` leaves the last piece a remainder of less than a byte for each piece.
-		if size := p.data.Size(); size >= full+int64(len(pieces)) || size < full && i < len(pieces)-1 {
+		if size := p.data.Size(); size > full+int64(last) || size < full && i+1 < last {
+			return false
+		}
+	}
+	return last > 0
+}
+
+// makeUp reports whether it takes all the pieces to come to the size that is wanted.
+func makeUp(pieces []piece, want int64) bool {
+	for _, p := range pieces {
+		if want <= 0 {
 			return false
 		}
 		want -= p.data.Size()

@@ -20,6 +20,9 @@ const (
 )
 
 var (
+	// The first line is only a comment, which a descriptor written by hand may lack.
+	descriptorStart = regexp.MustCompile(
+		`(?i)^\x{feff}?\s*(# disk descriptorfile|(#.*\s+)*version\s*=\s*[123]\s+(encoding|cid)\b)`)
 	accessWord   = regexp.MustCompile(`^(RW|RDONLY|NOACCESS)\s`)
 	extentLine   = regexp.MustCompile(`^\w+\s+(\d{1,14})\s+(\w+)(?:\s+"(.*)"(?:\s+(\d{1,14}))?)?(?:\s.*)?$`)
 	encodingLine = regexp.MustCompile(`(?im)^\s*encoding\s*=\s*"?([\w-]+)`)

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"strings"
 
 	"extlab/parsers/disk/internal/media"
 )
@@ -21,9 +20,8 @@ func Detect(m media.Media) bool {
 	if media.Has(m, 0, sparseMagic) || isESXiExtent(m) {
 		return true
 	}
-	head, err := media.ReadUpTo(m, 0, 64)
-	text := strings.TrimLeft(string(head), "\ufeff \t\r\n")
-	return err == nil && strings.HasPrefix(strings.ToLower(text), "# disk descriptorfile")
+	head, err := media.ReadUpTo(m, 0, sector)
+	return err == nil && descriptorStart.Match(head)
 }
 
 func isESXiExtent(m media.Media) bool {
