@@ -12,6 +12,7 @@ import (
 	"extlab/bindings"
 	"extlab/host/internal/fault"
 	"extlab/host/internal/library"
+	"extlab/host/internal/pack"
 	"extlab/host/internal/record"
 	"extlab/host/internal/view"
 	"extlab/internal/text"
@@ -25,6 +26,7 @@ type collector struct {
 	depth    int
 	columns  []string // nil until they are declared
 	meta     lua.LValue
+	packed   *shape        // the keys that a table of the report keeps, if that stands in for emit
 	manifest record.Writer // nil unless the records account for files in the output folder
 }
 
@@ -240,12 +242,27 @@ func (s *session) collectColumns(state *lua.LState) int {
 
 // collect is emit into a table.
 func (s *session) collect(state *lua.LState) int {
-	given, next := s.given(state, nil)
+	var few [4]lua.LValue
+	given, next := s.given(state, few[:0])
 	eachRecord(state, given, next, func() { s.collectRecord(state, given) })
 	return 0
 }
 
+// packRecord adds a record to a table of the report, working out only the keys that the table keeps.
+func (s *session) packRecord(state *lua.LState, table *pack.Table, given []lua.LValue) {
+	c := s.collector
+	if c.packed == nil {
+		c.packed = &shape{columns: table.Keys(), getters: map[*bindings.Class][]getter{}}
+	}
+	s.setSources(state, c.packed, given)
+	table.Add(state, func(index int) lua.LValue { return c.packed.field(state, index) })
+}
+
 func (s *session) collectRecord(state *lua.LState, given []lua.LValue) {
+	if table := pack.TableOf(s.collector.standIns.RawGetString("emit")); table != nil {
+		s.packRecord(state, table, given)
+		return
+	}
 	c, made := s.collector, state.NewTable()
 	sh := &shape{columns: c.columns, getters: map[*bindings.Class][]getter{}}
 	for i := 0; i < len(given) && c.columns == nil; i++ {

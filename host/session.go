@@ -15,6 +15,7 @@ import (
 	"extlab/bindings"
 	"extlab/host/internal/console"
 	"extlab/host/internal/fault"
+	"extlab/host/internal/pack"
 	"extlab/host/internal/record"
 	"extlab/host/internal/view"
 	"extlab/host/internal/vm"
@@ -71,6 +72,7 @@ func newSession(options Options) (*session, error) {
 		Warn: s.console.Warn, Progress: s.console.Progress, Reserve: s.vm.Reserve, Require: s.vm.Require, Zone: options.Zone,
 	})
 	s.view = &view.View{VM: s.vm, Env: s.env, Zone: options.Zone, Color: s.stdout.color}
+	pack.Preload(s.vm, options.Zone)
 	s.defineGlobals()
 	return s, nil
 }

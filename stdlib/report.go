@@ -8,7 +8,8 @@ import (
 
 // reportScripts make up one script, in this order.
 var reportScripts = []string{
-	"dom.js", "words.js", "data.js", "list.js", "overview.js", "file.js", "timeline.js", "events.js", "ring.js", "tree.js", "findings.js", "main.js",
+	"dom.js", "words.js", "data.js", "list.js", "overview.js", "summary.js",
+	"file.js", "timeline.js", "events.js", "ring.js", "tree.js", "findings.js", "main.js",
 }
 
 // reportPage returns the page with all but its data in place. Its policy allows its own script and style, and nothing else.

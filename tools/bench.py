@@ -33,6 +33,7 @@ JOBS = [
         {"ext4magic": "ext4magic {image} -a 1000000000 -r -d {out}"}),
     Job("recover-10k", "files-10k/disk.img", "recover {image} -o {out}", RDUMP),
     Job("history", "files-100k/disk.img", "history {image} --format jsonl", RDUMP),
+    Job("report", "files-100k/disk.img", "report {image} -o {out}", RDUMP),
     Job("ls", "files-100k/disk.img", "ls -r {image} --format body", ("fsextinfo", "fsextinfo -B {out}/body -H {image}"),
         {"fls": "fls -r -m / {image}"}),
     Job("journal-internal", "journal-internal/disk.img", "journal {image}", ("jls", "jls {image}")),

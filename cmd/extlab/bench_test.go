@@ -22,6 +22,7 @@ func BenchmarkJobs(b *testing.B) {
 	}{
 		{"recover", "files-100k/disk.img", []string{"recover"}, true},
 		{"history", "files-100k/disk.img", []string{"history", "--format", "jsonl"}, false},
+		{"report", "files-100k/disk.img", []string{"report"}, true},
 		{"ls", "files-100k/disk.img", []string{"ls", "-r", "--format", "body"}, false},
 		{"journal-internal", "journal-internal/disk.img", []string{"journal"}, false},
 		{"journal-external", "journal-external/journal.img", []string{"journal"}, false},

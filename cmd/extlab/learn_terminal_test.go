@@ -93,7 +93,7 @@ func TestEveryLessonFitsASmallScreenAndItsTaskCanBeSolved(t *testing.T) {
 		if solution, _, _ = strings.Cut(solution, "\n\n"); !hasTask {
 			t.Fatalf("%s has no task with a solution", lesson.Name)
 		}
-		k, screen := atScreen(t, pty.Winsize{Rows: 24, Cols: 80}, t.TempDir(), "learn", lesson.Name)
+		k, screen := atScreen(t, pty.Winsize{Rows: 24, Cols: 80}, t.TempDir(), "learn", lesson.Name, "-q")
 		for ; !strings.Contains(screen, "still open"); screen = k.enter("") {
 			lines := strings.Split(escapes.ReplaceAllString(screen, ""), "\n")
 			if len(lines) > 24 || slices.ContainsFunc(lines, func(l string) bool { return runewidth.StringWidth(l) > 80 }) {

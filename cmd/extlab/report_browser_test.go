@@ -138,6 +138,7 @@ func TestReportInABrowser(t *testing.T) {
 	for name, check := range map[string]func(*testing.T, *browser){
 		"story": reportTellsTheStory, "range": reportSelectsARange, "names": reportShowsNamesAsText,
 		"keys": reportTakesKeys, "paper": reportPrints, "limits": reportAdmitsLimits,
+		"case": reportNamesItsCase, "count": reportHasOneCount,
 	} {
 		t.Run(name, func(t *testing.T) { check(t, b) })
 	}
@@ -173,11 +174,12 @@ func reportTellsTheStory(t *testing.T, b *browser) {
 func reportSelectsARange(t *testing.T, b *browser) {
 	survey := 0
 	for _, file := range fixture.Ledger(t, "demo-ext4").Files {
-		if file.State == "deleted" && strings.HasPrefix(file.Path, "/home/analyst/river-survey") {
+		if file.State == "deleted" && file.Type == "file" && strings.HasPrefix(file.Path, "/home/analyst/river-survey") {
 			survey++
 		}
 	}
 	p := b.open(t, "report", "demo:ext4")
+	evaluate[bool](p, `document.getElementById("activity").scrollIntoView(), true`)
 	bar := evaluate[map[string]float64](p, `[...document.querySelectorAll("#timeline [data-kind=delete] rect")].at(-1).getBoundingClientRect().toJSON()`)
 	x, y := bar["x"], bar["y"]+5
 	left := chromedp.ButtonType(input.MouseButtonLeft)
@@ -246,7 +248,8 @@ func reportPrints(t *testing.T, b *browser) {
 	emulate("print")
 	defer emulate("screen")
 	printed := evaluate[string](p, `dispatchEvent(new Event("beforeprint")), document.body.innerText`)
-	mustContain(t, printed, "gauge-01.csv", "every block was used since", "/srv/incoming/estuary-new.csv")
+	mustContain(t, printed, "gauge-01.csv", "every block was used since", "/srv/incoming/estuary-new.csv",
+		"SHA-256: "+ledgerHash(t, "demo-ext4", "/tmp/collect.sh"), "What this report cannot show")
 }
 
 func reportAdmitsLimits(t *testing.T, b *browser) {

@@ -1,21 +1,19 @@
-// Unpacks what pack.lua packed. A table is an array for each key, with null for what is unknown.
+// Unpacks what host/internal/pack packed. A table is an array for each key, with null for what is unknown.
 
 const packed = JSON.parse(byId("data").textContent);
-// Names come escaped for showing; encoding them as JSON doubled each backslash once more.
-const words = packed.words.map((word) => word.replaceAll("\\\\", "\\"));
 
 const DECODERS = {
   number: (cell) => cell - 1,
   flag: (cell) => cell === 2,
-  word: (cell) => words[cell - 1],
-  json: (cell) => words[cell - 1],
+  word: (cell) => packed.words[cell - 1],
+  list: (cell) => packed.lists[cell - 1],
   time: (cell) => packed.seconds[cell - 1][0],
 };
 
-function unpack({ count, kinds, columns }) {
+function unpack({ count, columns }) {
   const table = { count };
-  for (const [key, cells] of Object.entries(columns)) {
-    const decode = DECODERS[kinds[key] ?? "number"], column = (table[key] = []);
+  for (const [key, kind, cells] of columns) {
+    const decode = DECODERS[kind], column = (table[key] = []);
     let value = null;
     for (const cell of cells) {
       if (cell >= 0) value = cell === 0 ? null : decode(cell);
@@ -31,8 +29,7 @@ const fact = (key) => about[key][0];
 const rowsOf = (table) => Array.from({ length: table.count }, (_, row) => row);
 
 const offsets = packed.seconds
-  .map(([seconds, zone]) => [seconds, (zone[0] === "-" ? -60 : 60) * (60 * zone.slice(1, 3) + Number(zone.slice(3)))])
-  .sort((a, b) => a[0] - b[0])
+  .toSorted((a, b) => a[0] - b[0])
   .filter(([, offset], i, all) => i === 0 || offset !== all[i - 1][1]);
 
 /** The offset from UTC: exact for any time in the data, and that of the last one before for any other. */
@@ -67,12 +64,22 @@ function indexOn(column) {
 const eventsOfInode = indexOn(events.inode), eventsOfSequence = indexOn(events.sequence), blocksOfSequence = indexOn(blocks.sequence);
 const filesOfInode = indexOn(files.inode), transactionsOfSequence = indexOn(transactions.sequence);
 
+// Only an ordinary file's deletion is called "delete", so that the page has one count of deleted files.
+events.event = events.event.map((kind, row) => (kind === "delete" ? deletionKind(events.type[row]) : kind));
+
 /** When each event was committed, or else what its inode says. */
 const eventTimes = Float64Array.from(events.time, (time, row) => timeOf(events, time == null ? "inode_time" : "time", row));
 const eventCounts = tally(events.event, Object.keys(KINDS));
 
 const isOrdinary = (row) => (files.type[row] ?? "file") === "file";
-const verdictCounts = tally(rowsOf(files).filter(isOrdinary).map((row) => files.verdict[row]), Object.keys(VERDICTS));
+const isEarlier = (row) => files.state[row] === "earlier";
+/** Whether a row counts as a deleted file. Folders, links and earlier contents are only listed. */
+const isCounted = (row) => isOrdinary(row) && !isEarlier(row);
+const deletedFiles = rowsOf(files).filter(isCounted);
+const verdictCounts = tally(deletedFiles.map((row) => files.verdict[row]), Object.keys(VERDICTS));
+
+/** When a file was deleted: as the timeline has it, at the commit if there is one. */
+const deletionTime = (row) => timeOf(files, files.deleted_commit_time[row] == null ? "deleted" : "deleted_commit_time", row);
 
 const commits = rowsOf(transactions).filter((row) => transactions.trusted[row]);
 const commitTime = (row) => timeOf(transactions, "time", row);

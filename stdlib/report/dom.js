@@ -59,7 +59,7 @@ function chips(element, counts, tone, changed) {
   return Object.assign((kind) => chosen.size === 0 || chosen.has(kind), { chosen });
 }
 
-/** The test of a path and an inode that a search box stands for. */
+/** The test of a name and an inode that a search box stands for. */
 function searchOf(input) {
   const query = input.value.trim().toLowerCase(), inode = /^\d+$/.test(query) ? Number(query) : NaN;
   return (path, number) => query === "" || number === inode || (path ?? "").toLowerCase().includes(query);

@@ -36,18 +36,31 @@ function concerns(block, inode) {
   return Number(first) <= inode && inode <= Number(last);
 }
 
+/** The name that recover gives a piece whose own is not known. */
+const pieceName = (row) => files.output[row] ?? `piece ${row + 1}`;
+
+/** A deleted file's path, or the part of it that is shown. */
+function fileLabel(row, shown = files.path[row] ?? pieceName(row)) {
+  const isUnnamed = files.path[row] == null;
+  return [pathLabel(files.path[row], isUnnamed ? null : files.path_certain[row], shown),
+    isUnnamed && span("quiet", " (name unknown)"), isEarlier(row) && span("quiet", " (earlier content)")];
+}
+
 function fileFacts(row) {
-  const damaged = JSON.parse(files.damaged[row] ?? "[]"), by = exactly(files, "deleted_commit_time", row);
+  const damaged = files.damaged[row] ?? [], by = exactly(files, "deleted_commit_time", row);
   const ranges = damaged.slice(0, 20).map((range) => `${number(range.offset)} to ${number(range.offset + range.length - 1)} (${range.cause})`);
   const sequence = (key) => files[key][row] != null && [", transaction\u00a0", sequenceLink(files[key][row], key === "sequence" && files.source[row] === "fast_commit")];
   return [
     ["Size", files.size[row] == null ? unknown() : count(files.size[row], "byte")],
+    ["SHA-256", files.sha256[row] && [span("name", files.sha256[row]), files.verdict[row] !== "intact" && html("div", { class: "quiet" }, "This is the hash of what was found, which may differ from the original.")]],
+    ["Confidence", files.confidence[row] && [html("b", {}, `${files.confidence[row]}. `), CONFIDENCE[files.confidence[row]]]],
+    ["Possible names", files.candidates[row] && html("ol", {}, files.candidates[row].map((path) => html("li", {}, span("name", path))))],
     ["Damaged bytes", damaged.length > 0 && ranges.join(", ") + (damaged.length > 20 ? `, and ${count(damaged.length - 20, "more range")}` : "")],
     ["Target", files.target[row] && span("name", files.target[row])],
     ["Deleted", [exactly(files, "deleted", row) ?? (by ? `no later than ${by}` : unknown()), sequence("deleted_sequence")]],
     ["Modified", exactly(files, "mtime", row) ?? unknown()], ["Created", exactly(files, "crtime", row)],
     ["Owner, mode", [files.uid[row] == null ? unknown() : `${files.uid[row]}:${files.gid[row]}`, ", ", files.mode[row] ?? unknown()]],
-    ["Known from", [files.source[row]?.replace("_", " ") ?? unknown(), sequence("sequence")]],
+    ["Known from", [SOURCES[files.source[row]] ?? files.source[row] ?? unknown(), sequence("sequence")]],
   ];
 }
 
@@ -85,11 +98,11 @@ function describeFile(table, row) {
   const file = table === files ? row : filesOfInode(inode).find(same(files)), history = eventsOfInode(inode).filter(same(events));
   const [named, at] = file == null ? [table, row] : [files, file];
   return [
-    html("h3", {}, pathLabel(named.path[at], named.path_certain?.[at])),
+    html("h3", {}, file == null ? pathLabel(named.path[at], named.path_certain?.[at]) : fileLabel(file)),
     file != null && html("p", {}, verdictBadge(files.verdict[file]), " ", files.reason[file]),
-    facts([["Inode", [inode ?? unknown(), ", generation ", generation ?? unknown(), named.type?.[at] && ` (${named.type[at]})`]], ...(file == null ? [] : fileFacts(file))]),
-    html("h4", {}, "History"), historyOf(history, named.path[at]),
-    html("h4", {}, "Journal blocks"), blocksBehind(inode, history, file),
+    facts([["Inode", [inode == null ? unknown() : [inode, ", generation ", generation ?? unknown()], named.type?.[at] && ` (${named.type[at]})`]], ...(file == null ? [] : fileFacts(file))]),
+    inode != null && [html("h4", {}, "History"), historyOf(history, named.path[at])],
+    inode != null && [html("h4", {}, "Journal blocks"), blocksBehind(inode, history, file)],
   ];
 }
 

@@ -8,16 +8,19 @@ class VirtualList {
   items = [];
   active = -1;
 
-  /** draw makes an item's row, and paper takes the rows for printing.
+  /** draw makes an item's row. paper takes the rows for printing, which printed gives and print makes.
    * moved, opened and pressed hear of the cursor, of a click or Enter, and of other keys. */
-  constructor(element, { draw, paper, command, moved, opened, pressed }) {
+  constructor(element, { draw, paper, print = draw, printed = () => this.items, command, moved, opened, pressed }) {
     Object.assign(this, { element, draw, moved, opened, pressed });
     this.rows = html("div", {});
     this.spacer = html("div", { class: "screen" }, this.rows);
     this.empty = html("p", { class: "empty" });
     fill(element, { tabindex: 0, scroll: () => this.paint(), keydown: (event) => this.key(event) }, [this.spacer, this.empty]);
-    addEventListener("beforeprint", () => put(paper, this.items.slice(0, PRINTED_ROWS).map(draw), this.items.length > PRINTED_ROWS &&
-      html("p", { class: "count" }, `${number(this.items.length - PRINTED_ROWS)} more rows are not printed; \`${command}\` lists them all.`)));
+    addEventListener("beforeprint", () => {
+      const items = printed(), rest = items.length - PRINTED_ROWS;
+      put(paper, items.slice(0, PRINTED_ROWS).map(print),
+        rest > 0 && html("p", { class: "count" }, `${agree(rest, "more row is", "more rows are")} not printed; \`${command}\` lists them all.`));
+    });
     addEventListener("afterprint", () => put(paper));
   }
 

@@ -1,4 +1,5 @@
 showOverview();
+showSummary();
 showTimeline();
 showEvents();
 showTree();

@@ -121,7 +121,7 @@ function showRing() {
   }
   put(byId("journal-summary"), "New transactions overwrite the oldest, clockwise. A mount would replay the live ones; the stale ones are the evidence of the past.");
   // An event does not say which of a transaction's fast commits it came from, so those are not marked.
-  const deleting = commits.filter((row) => eventsOf(row).some((event) => events.event[event] === "delete"));
+  const deleting = commits.filter((row) => eventsOf(row).some((event) => events.event[event].startsWith("delete")));
   const selected = svg("path", { class: "mark blue", id: "ring-selection" });
   selection.listeners.push(() => selected.setAttribute("d",
     outlines(selection.range ? commits.filter((row) => selection.holds(commitTime(row))) : [], RING.inner - 9, RING.inner - 4)));

@@ -1,6 +1,6 @@
 // Events over time, a lane for each kind, with a range that can be selected.
 
-const MARGIN = { left: 70, right: 64, top: 4, bottom: 22 };
+const MARGIN = { left: 92, right: 64, top: 4, bottom: 22 };
 const BAR_WIDTH = 7;
 const DAY = 86400;
 const STEPS = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200,
@@ -163,7 +163,7 @@ class Timeline {
   explain(deletions, outside, hatched) {
     const most = Math.max(...deletions);
     this.burst = deletions.indexOf(most);
-    Object.assign(byId("burst"), { hidden: most < 2, textContent: `Select the peak of ${count(most, "deletion")}` });
+    Object.assign(byId("burst"), { hidden: most < 2, textContent: `Select the peak of ${count(most, "deleted file")}` });
     Object.assign(byId("widen"), { hidden: outside === 0, textContent: `Show ${count(outside, "event")} out of view` });
     put(byId("timeline-note"), `From ${zoned(this.start)}; a bar is ${duration(this.step)}, and each row has its own scale. `,
       "An event lies at its commit, which may follow the act by some seconds. ",

@@ -1,10 +1,11 @@
 // The deleted files as a tree. A node with no row stands for a folder that was not itself deleted.
 
+const UNNAMED = "(no name known)";
 const OPEN_BELOW = 200; // matches; with more, folders start closed
 
-const newNode = (name, parent) => ({ name, parent, depth: parent ? parent.depth + 1 : -1, children: [], sorted: null, folders: null, row: null, matches: 0 });
+const newNode = (name, parent) => ({ name, parent, depth: parent ? parent.depth + 1 : -1, children: [], sorted: null, folders: null, row: null, matches: 0, counted: 0 });
 const collator = new Intl.Collator("en", { numeric: true });
-const byName = (a, b) => (b.folders !== null) - (a.folders !== null) || collator.compare(a.name, b.name);
+const byName = (a, b) => (a.name === UNNAMED) - (b.name === UNNAMED) || (b.folders !== null) - (a.folders !== null) || collator.compare(a.name, b.name);
 
 /** A node's children, last first. They are sorted only once they are to be seen. */
 const childrenOf = (node) => (node.sorted ??= node.children.sort(byName).reverse());
@@ -23,16 +24,13 @@ function plantTree() {
     return parent.folders.get(name);
   };
   for (const row of rowsOf(files)) {
-    const names = (files.path[row] ?? "/unknown").split("/").slice(1), name = names.pop(), parent = names.reduce(folder, root);
+    const names = files.path[row]?.split("/").slice(1) ?? [UNNAMED, pieceName(row)], name = names.pop(), parent = names.reduce(folder, root);
     // Several files may have had one path in turn.
     const isNewFolder = files.type[row] === "directory" && parent.folders.get(name)?.row == null;
     (isNewFolder ? folder(parent, name) : add(parent, name)).row = row;
   }
   return nodes;
 }
-
-/** When a file was deleted: as the timeline has it, at the commit if there is one. */
-const deletionTime = (row) => timeOf(files, files.deleted_commit_time[row] == null ? "deleted" : "deleted_commit_time", row);
 
 function deletedLabel(row) {
   if (files.deleted[row] != null) return clock(files.deleted[row]);
@@ -41,16 +39,42 @@ function deletedLabel(row) {
 
 const isBranch = (node) => node.matches > Number(node.matched);
 
+function verdictCell(row) {
+  if (!isOrdinary(row) && files.verdict[row] === "intact") return span("quiet", files.type[row].replace("_", " ").replace("directory", "folder"));
+  const rating = [files.source[row] === "inferred" && "inferred", files.confidence[row]].filter(Boolean).join(", ");
+  return span("", verdictBadge(files.verdict[row]), rating && html("span", { class: "quiet rating", title: CONFIDENCE[files.confidence[row]] }, ` ${rating}`));
+}
+
+function fileCells(row) {
+  return [
+    verdictCell(row), span("number", isOrdinary(row) && (files.size[row] == null ? unknown() : bytes(files.size[row]))),
+    span("quiet", !isEarlier(row) && deletedLabel(row)),
+  ];
+}
+
 function nodeRow(node) {
-  const { row } = node, deleted = row != null, kind = deleted && !isOrdinary(row) ? files.type[row] : null;
-  const name = node.name + (node.folders || kind === "directory" ? "/" : "");
+  const { row } = node, isFolder = node.name !== UNNAMED && (node.folders || files.type[row] === "directory");
+  const name = node.name + (isFolder ? "/" : "");
   return html("div", { class: "row node", role: "treeitem", "aria-level": node.depth + 1, "aria-expanded": isBranch(node) ? node.open : null },
     html("span", { class: "twist", style: { paddingLeft: `${14 * Math.min(node.depth, 16)}px` } },
-      deleted ? pathLabel(files.path[row], files.path_certain[row], name) : span("name quiet", name),
-      isBranch(node) && span("quiet", `  ${number(node.matches - Number(node.matched))}`)),
-    span("", deleted && (kind && files.verdict[row] === "intact" ? span("quiet", kind.replace("_", " ")) : verdictBadge(files.verdict[row]))),
-    span("number", deleted && !kind && (files.size[row] == null ? unknown() : bytes(files.size[row]))),
-    span("quiet", deleted && deletedLabel(row)), span("paper", deleted && files.reason[row]));
+      row == null ? span("name quiet", name) : files.path[row] == null ? span("name", name) : fileLabel(row, name),
+      isBranch(node) && node.counted > 0 && span("quiet", `  ${count(node.counted, "file")}`)),
+    row != null && fileCells(row));
+}
+
+/** On paper a row stands by itself, with its whole path and what the panel would say of it. */
+function printedRow({ row }) {
+  const detail = (...parts) => html("div", { class: "detail" }, parts), candidates = files.candidates[row];
+  return html("div", { class: "row node" }, span("", fileLabel(row)), fileCells(row),
+    isOrdinary(row) && detail(span("quiet", "Reason: "), files.reason[row]),
+    candidates && detail(span("quiet", "Possible names: "), span("name", candidates.join(", "))),
+    files.sha256[row] && detail(span("quiet", "SHA-256: "), span("name", files.sha256[row])));
+}
+
+/** What a search looks through for a row. A hash is searched only for a query that could be one. */
+function searchedText(row, forHash) {
+  const names = files.path[row] ?? [pieceName(row), ...(files.candidates[row] ?? [])].join("\n");
+  return forHash ? `${names}\n${files.sha256[row] ?? ""}` : names;
 }
 
 class Tree {
@@ -59,13 +83,12 @@ class Tree {
   passes = chips(byId("verdicts"), verdictCounts, verdictTone, () => this.filter());
 
   constructor() {
-    // Before the list's own listener, so that closed folders are printed too.
-    addEventListener("beforeprint", () => this.list.items = this.visible(true));
-    addEventListener("afterprint", () => this.list.items = this.visible(false));
     this.list = new VirtualList(byId("tree"), {
-      draw: nodeRow, paper: byId("printed-tree"), command: "extlab recover", moved: (node) => this.describe(node),
+      draw: nodeRow, paper: byId("printed-tree"), command: "extlab recover",
+      print: printedRow, printed: () => this.visible(true).filter((node) => node.matched), moved: (node) => this.describe(node),
       opened: (node) => this.setOpen(node, !node.open), pressed: (key, node) => this.key(key, node),
     });
+    byId("deleted").classList.toggle("rated", files.confidence.some(Boolean));
     this.input.addEventListener("input", () => this.filter());
     byId("all-times").onclick = () => selection.set(null);
     selection.listeners.push(() => this.filter());
@@ -73,18 +96,24 @@ class Tree {
   }
 
   filter() {
-    const matches = searchOf(this.input), [root] = this.nodes, { passes } = this;
-    const wanted = (row) => selection.holds(deletionTime(row)) && matches(files.path[row], files.inode[row]) &&
-      (passes.chosen.size === 0 || (isOrdinary(row) && passes(files.verdict[row])));
-    for (const node of this.nodes) node.matches = Number((node.matched = node.row != null && wanted(node.row)));
-    for (const node of this.nodes.toReversed()) if (node.parent) node.parent.matches += node.matches;
+    const matches = searchOf(this.input), [root] = this.nodes, { passes } = this, forHash = /^\s*[0-9a-f]{8,}\s*$/i.test(this.input.value);
+    const wanted = (row) => selection.holds(deletionTime(row)) && matches(searchedText(row, forHash), files.inode[row]) &&
+      (passes.chosen.size === 0 || (isCounted(row) && passes(files.verdict[row])));
+    for (const node of this.nodes) {
+      node.matched = node.row != null && wanted(node.row);
+      [node.matches, node.counted] = [Number(node.matched), Number(node.matched && isCounted(node.row))];
+    }
+    for (const node of this.nodes.slice(1).reverse()) {
+      node.parent.matches += node.matches;
+      node.parent.counted += node.counted;
+    }
     for (const node of this.nodes) node.open = root.matches < OPEN_BELOW || node.matches >= root.matches - node.depth;
     this.list.show(this.visible(false), files.count ? "No deleted file matches." : "No deleted file was found. What the journal has forgotten may still lie in free space: try `extlab carve free`.");
     const first = this.list.items.findIndex((node) => node.matched && !node.folders);
     if (first >= 0) this.list.move(first);
     else this.describe(null);
     byId("all-times").hidden = !selection.range;
-    put(byId("file-count"), root.matches < files.count && `${number(root.matches)} of `, `${count(files.count, "deletion")}, folders and links included`,
+    put(byId("file-count"), root.counted < deletedFiles.length && `${number(root.counted)} of `, count(deletedFiles.length, "deleted file"),
       selection.range && ", in the selected range", filtersOf(this.input, passes));
   }
 
@@ -114,12 +143,9 @@ class Tree {
   }
 
   describe(node) {
-    const hint = node ? "No deletion of this folder itself is known." : "Choose a file to see its verdict, its history and the journal blocks behind them.";
+    const hint = node?.name === UNNAMED ? "These pieces were found in free space, and nothing ties them to a name." : node ? "No deletion of this folder itself is known." : "Choose a file to see its verdict, its history and the journal blocks behind them.";
     put(byId("file"), node?.row != null ? describeFile(files, node.row) : html("p", { class: "quiet" }, hint));
   }
 }
 
-function showTree() {
-  put(byId("verdict-meanings"), [...verdictCounts.keys()].map((verdict) => span("", html("b", {}, `${verdict}: `), VERDICTS[verdict]?.[1])));
-  return new Tree();
-}
+const showTree = () => new Tree();

@@ -1,17 +1,45 @@
 // How numbers, times and kinds are put into words and colours.
 
 const KINDS = {
-  delete: "red", unlink: "red", truncate: "red", backdate: "amber", create: "green", link: "green", write: "blue", rename: "blue",
+  delete: "red", "delete folder": "red", "delete link": "red", "delete special": "red",
+  unlink: "red", truncate: "red", backdate: "amber", create: "green", link: "green", write: "blue", rename: "blue",
   chmod: "violet", chown: "violet", xattr: "violet", flags: "violet", access: "slate", change: "slate", seen: "slate",
 };
 
+/** The kinds that change nothing, and would bury the others. */
+const ROUTINE_KINDS = ["access", "seen"];
+
+const deletionKind = (type) => ({ file: "delete", directory: "delete folder", symlink: "delete link" })[type ?? "file"] ?? "delete special";
+
 const VERDICTS = {
-  intact: ["green", "nothing shows that a block was used since."],
-  partial: ["amber", "some blocks were used since, or part of the map is gone."],
-  unverified: ["violet", "the size or map is inferred, or reuse cannot be ruled out."],
-  overwritten: ["red", "every block was used since."],
-  zeroed: ["red", "every block reads as zeros, as after a discard."],
-  lost: ["slate", "only a name or metadata is left."],
+  intact: ["green", "The evidence shows that the content reached the disk, and that nothing has overwritten it."],
+  partial: ["amber", "A part of the content was overwritten, or cannot be found or read."],
+  unverified: ["violet", "Content was found, but the evidence does not prove that it is the file's own and complete."],
+  overwritten: ["red", "All the space that held the content has been used again."],
+  zeroed: ["red", "The space that held the content now reads as zeros."],
+  lost: ["slate", "A name or a description is left, but the content was not found."],
+};
+
+const CONFIDENCE = {
+  high: "There is strong support for this content, but no proof.",
+  medium: "There is some support for this content, and some room for error.",
+  low: "This content may well be wrong. Treat it as a lead.",
+};
+
+const SOURCES = {
+  journal: "a copy of its inode in the journal", fast_commit: "a fast commit", disk: "its inode on the disk",
+  remnant: "what is left of its map", name: "its name alone", inferred: "free space, by inference",
+};
+
+const FINDINGS = {
+  backdate: ["file time that was set back", "file times that were set back"],
+  clock_set_back: ["moment at which the clock went back", "moments at which the clock went back"],
+  setuid: ["program that was given its owner's rights (setuid)", "programs that were given their owners' rights (setuid)"],
+  emptied_log: ["log that was emptied", "logs that were emptied"],
+  shredded: ["file that seems to have been shredded", "files that seem to have been shredded"],
+  hidden_data: ["place with data where none belongs", "places with data where none belongs"],
+  bad_checksum: ["structure that fails its checksum", "structures that fail their checksums"],
+  bad_superblock: ["missing or differing superblock", "missing or differing superblocks"],
 };
 
 const kindTone = (kind) => KINDS[kind] ?? "slate";
@@ -24,6 +52,9 @@ const grouping = new Intl.NumberFormat("en");
 const number = (n) => grouping.format(n);
 const plural = (n, noun) => (n === 1 ? noun : `${noun}s`);
 const count = (n, noun) => `${number(n)} ${plural(n, noun)}`;
+/** Joins a count to the form of a verb or a phrase that agrees with it. */
+const agree = (n, one, several) => `${number(n)} ${n === 1 ? one : several}`;
+const inWords = (parts) => new Intl.ListFormat("en-GB").format(parts);
 
 function bytes(n) {
   const units = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
