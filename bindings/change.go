@@ -1,6 +1,7 @@
 package bindings
 
 import (
+	"bytes"
 	"fmt"
 
 	lua "github.com/yuin/gopher-lua"
@@ -25,6 +26,24 @@ func (x *change) path() past.Path {
 	return x.known
 }
 
+// onlyData reports whether two copies of the inode show that all but its size, times and map is as it was.
+func (x *change) onlyData() bool {
+	before, after := x.Before(), x.After()
+	if before == nil || after == nil || len(x.Gained())+len(x.Lost()) > 0 {
+		return false
+	}
+	was, err := before.Inode()
+	if err != nil {
+		return false
+	}
+	is, err := after.Inode()
+	if err != nil || was.AttributeBlock() != 0 || is.AttributeBlock() != 0 { // such a block changes by itself
+		return false
+	}
+	return was.Links() == is.Links() && was.Mode() == is.Mode() && was.UID() == is.UID() && was.GID() == is.GID() &&
+		was.Flags() == is.Flags() && bytes.Equal(was.AttributeArea(), is.AttributeArea())
+}
+
 func pathList(c call, paths []past.Path) lua.LValue {
 	return list(c, paths, func(p past.Path) lua.LValue { return lua.LString(p.Text) })
 }
@@ -44,6 +63,9 @@ func defineChange() {
 	k.field("path_certain", "boolean", pathCertainDoc, func(_ call, x *change) lua.LValue { return lua.LBool(x.path().Certain) })
 	k.field("began", "boolean", "Whether it created the file.", func(_ call, x *change) lua.LValue { return lua.LBool(x.Began()) })
 	k.field("ended", "boolean", "Whether it took the file's last name.", func(_ call, x *change) lua.LValue { return lua.LBool(x.Ended()) })
+	k.field("only_data", "boolean",
+		"Whether its names, links, owner, mode, flags and attributes are known to be as they were before.",
+		func(_ call, x *change) lua.LValue { return lua.LBool(x.onlyData()) })
 	k.field("shredded", "boolean",
 		"Whether it began the steps with which `shred -u` ends a file: emptying it, and renaming it to runs of zeros.",
 		func(_ call, x *change) lua.LValue {

@@ -184,10 +184,15 @@ local function unseen_rename(change, before, after)
 end
 
 local function differences(found, change, before, after)
-  name_events(found, change, before, after)
+  local more_than_data = not change.only_data -- most changes are writes, and this spares them half the work
+  if more_than_data then
+    name_events(found, change, before, after)
+  end
   content_events(found, before, after)
   time_events(found, change, before, after)
-  permission_events(found, before, after)
+  if more_than_data then
+    permission_events(found, before, after)
+  end
   if #found == 0 and unseen_rename(change, before, after) then
     add(found, "rename", nil, nil, nil, after.ctime).path = change.gained[1]
   elseif #found == 0 and before.ctime ~= after.ctime and after.ctime ~= after.mtime then
@@ -195,17 +200,10 @@ local function differences(found, change, before, after)
   end
 end
 
--- The events of a change that neither made nor deleted the file.
-local function middle_events(change)
-  local found, before, after = {}, change.before, change.after
-  if not (after and after.ctime) or before and not before.ctime then
-    return found
-  elseif not before then
-    add(found, "seen", "size", nil, after.links > 0 and after.size or nil, after.ctime)
-    if change.lost[1] then
-      name_events(found, change, after, after)
-    end
-  elseif after.links > 0 or change:file().live or not after.dtime and after.size > before.size then
+-- The events of a change that neither made nor deleted the file, and is not the first sight of it.
+local function middle_events(change, before, after)
+  local found = {}
+  if before.ctime and (after.links > 0 or change:file().live or not after.dtime and after.size > before.size) then
     differences(found, change, before, after)
   end
   return found
@@ -213,6 +211,7 @@ end
 
 -- Nearly all events are one of these, and a new table for each would double the time.
 local CREATE, DELETE = { event = "create", field = "size" }, { event = "delete" }
+local SEEN = { event = "seen", field = "size" }
 
 --- Calls `visit(event, change)` for each event of a change, as `events.of` gives them. It is quicker,
 --- but an event is good only during the call.
@@ -233,8 +232,20 @@ function events.each(change, visit)
     DELETE.inode_time = change:file().deleted
     return visit(DELETE, change)
   end
-  for _, event in ipairs(middle_events(change)) do
-    visit(event, change)
+  local before, after, found = change.before, change.after, nil
+  local changed = after and after.ctime
+  if changed and before then
+    found = middle_events(change, before, after)
+  elseif changed then
+    SEEN.to, SEEN.inode_time = after.links > 0 and after.size or nil, changed
+    visit(SEEN, change)
+    if change.lost[1] then
+      found = {}
+      name_events(found, change, after, after)
+    end
+  end
+  for index = 1, found and #found or 0 do
+    visit(found[index], change)
   end
 end
 

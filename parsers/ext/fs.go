@@ -133,6 +133,15 @@ func NewDisk(r io.ReaderAt, blockSize int) Source {
 	return &disk{ReaderAt: r, blockSize: blockSize, cache: blockio.NewCache(blockSize)}
 }
 
+// Preload implements blockio.Preloader.
+func (d *disk) Preload(blocks []uint64) {
+	offsets := make([]int64, len(blocks))
+	for i, block := range blocks {
+		offsets[i] = int64(block) * int64(d.blockSize)
+	}
+	blockio.Gather(d.ReaderAt, d.blockSize, offsets, func(i int, data []byte) { d.cache.Add(blocks[i], data) })
+}
+
 func (d *disk) Block(number uint64) ([]byte, error) {
 	if block, ok := d.cache.Get(number); ok {
 		return block, nil

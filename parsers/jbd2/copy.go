@@ -126,6 +126,11 @@ func (j *Journal) Read(c *Copy) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	return j.admit(c, data)
+}
+
+// admit checks a copy as it is stored, and keeps the block that it holds.
+func (j *Journal) admit(c *Copy, data []byte) ([]byte, error) {
 	if c.checksum == checksum.None {
 		c.checksum = j.verify(c, data)
 	}

@@ -35,7 +35,11 @@ func (v *Volume) index() *fileIndex {
 	index := &fileIndex{blocks: map[uint64]bool{}, stored: map[uint32]*File{}}
 	fast := v.fastMoments()
 	blocks := v.loggedTableBlocks(fast)
+	loaded := 0
 	for i, block := range blocks {
+		if i == loaded {
+			loaded += v.preload(blocks[i:])
+		}
 		index.blocks[block] = true
 		index.files = append(index.files, v.filesIn(block, fast)...)
 		v.options.Progress("reading inodes", int64(i), int64(len(blocks)))

@@ -50,7 +50,8 @@ func (v *Volume) nameIndex() *nameIndex {
 	for _, source := range nameSources {
 		source.addNames(n)
 	}
-	for inode, links := range n.links {
+	for _, inode := range slices.Sorted(maps.Keys(n.links)) { // in order, since their records are read
+		links := n.links[inode]
 		for _, link := range links {
 			if link.startUnknown && n.stoodBefore(link, links) {
 				link.From = v.floor(link.From)
