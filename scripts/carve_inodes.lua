@@ -41,6 +41,7 @@ extlab carve inodes demo:ext4 --current --path '*.csv' -o carved]],
   },
 }
 
+local coverage = require("internal.coverage")
 local filter = require("filter")
 local parameters = require("internal.parameters")
 local recovery = require("recovery")
@@ -206,3 +207,4 @@ if #survey.systems == 0 then
 elseif counts.lost > 0 then
   note("The content of lost files may still be there: try `extlab carve free`.")
 end
+coverage.note_rest(image:volume())

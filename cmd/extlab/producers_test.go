@@ -53,7 +53,7 @@ func TestCarversSayWhatTheyDidNotSearch(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	for _, carver := range []string{"free"} {
+	for _, carver := range []string{"free", "inodes"} {
 		mustContain(t, mustRun(t, "carve", carver, flashed).stderr, "Only volume 1", "65 MiB", "--scan", "--offset 9437184")
 	}
 	mustContain(t, mustRun(t, "carve", "free", bare).stderr, "The last 65 MiB", "--allocated")
