@@ -2,6 +2,7 @@ package bindings
 
 import (
 	"fmt"
+	"path"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -55,6 +56,16 @@ func addContents(k class[*inode]) {
 		})
 	k.method("content() content", "Its bytes, unread, with the evidence for and against them.", `fs:inode("/etc/hostname"):content()`,
 		func(c call, i *inode) lua.LValue { return contentClass.wrap(c, i.content(c)) })
+	k.method("relative_target() string",
+		"A symlink's target, spelled to lead to the same file in a copy of the tree and never out of it; "+
+			"nil as `target` is.",
+		`fs:inode("/etc"):relative_target()`, func(c call, i *inode) lua.LValue {
+			target, known := c.target(i).(lua.LString)
+			if !known {
+				return lua.LNil
+			}
+			return lua.LString(i.FS().RelativeTarget(path.Dir(i.path().Text), string(target)))
+		})
 	k.method("extents() iterator of extent", "The runs of blocks that hold it, whether an extent tree or indirect blocks map them.", `fs:inode("/etc"):extents()`,
 		func(c call, i *inode) lua.LValue { return each(c, i.blockMap().Extents, extentClass.wrap) })
 	k.method("nodes() iterator of node", "The blocks of the map itself: extent blocks or indirect blocks.", `fs:inode("/etc"):nodes()`,

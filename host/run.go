@@ -3,10 +3,13 @@ package host
 import (
 	"cmp"
 	"context"
+	"io"
 
 	lua "github.com/yuin/gopher-lua"
 	"github.com/yuin/gopher-lua/ast"
 
+	"extlab/host/internal/mount"
+	"extlab/host/internal/preserve"
 	"extlab/host/internal/shell"
 	"extlab/host/internal/tutor"
 )
@@ -28,9 +31,40 @@ func Run(ctx context.Context, options Options, recipe *Recipe, given map[string]
 		if err := s.openFolder(ctx, s.account(state, recipe.Name, recipe.Source)); err != nil {
 			return err
 		}
+		if out, ok := state.G.Global.RawGetString("out").(*lua.LTable); ok && (recipe.Origin == "" || options.Trust) {
+			preserve.Add(state, out, s.folder.dir, s.console.Warn)
+		}
 		defer s.enter(recipe, arguments)()
 		_, err = s.execute(state, recipe.Name+".lua", recipe.chunk)
 		return err
+	})
+}
+
+// Mount serves the evidence on a folder until ctx ends or it is unmounted. Its folder deleted/ holds what a recipe
+// saves, when run with the words given.
+func Mount(ctx context.Context, options Options, folder string, recipe *Recipe, given map[string][]string) error {
+	options.Format = "jsonl"
+	return inSession(ctx, options, func(ctx context.Context, s *session, state *lua.LState) error {
+		arguments, err := s.parseArguments(state, recipe, given)
+		if err != nil {
+			return err
+		}
+		if err := s.OpenEvidence(ctx); err != nil {
+			return err
+		}
+		fs, _ := s.evidenceGlobal(state, "fs")
+		setup := mount.Setup{VM: s.vm, Console: s.console, FS: fs, Spend: s.spend, OnEvidence: s.OnEvidence}
+		setup.Recover = func(out lua.LValue, manifest io.Writer) error {
+			s.stdout = newStdout(manifest)
+			state.G.Global.RawSetString("out", out)
+			// The recipe's summary would speak of files that were written.
+			state.G.Global.RawSetString("note", state.NewFunction(func(*lua.LState) int { return 0 }))
+			s.settings.RawSetString("output", lua.LString(folder))
+			defer s.enter(recipe, arguments)()
+			_, err := s.execute(state, recipe.Name+".lua", recipe.chunk)
+			return cmp.Or(err, s.Settle())
+		}
+		return mount.Serve(state.Context(), folder, setup)
 	})
 }
 

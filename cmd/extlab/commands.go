@@ -32,6 +32,7 @@ var recipeCommands = []struct{ command, recipe, group string }{
 	{"ls", "ls", inspecting},
 	{"stat", "stat", inspecting},
 	{"cat", "cat", inspecting},
+	{"extract", "extract", inspecting},
 	{"block", "block", inspecting},
 	{"journal", "journal", inspecting},
 	{"audit", "audit", inspecting},
@@ -115,6 +116,11 @@ func (c *cli) root(words []string) (*cobra.Command, error) {
 	if err := c.addRecipeCommands(root, words); err != nil {
 		return nil, err
 	}
+	mount, err := c.mountCommand(words)
+	if err != nil {
+		return nil, err
+	}
+	root.AddCommand(mount)
 	runner, err := c.runCommand(root, words)
 	if err != nil {
 		return nil, err
