@@ -39,6 +39,8 @@ type Superblock struct {
 	Users            []string // the UUIDs of the file systems that an external journal serves
 	Checksum         checksum.Status
 	Raw              []byte
+	// Inferred says that the superblock is gone, and these values were worked out from the rest. Raw is then blank.
+	Inferred bool
 
 	compat, incompat uint32
 	seed             uint32

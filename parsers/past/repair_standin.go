@@ -21,9 +21,7 @@ func StandIns(device Device, super *ext.Superblock, options Options) map[uint64]
 	if spare := fs.SpareJournalInode(); options.Journal != nil {
 		v.Journal, _ = v.openGivenJournal() // without one there are no stand-ins
 	} else if spare != nil {
-		if v.Journal, _ = v.openJournalIn(spare); v.Journal == nil {
-			v.Journal, _ = v.inferJournalIn(spare)
-		}
+		v.Journal, _ = v.openInternalJournal()
 	}
 	blocks := map[uint64][]byte{}
 	take := func(block uint64) {

@@ -2,7 +2,6 @@ package past
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -100,7 +99,7 @@ func (v *Volume) openGivenJournal() (*jbd2.Journal, error) {
 	if err != nil {
 		return nil, err
 	}
-	journal, err := jbd2.Open(v.serving(log))
+	journal, err := v.openOnDevice(v.serving(log))
 	super := v.Disk.Super
 	switch {
 	case err != nil || Serves(journal, super):
@@ -112,35 +111,6 @@ func (v *Volume) openGivenJournal() (*jbd2.Journal, error) {
 		return nil, fmt.Errorf("%w: its UUID is %s, and this file system needs the journal with UUID %s", ErrWrongJournal, journal.Super.UUID, super.JournalUUID)
 	}
 	return nil, fmt.Errorf("%w: its UUID is %s, and this file system (%s) has no external journal", ErrWrongJournal, journal.Super.UUID, super.UUID)
-}
-
-func (v *Volume) openInternalJournal() (*jbd2.Journal, error) {
-	inode, err := v.Disk.Inode(v.Disk.Super.JournalInode)
-	if err != nil {
-		return nil, err
-	}
-	journal, err := v.openJournalIn(inode)
-	if spare := v.Disk.SpareJournalInode(); err != nil && spare != nil {
-		if journal, err = v.openJournalIn(spare); err == nil {
-			v.warnf("the journal's inode is damaged; using the copy of its map in the superblock")
-		}
-	}
-	return journal, err
-}
-
-func (v *Volume) openJournalIn(inode *ext.Inode) (*jbd2.Journal, error) {
-	log := v.logIn(inode)
-	if len(log.Runs) == 0 {
-		return nil, errors.New("it maps no blocks")
-	}
-	return jbd2.Open(log)
-}
-
-// inferJournalIn opens a journal whose own superblock is gone, with hints from the file system's.
-func (v *Volume) inferJournalIn(inode *ext.Inode) (*jbd2.Journal, error) {
-	super := v.Disk.Super
-	uuid := ondisk.As[ondisk.Superblock](super.Raw).UUID[:]
-	return jbd2.Infer(v.logIn(inode), uuid, super.DescriptorSize > 32, super.Has(ext.HasChecksums))
 }
 
 func (v *Volume) logIn(inode *ext.Inode) jbd2.Log {
