@@ -142,6 +142,7 @@ func defineFS() {
 			})
 		})
 	addPast(k)
+	addRunning(k)
 }
 
 func (f *fileSystem) wrapInode(c call, i *ext.Inode) lua.LValue {

@@ -3,6 +3,7 @@ recipe {
   description = [[
 The hashes are of the media inside any container, so they equal those of the raw image. Each --member
 gets a record of its own. An encrypted disk is hashed as it is stored, and needs no passphrase.
+Of a capture, each piece is checked against the hash that was stored for it.
 The exit status is 1 if a stored hash differs, or if part of the media is missing or cannot be read.]],
   example = "extlab verify demo:ext4",
   needs = "image",
@@ -15,13 +16,16 @@ if settings.at then
 end
 
 -- The names of the stored hashes that match, and of those that do not.
-local function compare(hashes)
+local function compare(disk, hashes)
   local right, wrong = {}, {}
   for _, name in ipairs { "md5", "sha1" } do
     local stored = hashes["stored_" .. name]
     if stored then
       table.insert(stored == hashes[name] and right or wrong, name == "md5" and "MD5" or "SHA-1")
     end
+  end
+  if disk.layers[1] == "capture" then -- a piece that fails its hash is unreadable
+    table.insert(hashes.unreadable[1] and wrong or right, "list of hashes")
   end
   return right, wrong
 end
@@ -53,7 +57,7 @@ columns {
 local faults, notes = {}, {}
 for _, disk in ipairs { image, unpack(image.members) } do
   local hashes = disk:verify()
-  local right, wrong = compare(hashes)
+  local right, wrong = compare(disk, hashes)
   emit({ checksum = wrong[1] and "bad" or right[1] and "ok" or nil }, hashes, disk)
 
   local which, problem = image.members[1] and disk.path .. ": " or "", fault(disk, hashes, wrong)

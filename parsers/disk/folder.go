@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"extlab/parsers/disk/internal/media"
-	"extlab/parsers/disk/internal/rawfile"
 )
 
 // folder decides which other files an image may lead to. Without it, a hostile image
@@ -85,14 +84,7 @@ func (*folder) candidates(path, name string) []string {
 	return paths
 }
 
-func (*folder) open(path string, owner *Image) (media.Media, error) {
-	file, err := rawfile.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	owner.Files, owner.closers = append(owner.Files, path), append(owner.closers, file)
-	return file, nil
-}
+func (*folder) open(path string, owner *Image) (media.Media, error) { return owner.openFile(path) }
 
 func (*folder) isFile(path string) bool { return isRegular(path) }
 func (*folder) same(a, b string) bool   { return sameFile(a, b) }

@@ -14,9 +14,9 @@ import (
 	"io"
 	"slices"
 
+	"extlab/internal/capture"
 	"extlab/parsers/disk/internal/ewf"
 	"extlab/parsers/disk/internal/media"
-	"extlab/parsers/disk/internal/rawfile"
 )
 
 // Options adjusts how an image is opened. The zero value is usable.
@@ -27,6 +27,8 @@ type Options struct {
 	Progress func(label string, done, total int64)
 	// AllowOutside lets an image name devices, and files outside its own folder.
 	AllowOutside bool
+	// Map names a ddrescue mapfile: what it does not mark as read is unreadable. One beside the image needs no naming.
+	Map string
 	// Members are the paths of further disks of an array or a volume group, in any order.
 	Members []string
 	// Passphrases are tried on each LUKS volume. If there is such a volume and they open none, opening fails.
@@ -54,10 +56,13 @@ type Image struct {
 	closers  []io.Closer
 	acquired *ewf.Set // the outermost E01, if there is one
 	layout   *layout  // nil for a member
+	mounts   []Mount
+	rescued  *mapfile        // of the media inside any containers
+	captured []capture.Piece // nil unless the image is a capture
 }
 
-// Open opens a file or block device for reading only. Containers are recognised
-// by their content; only the further pieces of a split set are found by name.
+// Open opens a file, a block device or the folder of a capture, for reading only. Containers are recognised
+// by their content; only the further pieces of a split set, and a ddrescue mapfile, are found by name.
 func Open(ctx context.Context, path string, o Options) (*Image, error) {
 	im := &Image{Path: path, options: o}
 	s, err := im.openPath()
@@ -66,22 +71,6 @@ func Open(ctx context.Context, path string, o Options) (*Image, error) {
 		return nil, err
 	}
 	return im.load(ctx, s, false)
-}
-
-// openPath opens the file that the user named.
-func (im *Image) openPath() (source, error) {
-	path := im.Path
-	file, err := rawfile.Open(path)
-	if err != nil {
-		return source{}, err
-	}
-	im.Files, im.closers = append(im.Files, path), append(im.closers, file)
-	if file.Refresh() {
-		im.warn("%s is mounted for writing, so deleted data is being overwritten and what is read may be out of date; "+
-			"unmount it, or run `mount -o remount,ro` on it, and try again", path)
-	}
-	home, err := folderOf(path, im.options.AllowOutside)
-	return source{Media: file, path: path, shelf: home}, err
 }
 
 // FromBytes opens an image held in memory. It touches no file but those of Options.Members.

@@ -35,6 +35,7 @@ func (o *opener) openDisks(s source) error {
 func (o *opener) openMember(path string) error {
 	im := o.image
 	member := &Image{Path: path, options: im.options}
+	member.options.Map = ""
 	im.closers = append(im.closers, member)
 	s, err := member.openPath()
 	if err != nil {
@@ -51,6 +52,9 @@ func (o *opener) openMember(path string) error {
 func (o *opener) openDisk(im *Image, s source) (others []*Image, err error) {
 	if s, err = o.unwrap(s); err != nil {
 		return nil, err
+	}
+	if im.rescued != nil {
+		s.Media = im.masked(s.Media, im.rescued)
 	}
 	im.adopt(s)
 	if s.shelf != nil && slices.Equal(im.Layers, []string{"vmdk"}) {

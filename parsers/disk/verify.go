@@ -6,9 +6,12 @@ import (
 	"crypto/sha1"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"hash"
+	"iter"
 	"sync"
 
+	"extlab/internal/ranges"
 	"extlab/parsers/disk/internal/content"
 	"extlab/parsers/disk/internal/media"
 )
@@ -32,7 +35,8 @@ type Damage struct {
 
 // Verify hashes all the media, as it is stored, and without that of any member.
 // Of an E01 it hashes what was acquired, as the stored
-// hashes do, even if that is a further container. It fails only if ctx is cancelled.
+// hashes do, even if that is a further container. Of a capture it hashes the pieces that are
+// listed there, one after another. It fails only if ctx is cancelled.
 func (im *Image) Verify(ctx context.Context) (Digests, error) {
 	const batch = 4 << 20
 	d := Digests{DeclaredSize: im.declaredSize()}
@@ -45,9 +49,9 @@ func (im *Image) Verify(ctx context.Context) (Digests, error) {
 	defer hashing.Wait()
 	// One buffer is filled while the other is hashed.
 	filling, spare := make([]byte, min(batch, m.Size())), make([]byte, min(batch, m.Size()))
-	for offset := int64(0); offset < m.Size(); offset += batch {
-		p := filling[:min(batch, m.Size()-offset)]
-		if err := d.salvage(ctx, m, p, offset); err != nil {
+	for r := range im.batches(m.Size(), batch) {
+		p := filling[:r.Len()]
+		if err := d.salvage(ctx, m, p, r.Start); err != nil {
 			return Digests{}, err
 		}
 		hashing.Wait()
@@ -55,7 +59,7 @@ func (im *Image) Verify(ctx context.Context) (Digests, error) {
 			hashing.Go(func() { h.Write(p) })
 		}
 		filling, spare = spare, filling
-		im.progress("hashing", offset+int64(len(p)), m.Size())
+		im.progress("hashing", r.End, m.Size())
 	}
 	hashing.Wait()
 	sum := func(i int) string { return hex.EncodeToString(hashes[i].Sum(nil)) }
@@ -82,6 +86,22 @@ func (im *Image) declaredSize() int64 {
 	return size
 }
 
+// batches yields the ranges that Verify hashes, none longer than limit.
+func (im *Image) batches(size, limit int64) iter.Seq[ranges.Range] {
+	return func(yield func(ranges.Range) bool) {
+		for _, piece := range im.captured {
+			if piece.End <= size && !yield(piece.Range) {
+				return
+			}
+		}
+		for offset := int64(0); im.captured == nil && offset < size; offset += limit {
+			if !yield(ranges.Range{Start: offset, End: min(offset+limit, size)}) {
+				return
+			}
+		}
+	}
+}
+
 // salvage fills p, with zeros for each sector that cannot be read, and notes those in d.
 func (d *Digests) salvage(ctx context.Context, m media.Media, p []byte, offset int64) error {
 	const sector = 512
@@ -91,8 +111,11 @@ func (d *Digests) salvage(ctx context.Context, m media.Media, p []byte, offset i
 			break
 		}
 		p, offset = p[n:], offset+int64(n)
-		// A device fails a whole request for one bad sector, so try this one alone.
+		// A device fails a whole request for one bad sector, so try this one alone, unless the error says how far it goes.
 		one := p[:min(int64(len(p)), sector-offset%sector)]
+		if known, ok := errors.AsType[*ranges.UnreadableError](err); ok && known.Start <= offset && offset < known.End {
+			one = p[:min(int64(len(p)), known.End-offset)]
+		}
 		if n, _ := media.Fill(m, one, offset); n < len(one) {
 			clear(one[n:])
 			d.note(offset+int64(n), int64(len(one)-n), err)

@@ -43,16 +43,18 @@ func Intact(volume *disk.Volume) bool {
 }
 
 // usable returns a volume's bytes, mended from its journal if its start is damaged, and its superblock.
-func usable(image *disk.Image, volume *disk.Volume, choice Choice) (past.Device, *ext.Superblock, error) {
-	device, options := Device(volume), reporting(choice.Options)
-	fs, err := ext.Open(volume, volume.Size, nil)
+func usable(image *disk.Image, volume *disk.Volume, device past.Device, choice Choice) (
+	past.Device, *ext.Superblock, error,
+) {
+	options := reporting(choice.Options)
+	fs, err := ext.Open(device.ReaderAt, device.Size, nil)
 	if err == nil && hasDescriptors(fs) {
 		return device, fs.Super, nil
 	}
 	var super *ext.Superblock
 	if err == nil {
 		super = fs.Super
-	} else if super, err = searchSuperblock(image, volume, options, err); err != nil {
+	} else if super, err = searchSuperblock(image, volume, device, options, err); err != nil {
 		return device, nil, err
 	}
 	options.Journal, _ = findJournal(image, super, choice) // Open reports a wrong journal
@@ -69,7 +71,8 @@ func usable(image *disk.Image, volume *disk.Volume, choice Choice) (past.Device,
 	if used := describeStandIns(blocks, super); used != "" {
 		options.Warn("the start of the volume is damaged; using the journal's last copies of " + used)
 	}
-	return past.Device{ReaderAt: overlay.New(volume, volume.Size, super.BlockSize, blocks), Size: volume.Size}, super, nil
+	device.ReaderAt = overlay.New(device.ReaderAt, device.Size, super.BlockSize, blocks)
+	return device, super, nil
 }
 
 // hasDescriptors reports whether the primary superblock and first descriptor are both in use.
@@ -79,14 +82,17 @@ func hasDescriptors(fs *ext.FS) bool {
 }
 
 // searchSuperblock looks for a journal's copy of the volume's superblock. Failing that, it says what else it saw.
-func searchSuperblock(image *disk.Image, volume *disk.Volume, options past.Options, cause error) (*ext.Superblock, error) {
+func searchSuperblock(image *disk.Image, volume *disk.Volume, device past.Device, options past.Options, cause error) (
+	*ext.Superblock, error,
+) {
+	device.Size = Held(image, volume).Size
 	var elsewhere []*carve.Volume
 	// Whoever gives an offset has found a volume there, and it may be far smaller than the rest of the image.
 	for _, short := range []bool{true, false} {
 		if !short && (volume.Number > 0 || len(elsewhere) > 0) {
 			break
 		}
-		for _, found := range carve.Volumes(Held(image, volume), short, options) {
+		for _, found := range carve.Volumes(device, short, options) {
 			switch {
 			case found.Super == nil || found.Super.Has(ext.JournalDevice) || found.Replaced:
 			case found.Offset == 0:

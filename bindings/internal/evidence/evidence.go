@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"strings"
 
+	"extlab/internal/capture"
+	"extlab/internal/mounts"
 	"extlab/internal/overlay"
 	"extlab/internal/text"
 	"extlab/parsers/disk"
@@ -28,6 +30,9 @@ type Choice struct {
 	Offset  *int64 // instead of Volume
 	Journal *disk.Image
 	Options past.Options
+	// Deletions, unless it is nil, has what a running Linux knew of each volume. Open adds to it.
+	Deletions map[*disk.Volume]mounts.Deletions
+	Recorder  Recorder // nil unless the volume is being captured
 }
 
 // Device returns a volume as the parsers take it.
@@ -109,11 +114,8 @@ func Open(image *disk.Image, volume *disk.Volume, choice Choice) (*past.Volume, 
 	default:
 		return nil, fmt.Errorf("%s is %s, not ext2, ext3 or ext4: %s", name, volume.Content, cmp.Or(volume.Advice, "extlab cannot read it"))
 	}
-	device, super, err := usable(image, volume, choice)
+	device, super, err := prepare(image, volume, &choice)
 	if err != nil {
-		return nil, err
-	}
-	if choice.Options.Journal, err = findJournal(image, super, choice); err != nil {
 		return nil, err
 	}
 	opened, err := past.Open(device, choice.Options)
@@ -129,7 +131,41 @@ func Open(image *disk.Image, volume *disk.Volume, choice Choice) (*past.Volume, 
 	if opened.Journal == nil && External(super) && choice.Options.Warn != nil {
 		choice.Options.Warn(fmt.Sprintf("the journal is on another device, with UUID %s; give it with --journal, or the past stays unknown", super.JournalUUID))
 	}
+	if choice.Recorder != nil {
+		return opened, choice.Recorder.Opened(opened, choice.Deletions[volume])
+	}
 	return opened, nil
+}
+
+// prepare returns the bytes from which a volume's file system is read, and its superblock. It puts those of any
+// external journal into choice. They are held still if they change, recorded for a capture, and mended if need be.
+func prepare(image *disk.Image, volume *disk.Volume, choice *Choice) (past.Device, *ext.Superblock, error) {
+	device := Device(volume)
+	still, err := holdStill(image, volume, *choice)
+	if err != nil {
+		return device, nil, err
+	}
+	if still != nil {
+		if device = still.Volume; choice.Deletions != nil {
+			choice.Deletions[volume] = still.Deletions
+		}
+	}
+	if device, err = recorded(capture.Volume, device, *choice); err != nil {
+		return device, nil, err
+	}
+	device, super, err := usable(image, volume, device, *choice)
+	if err != nil {
+		return device, nil, err
+	}
+	journal, err := findJournal(image, super, *choice)
+	if still != nil {
+		journal = still.Journal
+	}
+	if journal != nil {
+		*journal, err = recorded(capture.Journal, *journal, *choice)
+	}
+	choice.Options.Journal = journal
+	return device, super, err
 }
 
 // External reports whether a file system's journal is a device of its own.

@@ -2,5 +2,5 @@
 
 package rawfile
 
-// Refresh reports whether the device is mounted for writing, which only Linux does with ext.
-func (f *File) Refresh() (changing bool) { return false }
+// AvoidCache deals with ext file systems that are mounted, which only Linux does.
+func (f *File) AvoidCache() ([]Mount, error) { return nil, nil }

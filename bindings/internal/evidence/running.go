@@ -1,0 +1,48 @@
+package evidence
+
+import (
+	"extlab/bindings/internal/snapshot"
+	"extlab/internal/mounts"
+	"extlab/parsers/disk"
+	"extlab/parsers/ext"
+	"extlab/parsers/past"
+)
+
+// Recorder saves a volume as it is read.
+type Recorder interface {
+	// Record returns a device that saves what is read from it. name is capture.Volume or capture.Journal.
+	Record(name string, device past.Device) (past.Device, error)
+	// Opened is called once the file system is open.
+	Opened(volume *past.Volume, deletions mounts.Deletions) error
+}
+
+// holdStill takes a snapshot of a volume that is mounted for writing. For any other it returns nil.
+func holdStill(image *disk.Image, volume *disk.Volume, choice Choice) (*snapshot.Snapshot, error) {
+	for _, mount := range image.Mounts() {
+		stored, errStored := ext.ReadSuperblock(volume, superblockOffset)
+		mounted, errMounted := ext.ReadSuperblock(mount.Memory, superblockOffset)
+		// A clone on the same disk has the same UUID, but was not mounted at the same time.
+		if errStored != nil || errMounted != nil || stored.UUID != mounted.UUID || !stored.Mounted.Equal(mounted.Mounted) {
+			continue
+		}
+		options := reporting(choice.Options)
+		journal, err := findJournal(image, stored, choice)
+		if options.Journal = journal; err != nil {
+			return nil, err
+		}
+		return snapshot.Take(snapshot.Source{
+			Volume: Device(volume), Mount: mount, Options: options,
+			Holders:        func() []mounts.Holder { return mounts.Host.Holders(mount.Number) },
+			CommitInterval: mounts.Host.CommitInterval(mount.Number), FreeMemory: mounts.Host.AvailableMemory(),
+		})
+	}
+	return nil, nil
+}
+
+// recorded returns a device through the choice's recorder, if it has one.
+func recorded(name string, device past.Device, choice Choice) (past.Device, error) {
+	if choice.Recorder == nil {
+		return device, nil
+	}
+	return choice.Recorder.Record(name, device)
+}
