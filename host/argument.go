@@ -116,6 +116,11 @@ func (s *session) parseArgument(state *lua.LState, a Argument, words []string) (
 	case len(words) > 1 && !a.Many:
 		return nil, Usagef("%s is given twice", a.Spelled())
 	case len(words) > 0:
+	case s.options.Mounted && s.collector == nil && a.Type == "path_or_inode" && (a.Required || a.Default == "/"):
+		target, err := s.locate()
+		if words = []string{target.Path}; err != nil {
+			return nil, err
+		}
 	case a.Required:
 		return nil, Usagef("%s is missing", a.Spelled())
 	case a.Default != "":

@@ -202,7 +202,7 @@ func (s *session) emit(state *lua.LState, given ...lua.LValue) {
 	}
 	s.unlisted.listedBy(state, sh)
 	row := s.appendRow(state, sh, nil) // it waits in the queue
-	fault.Halt(state, s.inOrder(func() error { return sh.write(row) }))
+	fault.Halt(state, s.inOrder(func() error { return sh.write(s.folder.amend(sh.columns, row)) }))
 }
 
 func (s *session) setSources(state *lua.LState, sh *shape, given []lua.LValue) {

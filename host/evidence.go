@@ -1,8 +1,10 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -12,7 +14,10 @@ import (
 	"extlab/host/internal/demo"
 	"extlab/host/internal/fault"
 	"extlab/host/internal/outdir"
+	"extlab/host/internal/running"
 	"extlab/host/internal/vm"
+	"extlab/internal/capture"
+	"extlab/internal/mounts"
 	"extlab/internal/text"
 	"extlab/parsers/disk"
 	"extlab/parsers/past"
@@ -27,10 +32,12 @@ const (
 )
 
 // openImage opens a file, a device or a demo, for as long as the session lasts.
-func (s *session) openImage(ctx context.Context, path string, members ...string) (*disk.Image, error) {
-	options := disk.Options{
-		Warn: s.console.Warn, Progress: s.console.Progress, AllowOutside: s.options.AllowOutside, Members: members,
-	}
+func (s *session) openImage(ctx context.Context, path string) (*disk.Image, error) {
+	return s.openImageWith(ctx, path, disk.Options{})
+}
+
+func (s *session) openImageWith(ctx context.Context, path string, options disk.Options) (*disk.Image, error) {
+	options.Warn, options.Progress, options.AllowOutside = s.console.Warn, s.console.Progress, s.options.AllowOutside
 	err := s.offerPassphrases(ctx, &options)
 	if err != nil {
 		return nil, err
@@ -59,31 +66,89 @@ func demoBytes(name string) ([]byte, bool) {
 
 // OpenEvidence opens the image and any journal. What is inside them is opened when a script asks for it.
 func (s *session) OpenEvidence(ctx context.Context) error {
+	image, choice, err := s.openChosen(ctx)
+	if err == nil {
+		s.opened["image"] = s.env.Image(s.vm.L, image, choice)
+	}
+	return err
+}
+
+// openChosen opens the evidence, and returns it with what the user chose within it.
+func (s *session) openChosen(ctx context.Context) (*disk.Image, bindings.Choice, error) {
 	o := s.options
-	image, err := s.openImage(ctx, o.Image, o.Members...)
+	choice := bindings.Choice{Volume: o.Volume, Offset: o.Offset, Options: past.Options{NoReplay: o.NoReplay}}
+	if o.Resume && o.Output == "" {
+		return nil, choice, Usagef("--resume needs -o with the folder to go on in")
+	}
+	image, err := s.openNamed(ctx)
 	if err != nil {
-		return err
+		return nil, choice, err
 	}
 	if o.Offset != nil {
 		_, _ = image.VolumeAt(*o.Offset) // Any passphrase is asked for now; a fault shows when the volume is wanted.
 	}
-	choice := bindings.Choice{Volume: o.Volume, Offset: o.Offset, Options: past.Options{NoReplay: o.NoReplay}}
-	journal := o.Journal
-	if name, isDemo := strings.CutPrefix(o.Image, demoPrefix); isDemo && journal == "" {
-		if _, has := demo.Journal(name); has {
-			journal = o.Image + "-journal"
-		}
-	}
-	if journal != "" {
-		if choice.Journal, err = s.openImage(ctx, journal); err != nil {
-			return err
-		}
-	}
 	if s.budget = o.MaxOutput; s.budget == 0 {
 		s.budget = outputFloor + outputFactor*min(image.Size, 1<<55)
 	}
-	s.opened["image"] = s.env.Image(s.vm.L, image, choice)
-	return nil
+	journal, deletions := companions(image)
+	choice.Deletions = map[*disk.Volume]mounts.Deletions{image.Volumes()[0]: deletions}
+	if journal = cmp.Or(o.Journal, journal); journal != "" {
+		choice.Journal, err = s.openImage(ctx, journal)
+	}
+	return image, choice, err
+}
+
+// openNamed opens IMAGE, or with --mounted the device that holds it.
+func (s *session) openNamed(ctx context.Context) (*disk.Image, error) {
+	o, path := s.options, s.options.Image
+	if o.Mounted {
+		target, err := s.locate()
+		if err != nil {
+			return nil, err
+		}
+		if path = target.Device; target.Path != "/" {
+			s.settings.RawSetString("scope", lua.LString(target.Path))
+		}
+	}
+	request := running.Request{Words: o.CommandLine, Image: o.Image, Output: o.Output, Mounted: o.Mounted}
+	image, err := s.openImageWith(ctx, path, disk.Options{Members: o.Members, Map: o.Map})
+	if err != nil && !strings.HasPrefix(path, demoPrefix) {
+		return nil, running.Advise(mounts.Host, request, path, err)
+	}
+	// A mounted volume is read at length as soon as it is opened, and its owner has no time to lose.
+	if err == nil && o.Output != "" && len(image.Mounts()) > 0 {
+		err = outdir.CheckPlace(o.Output, image.Files)
+	}
+	return image, err
+}
+
+// locate finds the place that IMAGE names under --mounted.
+func (s *session) locate() (running.Target, error) {
+	if path := s.options.Image; path == "" || strings.HasPrefix(path, demoPrefix) {
+		return running.Target{}, Usagef("--mounted takes a path on this machine, such as the folder that was deleted")
+	}
+	return running.Locate(mounts.Host, s.options.Image)
+}
+
+// companions returns what comes with a demo or a capture: the name of its external journal, if it
+// has one, and the deletions that a running Linux knew of.
+func companions(image *disk.Image) (journal string, deletions mounts.Deletions) {
+	if name, isDemo := strings.CutPrefix(image.Path, demoPrefix); isDemo {
+		if _, has := demo.Journal(name); has {
+			journal = image.Path + "-journal"
+		}
+		return journal, deletions
+	}
+	if image.Layers[0] != "capture" || filepath.Base(image.Files[0]) != capture.Volume+capture.ImageSuffix {
+		return "", deletions
+	}
+	folder := filepath.Dir(image.Files[0])
+	if about, _ := capture.Describe(folder); about != nil { // Opening the image has checked it.
+		if deletions = about.Deletions; about.Find(capture.Journal) != nil {
+			journal = filepath.Join(folder, capture.Journal+capture.ImageSuffix)
+		}
+	}
+	return journal, deletions
 }
 
 // evidenceGlobal returns image, fs or journal, opening it on first use. It raises what goes wrong.

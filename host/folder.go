@@ -5,14 +5,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	lua "github.com/yuin/gopher-lua"
 
 	"extlab/bindings"
+	"extlab/host/internal/account"
 	"extlab/host/internal/fault"
 	"extlab/host/internal/outdir"
+	"extlab/host/internal/record"
 	"extlab/internal/text"
 )
 
@@ -21,7 +24,7 @@ type folder struct {
 	dir      *outdir.Dir
 	manifest *outdir.Stream
 	account  *outdir.Stream
-	run      runAccount
+	run      account.Run
 }
 
 // outMembers documents the object that scripts know as out.
@@ -29,26 +32,47 @@ var outMembers = []bindings.Member{
 	{
 		Name: "save", Arguments: "(path, bytes|content, mtime?)", Type: "string, string",
 		Doc: "Writes a file below the folder, and returns the name that it got there and its SHA-256. A name that is unsafe or taken is changed. " +
-			"It returns nil, after a warning, for content that cannot be read or would pass `--max-output`. " +
+			"It returns nil, after a warning, for content that cannot be read, would pass `--max-output` " +
+			"or is too large for the destination. " +
 			"The manifest holds only what is emitted, so `emit` a record with these two as `output` and `sha256`.",
 	},
 	{Name: "folder", Arguments: "(path, mtime?)", Doc: "Makes a folder below the folder."},
 }
 
+// overheadFloor is what the manifest and the number of files may take beyond --max-output, so that a small
+// limit on content does not stop a listing.
+const overheadFloor = 64 << 20
+
+// account begins the account of running some Lua on the evidence that is open.
+func (s *session) account(state *lua.LState, name string, source []byte) account.Run {
+	run := account.Begin(s.options.Version, s.options.CommandLine, name, source)
+	for _, image := range s.images {
+		run.AddImage(image)
+		for _, member := range image.Members {
+			run.AddImage(member)
+		}
+	}
+	if fs, open := s.opened["fs"]; open {
+		run.SetVolume(state, fs)
+	}
+	return run
+}
+
 // openFolder creates the output folder, if one was asked for, once all the evidence is open.
-func (s *session) openFolder(ctx context.Context, run runAccount) error {
+func (s *session) openFolder(ctx context.Context, run account.Run) error {
 	if s.options.Output == "" {
 		return nil
 	}
-	dir, err := outdir.Create(ctx, s.options.Output, s.evidenceFiles())
+	dir, err := s.createOrResume(ctx, &run)
 	if err != nil {
 		return err
 	}
+	dir.LimitOverhead(overheadFloor + min(s.budget, 1<<62))
+	dir.OnRefusal(func(err error) { s.console.Warn(err.Error()) })
 	f := &folder{dir: dir, run: run}
-	if f.manifest, err = dir.Stream("manifest.jsonl"); err == nil {
-		if f.account, err = dir.Stream("run.json"); err == nil {
-			err = f.account.Rewrite(f.run.encode())
-		}
+	// The account comes first, since --resume knows a folder by it.
+	if f.account, err = dir.StreamFrom(account.File, run.Encode()); err == nil {
+		f.manifest, err = dir.Stream("manifest.jsonl")
 	}
 	if err != nil {
 		return cmp.Or(err, dir.Close())
@@ -58,8 +82,46 @@ func (s *session) openFolder(ctx context.Context, run runAccount) error {
 	return nil
 }
 
+func (s *session) createOrResume(ctx context.Context, run *account.Run) (*outdir.Dir, error) {
+	path, changing := s.options.Output, len(s.images) > 0 && len(s.images[0].Mounts()) > 0
+	earlier, err := account.Earlier(path)
+	if !s.options.Resume || earlier == nil && err == nil {
+		dir, err := outdir.Create(ctx, path, s.evidenceFiles())
+		if errors.Is(err, outdir.ErrNotEmpty) && earlier != nil && earlier.Unfinished() && !changing &&
+			run.Resume(earlier) == nil {
+			err = fmt.Errorf("%w, or add --resume to finish the run that was stopped there", err)
+		}
+		return dir, err
+	}
+	if changing {
+		err = errors.New("a mounted volume changes, and the files there may be the last good copies")
+	} else if err == nil {
+		err = run.Resume(earlier)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot resume in %s: %w; name a new or empty folder", path, err)
+	}
+	return outdir.Resume(ctx, path, s.evidenceFiles())
+}
+
+// amend clears output and sha256 in a record whose file the destination has refused meanwhile.
+// It is for the goroutine that does the output. The row ends with a value for each column.
+func (f *folder) amend(columns []string, row []record.Value) []record.Value {
+	values := row[len(row)-len(columns):]
+	if at := slices.Index(columns, "output"); at >= 0 && f.dir.Refused(values[at].AsText()) {
+		values[at] = record.Null()
+		if at = slices.Index(columns, "sha256"); at >= 0 {
+			values[at] = record.Null()
+		}
+	}
+	return row
+}
+
 // OpenFolder is openFolder for a prompt, where the folder outlasts each statement.
 func (s *session) OpenFolder(state *lua.LState, name string, source []byte) error {
+	if s.options.Resume {
+		return Usagef("what is typed at a prompt cannot be resumed; leave out --resume")
+	}
 	return s.openFolder(&s.work, s.account(state, name, source))
 }
 
@@ -77,11 +139,13 @@ func (s *session) KeepTranscript(name, transcript string) error {
 
 // finish completes the files that were queued, then their records, and says in run.json how the run ended.
 func (f *folder) finish(outcome error, flush func() error) error {
-	// A failed write is the cause of whatever the script then reported.
-	outcome = cmp.Or(f.dir.Close(), outcome)
-	outcome = cmp.Or(outcome, flush(), f.manifest.Close())
-	f.run.end(outcome)
-	return cmp.Or(outcome, f.account.Rewrite(f.run.encode()), f.account.Close())
+	written := f.dir.Close()
+	if !errors.Is(written, outdir.ErrRefused) {
+		outcome = cmp.Or(written, outcome) // A failed write is the cause of whatever the script then reported.
+	}
+	outcome = cmp.Or(outcome, flush(), f.manifest.Close(), written)
+	f.run.End(outcome)
+	return cmp.Or(outcome, f.account.Rewrite(f.run.Encode()), f.account.Close())
 }
 
 func (s *session) outObject() lua.LValue {
@@ -116,7 +180,11 @@ func (s *session) luaSave(state *lua.LState) int {
 	var saved outdir.Saved
 	err := s.spend(source.Size())
 	if err == nil {
-		if saved, err = s.folder.dir.Save(path, source, mtime); !errors.Is(err, outdir.ErrRead) {
+		saved, err = s.folder.dir.Save(path, source, mtime)
+		if errors.Is(err, outdir.ErrRefused) {
+			return 0 // The folder has given the warning.
+		}
+		if !errors.Is(err, outdir.ErrRead) {
 			fault.Halt(state, err)
 		}
 	}

@@ -63,6 +63,7 @@ func globals() []global {
 		value("out", "out", "The folder of `-o`; nil without it."),
 		value("settings", "table",
 			"How extlab was started: `format`, `output`, `at` (as it was typed), `version` and `command`."+
+				" With `--mounted`, `scope` is the path that was given, as the volume names it, unless that is `/`."+
 				" `api` is the version of the Lua API, and `depth` counts the recipes that are waiting for this one."),
 		{Member: bindings.Member{
 			Name: "recipes", Type: "table", Example: `recipes.history{ event = "delete" }`,

@@ -10,6 +10,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"extlab/host/internal/account"
 	"extlab/host/internal/manual"
 	"extlab/host/internal/shell"
 	"extlab/host/internal/vm"
@@ -58,7 +59,7 @@ func onDemo(t *testing.T, test func(*session, *lua.LState)) {
 		if err := w.OpenEvidence(t.Context()); err != nil {
 			return err
 		}
-		if err := w.openFolder(t.Context(), runAccount{}); err != nil {
+		if err := w.openFolder(t.Context(), account.Run{}); err != nil {
 			return err
 		}
 		test(w, state)

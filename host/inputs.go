@@ -12,6 +12,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"extlab/host/internal/account"
 	"extlab/internal/text"
 )
 
@@ -44,7 +45,9 @@ func (in *inputs) close() {
 }
 
 // Loaded notes for run.json that Lua was read from a file.
-func (s *session) Loaded(kind, path string, source []byte) { s.inputs.add(kind, path, digest(source)) }
+func (s *session) Loaded(kind, path string, source []byte) {
+	s.inputs.add(kind, path, account.Digest(source))
+}
 
 // openHostFile returns the object for an argument of type file.
 func (s *session) openHostFile(ctx context.Context, path string) (lua.LValue, error) {

@@ -28,6 +28,11 @@ type Options struct {
 	Members      []string // further disks of an array or a volume group
 	KeyFiles     []string // files that each hold a LUKS passphrase; "-" is Stdin
 
+	// Mounted says that Image is a path, existing or deleted, on a mounted volume. That volume's device is opened.
+	Mounted bool
+	Map     string // a ddrescue mapfile of Image
+	Resume  bool   // go on in an Output that the same command left
+
 	Format    string         // "" means table
 	Zone      *time.Location // nil means UTC
 	WithImage bool           // add the image's name to each record

@@ -37,6 +37,8 @@ func (c *cli) addCommonFlags(flags *pflag.FlagSet) {
 	o := &c.options
 	o.Memory = defaultMemory
 	flags.SortFlags = false
+	flags.BoolVar(&o.Mounted, "mounted", false, "IMAGE is a path, existing or deleted, on a mounted volume; read its device")
+	flags.StringVar(&o.Map, "map", "", "only what the ddrescue mapfile `FILE` marks as read is readable")
 	flags.StringVar(&o.Journal, "journal", "", "the external journal is in `FILE`")
 	flags.Var(parsed{"N", func(word string) (err error) {
 		if o.Volume, err = strconv.Atoi(word); err != nil || o.Volume < 1 {
@@ -57,6 +59,7 @@ func (c *cli) addCommonFlags(flags *pflag.FlagSet) {
 	}}, "tz", "show and read times in ZONE, such as Europe/Oslo, +02:00 or local (default UTC)")
 	flags.BoolVar(&o.WithImage, "with-image", false, "add the image's name to each record")
 	flags.StringVarP(&o.Output, "output", "o", "", "write files, and a manifest of the records, to `DIR`, which must be new or empty")
+	flags.BoolVar(&o.Resume, "resume", false, "go on in an output folder that the same command left unfinished")
 	flags.Var(sizeFlag(func(size int64) { o.MaxOutput = size }), "max-output", "write at most SIZE of content (default 64 times the image, plus 1 GiB)")
 	flags.BoolVarP(&o.Quiet, "quiet", "q", false, "print no progress or summary")
 	flags.Var(parsed{"DURATION", func(word string) (err error) {

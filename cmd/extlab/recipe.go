@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -19,6 +20,16 @@ var reservedFlags = []string{
 
 // recipeCommand makes a command, with its flags and its help, from a recipe's declaration.
 func (c *cli) recipeCommand(root *cobra.Command, name string, recipe *host.Recipe) (*cobra.Command, error) {
+	return c.commandFor(root, name, recipe, func(ctx context.Context, given map[string][]string) error {
+		return host.Run(ctx, c.options, recipe, given)
+	})
+}
+
+// action is what a command does with the words that were given for each of its arguments.
+type action func(ctx context.Context, given map[string][]string) error
+
+// commandFor makes a command that has a recipe's flags and help.
+func (c *cli) commandFor(root *cobra.Command, name string, recipe *host.Recipe, do action) (*cobra.Command, error) {
 	given := map[string][]string{}
 	command := &cobra.Command{
 		Use: usage(name, recipe), Short: recipe.Summary, Long: longHelp(recipe), Example: indent(recipe.Example),
@@ -36,7 +47,7 @@ func (c *cli) recipeCommand(root *cobra.Command, name string, recipe *host.Recip
 			}
 			ctx, stop := interruptible()
 			defer stop()
-			return host.Run(ctx, c.options, recipe, given)
+			return do(ctx, given)
 		},
 	}
 	command.Flags().SortFlags = false

@@ -2,6 +2,7 @@
 package outdir
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,19 +10,27 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 )
 
+// ErrNotEmpty means that the folder given to Create already holds something.
+var ErrNotEmpty = errors.New("is not empty")
+
 // A Dir is an output folder, written in the background. Its methods are for one goroutine at a time.
-// Once a write has failed, nothing queued later is done, and each method but Stream returns that failure.
+//
+// A file that the destination does not take is left out, and Close says so. Any other failure ends the work:
+// nothing queued later is done, and each method but Stream returns that failure.
 type Dir struct {
-	ctx    context.Context
-	root   handle
-	names  *names
-	queue  *queue
-	hasher *hasher
-	closed bool
+	ctx      context.Context
+	root     handle
+	names    *names
+	queue    *queue
+	hasher   *hasher
+	earlier  *os.Root // the same folder, if an earlier run's files are in it
+	overhead overhead
+	closed   bool
 }
 
 // Create makes the folder at path, which must be new or empty, and must not be stored on any of the
@@ -30,20 +39,21 @@ func Create(ctx context.Context, path string, evidence []string) (*Dir, error) {
 	if path == "" {
 		return nil, errors.New("the output folder has no name: give one")
 	}
-	resolved := resolve(path)
-	if err := checkEmpty(path, resolved); err != nil {
+	if err := checkEmpty(path, resolve(path)); err != nil {
 		return nil, err
 	}
-	existing := nearestExisting(resolved)
-	for _, name := range evidence {
-		if liesOn(existing, name) {
-			return nil, fmt.Errorf("the output folder %s is stored on the evidence %s, and writing there could destroy deleted files: choose a folder on another disk", path, name)
-		}
+	return open(ctx, path, evidence)
+}
+
+func open(ctx context.Context, path string, evidence []string) (*Dir, error) {
+	if err := CheckPlace(path, evidence); err != nil {
+		return nil, err
 	}
+	resolved := resolve(path)
 	if err := os.MkdirAll(resolved, folderMode); err != nil {
 		return nil, unusable(path, err)
 	}
-	rules, err := probe(resolved)
+	rules, err := probeIn(filepath.Join(resolved, partialName))
 	if err != nil {
 		return nil, unusable(path, err)
 	}
@@ -51,7 +61,8 @@ func Create(ctx context.Context, path string, evidence []string) (*Dir, error) {
 	if err != nil {
 		return nil, unusable(path, err)
 	}
-	return &Dir{ctx: ctx, root: root, names: newNames(rules), queue: newQueue(newWriter(path, root)), hasher: newHasher()}, nil
+	d := &Dir{ctx: ctx, root: root, names: newNames(rules), queue: newQueue(newWriter(path, root)), hasher: newHasher()}
+	return d, nil
 }
 
 // resolve follows links as far as path exists, so that the place checked is the place written.
@@ -95,10 +106,10 @@ func checkEmpty(path, resolved string) error {
 		return unusable(path, err)
 	}
 	defer f.Close()
-	switch _, err := f.Readdirnames(1); {
-	case err == nil:
-		return fmt.Errorf("the output folder %s is not empty: name a new or empty folder", path)
-	case !errors.Is(err, io.EOF):
+	switch names, err := f.Readdirnames(2); {
+	case slices.ContainsFunc(names, func(name string) bool { return name != partialName }):
+		return fmt.Errorf("the output folder %s %w: name a new or empty folder", path, ErrNotEmpty)
+	case err != nil && !errors.Is(err, io.EOF):
 		return unusable(path, err)
 	}
 	return nil
@@ -121,6 +132,9 @@ func (d *Dir) Folder(path string, mtime time.Time) error {
 	if err := d.stopped(); err != nil {
 		return err
 	}
+	if err := d.overhead.spend(entryCost); err != nil {
+		return err
+	}
 	if path = strings.TrimPrefix(path, "/"); path != "" {
 		d.queue.add(job{op: makeFolder, folder: d.names.folder(strings.TrimSuffix(path, "/")), mtime: mtime})
 	}
@@ -128,7 +142,7 @@ func (d *Dir) Folder(path string, mtime time.Time) error {
 }
 
 // Then queues f to run once all earlier saves are complete. An error from f counts as a failed write.
-// f runs on another goroutine, and must not call the Dir's methods.
+// f runs on another goroutine, and must call no method of the Dir but Refused.
 func (d *Dir) Then(f func() error) error {
 	if err := d.failure(); err != nil {
 		return err
@@ -146,12 +160,16 @@ func (d *Dir) Wait() error {
 }
 
 // Close finishes what is queued and sets the folders' mtimes. Streams stay open.
+// If nothing worse happened, but files were left out, its error is ErrRefused.
 func (d *Dir) Close() error {
 	if !d.closed {
 		d.closed = true
 		d.queue.close()
+		if d.earlier != nil {
+			_ = d.earlier.Close() // It was only read.
+		}
 	}
-	return d.queue.failure()
+	return cmp.Or(d.queue.failure(), d.queue.writer.refusals.summary(d.queue.writer.path))
 }
 
 var errClosed = errors.New("the output folder is already closed")

@@ -20,25 +20,36 @@ func limitFileSize(t *testing.T, size uint64) {
 	t.Cleanup(func() { must(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &old)) })
 }
 
-func TestFailedWriteLeavesNoHalfFileAndStopsTheRest(t *testing.T) {
+func TestAFileThatDoesNotFitIsLeftOutAndTheRestAreWritten(t *testing.T) {
 	const limit = 2<<20 + 100
 	d, root := create(t.Context(), t)
 	manifest, err := d.Stream("manifest.jsonl")
 	must(t, err)
+	var warnings []error
+	d.OnRefusal(func(err error) { warnings = append(warnings, err) })
 	limitFileSize(t, limit)
 	for _, f := range [][2]string{{"before", "1"}, {"big", string(noise(2 * limit))}, {"after", "2"}} {
 		if saved, err := d.SaveBytes(f[0], []byte(f[1]), time.Time{}); err == nil {
-			_ = d.Then(func() error { _, err := manifest.Write([]byte(saved.Output + "\n")); return err })
+			must(t, d.Then(func() (err error) {
+				if !d.Refused(saved.Output) {
+					_, err = manifest.Write([]byte(saved.Output + "\n"))
+				}
+				return err
+			}))
 		}
 	}
-	if err := d.Close(); !errors.Is(err, syscall.EFBIG) {
-		t.Errorf("Close gave %v", err)
+	if _, err := d.SaveBytes("large", make([]byte, largeFile), time.Time{}); !errors.Is(err, ErrRefused) {
+		t.Errorf("saving a large file gave %v", err)
+	}
+	if err := d.Close(); !errors.Is(err, ErrRefused) || len(warnings) != 2 || !errors.Is(warnings[0], syscall.EFBIG) {
+		t.Errorf("Close gave %v after the warnings %v", err, warnings)
 	}
 	if _, err := manifest.Write(noise(limit)); !errors.Is(err, syscall.EFBIG) {
 		t.Errorf("the stream gave %v", err)
 	}
 	must(t, manifest.Close())
-	if diff := cmp.Diff(map[string]string{"before": "1", "manifest.jsonl": "before\n"}, contents(t, root)); diff != "" {
+	want := map[string]string{"before": "1", "after": "2", "manifest.jsonl": "before\nafter\n"}
+	if diff := cmp.Diff(want, contents(t, root)); diff != "" {
 		t.Error(diff)
 	}
 }

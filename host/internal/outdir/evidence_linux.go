@@ -1,19 +1,16 @@
 package outdir
 
 import (
-	"fmt"
 	"math"
-	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 
-	"golang.org/x/sys/unix"
+	"extlab/internal/mounts"
 )
 
 // liesOn reports whether writing in folder could change the bytes of evidence.
 func liesOn(folder, evidence string) bool {
-	written, read := storage{system: "/", writing: true}, storage{system: "/"}
+	written, read := storage{system: mounts.Host, writing: true}, storage{system: mounts.Host}
 	written.addPath(folder, everything)
 	read.addPath(evidence, everything)
 	return written.overlaps(&read)
@@ -41,7 +38,7 @@ type layer struct {
 
 // storage lists the devices and files that hold something, layer under layer.
 type storage struct {
-	system string // where sys and proc are found
+	system mounts.System
 	// Writing to a file also changes the file system that holds it. Reading one depends on no other file there.
 	writing bool
 	layers  []layer
@@ -67,62 +64,74 @@ func (s *storage) exhausted() bool {
 }
 
 func (s *storage) addPath(path string, used span) {
-	var stat unix.Stat_t
-	if s.exhausted() || unix.Stat(path, &stat) != nil {
+	file, found := mounts.Stat(path)
+	if s.exhausted() || !found {
 		return
 	}
-	switch stat.Mode & unix.S_IFMT {
-	case unix.S_IFBLK:
-		s.addDevice(s.deviceFolder(stat.Rdev), used)
-		s.layers = append(s.layers, layer{device: deviceNumber(stat.Rdev), span: used}) // even without /sys
+	if file.Device != "" {
+		s.addNumber(file.Device, used)
 		return
-	case unix.S_IFREG:
-		s.layers = append(s.layers, layer{deviceNumber(stat.Dev), stat.Ino, used})
+	}
+	if file.Regular {
+		s.layers = append(s.layers, layer{file.On, file.Inode, used})
 	}
 	if !s.writing {
 		return
 	}
-	s.layers = append(s.layers, layer{device: deviceNumber(stat.Dev), span: everything})
-	s.addDevice(s.deviceFolder(stat.Dev), everything)
-	if unix.Major(stat.Dev) == 0 { // Btrfs, overlays and FUSE do not give their device away.
+	s.addNumber(file.On, everything)
+	if strings.HasPrefix(file.On, "0:") { // Btrfs, overlays and FUSE do not give their device away.
 		for _, source := range mountSources(s.system, path) {
 			s.addPath(source, everything)
 		}
 	}
 }
 
-func deviceNumber(dev uint64) string { return fmt.Sprintf("%d:%d", unix.Major(dev), unix.Minor(dev)) }
-
-func (s *storage) deviceFolder(dev uint64) string {
-	return filepath.Join(s.system, "sys/dev/block", deviceNumber(dev))
+func (s *storage) addNumber(number string, used span) {
+	s.layers = append(s.layers, layer{device: number, span: used}) // even without /sys
+	if device, described := s.system.Device(number); described {
+		s.addDevice(device, used)
+	}
 }
 
-// addDevice adds the block device that a folder of sysfs describes, and all that lies under it.
-func (s *storage) addDevice(folder string, used span) {
-	const sector = 512 // in sysfs, whatever the device's own
-	folder, err := filepath.EvalSymlinks(folder)
-	if err != nil || s.exhausted() {
+// addDevice adds a block device, and all that lies under it.
+func (s *storage) addDevice(device mounts.Device, used span) {
+	if s.exhausted() {
 		return
 	}
-	s.layers = append(s.layers, layer{device: attribute(folder, "dev"), span: used})
-	if attribute(folder, "partition") != "" {
-		s.addDevice(filepath.Dir(folder), used.within(number(folder, "start")*sector, number(folder, "size")*sector))
+	s.layers = append(s.layers, layer{device: device.Number(), span: used})
+	if disk, offset, isPartition := device.Parent(); isPartition {
+		s.addDevice(disk, used.within(offset, device.Size()))
 	}
-	if backing := attribute(folder, "loop/backing_file"); backing != "" {
-		s.addPath(backing, used.within(number(folder, "loop/offset"), number(folder, "size")*sector))
+	if backing := device.Attribute("loop/backing_file"); backing != "" {
+		s.addPath(backing, used.within(device.Integer("loop/offset"), device.Size()))
 	}
-	members, _ := os.ReadDir(filepath.Join(folder, "slaves"))
-	for _, member := range members {
-		s.addDevice(filepath.Join(folder, "slaves", member.Name()), span{end: math.MaxInt64, vague: true})
+	for _, member := range device.Members() {
+		s.addDevice(member, span{end: math.MaxInt64, vague: true})
 	}
 }
 
-func attribute(folder, name string) string {
-	content, _ := os.ReadFile(filepath.Join(folder, name))
-	return strings.TrimSuffix(string(content), "\n")
+// mountSources lists the devices, files or folders that take the writes to the file system that holds path.
+func mountSources(system mounts.System, path string) []string {
+	path, _ = filepath.Abs(path)
+	switch mount, _ := system.Table().Holding(resolve(path)); {
+	case mount.Type == "overlay" && mount.Option("upperdir") != "":
+		return []string{mount.Option("upperdir")}
+	case mount.Type == "btrfs":
+		return append(btrfsMembers(system, mount.Source), mount.Source)
+	case filepath.IsAbs(mount.Source):
+		return []string{mount.Source}
+	}
+	return nil
 }
 
-func number(folder, name string) int64 {
-	n, _ := strconv.ParseInt(attribute(folder, name), 10, 64)
-	return n
+// btrfsMembers lists all the devices of the file system that device belongs to.
+func btrfsMembers(system mounts.System, device string) (members []string) {
+	own, _ := filepath.Glob(filepath.Join(string(system), "sys/fs/btrfs/*/devices", filepath.Base(resolve(device))))
+	for _, link := range own {
+		all, _ := filepath.Glob(filepath.Join(filepath.Dir(link), "*"))
+		for _, member := range all {
+			members = append(members, "/dev/"+filepath.Base(member))
+		}
+	}
+	return members
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"extlab/internal/mounts"
 )
 
 // fakeSystem lays out files as the kernel does. Content that starts with "->" makes a link.
@@ -47,12 +49,12 @@ func TestStackedDevices(t *testing.T) {
 		{"loop0", "disk.img", true}, {"loop0/1", "disk.img", true}, {"loop0", "other.img", false},
 		{"loop1", "loop0", true}, {"loop1", "loop0/1", false},
 	} {
-		written, read := storage{system: top, writing: true}, storage{system: top}
-		written.addDevice(filepath.Join(top, c.folder), everything)
+		written, read := storage{system: mounts.System(top), writing: true}, storage{system: mounts.System(top)}
+		written.addDevice(mounts.Device(filepath.Join(top, c.folder)), everything)
 		if evidence := filepath.Join(top, c.evidence); strings.HasSuffix(evidence, ".img") {
 			read.addPath(evidence, everything)
 		} else {
-			read.addDevice(evidence, everything)
+			read.addDevice(mounts.Device(evidence), everything)
 		}
 		if got := written.overlaps(&read); got != c.want {
 			t.Errorf("a folder on %s with evidence %s: got %v", c.folder, c.evidence, got)
@@ -73,7 +75,7 @@ func TestMountSources(t *testing.T) {
 		"/no/my disk/out": {"/cases/disk 1.img"}, "/no/merged": {"/up"}, "/no/memory/out": nil,
 		"/no/memory2": {"/dev/xda", "/dev/xdb", "/dev/xda"},
 	} {
-		if got := mountSources(top, path); !slices.Equal(got, want) {
+		if got := mountSources(mounts.System(top), path); !slices.Equal(got, want) {
 			t.Errorf("%s: got %q, want %q", path, got, want)
 		}
 	}

@@ -45,6 +45,21 @@ func (h handle) create(name string) (file, error) {
 	return file(fd), err
 }
 
+func (h handle) reopen(name string) (file, error) {
+	fd, err := openAt(h, name, unix.O_WRONLY)
+	return file(fd), err
+}
+
+func (h handle) has(name string) bool {
+	var stat unix.Stat_t
+	return retry(func() error { return unix.Fstatat(int(h), name, &stat, unix.AT_SYMLINK_NOFOLLOW) }) == nil
+}
+
+// move renames a file of the top folder, h, in one step. It replaces a file that has the new name.
+func (h handle) move(name string, to handle, newName string) error {
+	return retry(func() error { return unix.Renameat(int(h), name, int(to), newName) })
+}
+
 func (h handle) mkdir(name string) error {
 	return retry(func() error { return unix.Mkdirat(int(h), name, folderMode) })
 }

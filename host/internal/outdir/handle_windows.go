@@ -2,29 +2,49 @@ package outdir
 
 import (
 	"os"
+	"path/filepath"
 	"time"
 
 	"golang.org/x/sys/windows"
 )
 
 type (
-	handle struct{ root *os.Root } // an open folder
-	file   struct{ f *os.File }
+	// A handle is an open folder. Its path counts from the top of the output folder.
+	handle struct {
+		root *os.Root
+		path string
+	}
+	file struct{ f *os.File }
 )
 
 func openRoot(path string) (handle, error) {
 	root, err := os.OpenRoot(path)
-	return handle{root}, err
+	return handle{root: root}, err
 }
 
 func (h handle) open(name string) (handle, error) {
 	root, err := h.root.OpenRoot(name)
-	return handle{root}, err
+	return handle{root, filepath.Join(h.path, name)}, err
 }
 
 func (h handle) create(name string) (file, error) {
 	f, err := h.root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, fileMode)
 	return file{f}, err
+}
+
+func (h handle) reopen(name string) (file, error) {
+	f, err := h.root.OpenFile(name, os.O_WRONLY, 0)
+	return file{f}, err
+}
+
+func (h handle) has(name string) bool {
+	_, err := h.root.Lstat(name)
+	return err == nil
+}
+
+// move renames a file of the top folder, h, in one step. It replaces a file that has the new name.
+func (h handle) move(name string, to handle, newName string) error {
+	return h.root.Rename(name, filepath.Join(to.path, newName))
 }
 
 func (h handle) mkdir(name string) error { return h.root.Mkdir(name, folderMode) }

@@ -45,6 +45,7 @@ func newNames(r rules) *names {
 		rules: r, top: &folder{}, folders: map[entry]*folder{}, seed: maphash.MakeSeed(), taken: map[uint64]int{},
 		reserved: map[string]bool{"manifest.jsonl": true, "run.json": true},
 	}
+	n.claim(n.top, partialName)
 	for name := range n.reserved {
 		n.claim(n.top, name)
 	}

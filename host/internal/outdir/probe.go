@@ -1,11 +1,22 @@
 package outdir
 
 import (
+	"cmp"
+	"errors"
 	"os"
 	"path/filepath"
 	"runtime"
 	"strings"
 )
+
+// probeIn probes in a folder of its own, which it then removes. That also clears what a killed run left at this path.
+func probeIn(path string) (rules, error) {
+	if err := errors.Join(os.RemoveAll(path), os.Mkdir(path, folderMode)); err != nil {
+		return rules{}, err
+	}
+	r, err := probe(path)
+	return r, cmp.Or(err, os.RemoveAll(path))
+}
 
 // probe learns the rules of the empty folder at path by trying names in it, as it may be exFAT or a share on any system.
 func probe(path string) (rules, error) {

@@ -25,26 +25,44 @@ type Saved struct {
 // ErrRead marks a Save that failed because its Source did. No file is left, and the Dir is still usable.
 var ErrRead = errors.New("cannot read the content")
 
+// largeFile is the size from which Save waits to see the file written. Such files are the ones that do not fit.
+const largeFile = 16 << 20
+
 // Save reads src now and writes it soon; use Then to act once it is complete. path is slash-separated raw
 // bytes, counted from the top of the folder with or without a leading slash. Where it is unsafe, too long
 // or taken, the file gets another name. A zero mtime leaves the time of writing.
+//
+// Its error is ErrRefused if the file is already known to be left out. Of a small file, only Refused can tell.
 func (d *Dir) Save(path string, src Source, mtime time.Time) (Saved, error) {
 	if err := d.stopped(); err != nil {
 		return Saved{}, err
 	}
+	if err := d.overhead.spend(entryCost); err != nil {
+		return Saved{}, err
+	}
 	parent, name := d.names.file(path)
-	size := max(src.Size(), 0)
+	output, size := parent.join(name), max(src.Size(), 0)
+	if sum, ok := d.savedEarlier(output, src, size); ok {
+		return Saved{Output: output, SHA256: sum}, nil
+	}
 	d.queue.add(job{op: beginFile, folder: parent, name: name})
-	d.hasher.reset()
-	err := d.copy(src, size)
-	sum := d.hasher.sum()
+	sum, err := d.copy(src, size, func(chunk []byte, at int64) error {
+		d.queue.add(job{op: writeChunk, data: chunk, offset: at})
+		return d.refusal(output)
+	})
 	if err != nil {
 		d.queue.add(job{op: abandonFile})
 		d.queue.wait()
 		return Saved{}, err
 	}
 	d.queue.add(job{op: endFile, offset: size, mtime: mtime})
-	return Saved{Output: parent.join(name), SHA256: sum}, nil
+	if size >= largeFile {
+		d.queue.wait()
+		if err := d.refusal(output); err != nil {
+			return Saved{}, err
+		}
+	}
+	return Saved{Output: output, SHA256: sum}, nil
 }
 
 // SaveBytes is Save for content that is already in memory.
@@ -56,7 +74,17 @@ type solid struct{ *bytes.Reader }
 
 func (s solid) NextData(offset int64) (start, end int64) { return offset, s.Size() }
 
-func (d *Dir) copy(src Source, size int64) error {
+// A sink takes each chunk of a file's data. The chunk is a buffer of the queue's.
+type sink func(chunk []byte, at int64) error
+
+// copy gives a file's data to a sink, and returns its SHA-256.
+func (d *Dir) copy(src Source, size int64, to sink) (string, error) {
+	d.hasher.reset()
+	err := d.copyRuns(src, size, to)
+	return d.hasher.sum(), err
+}
+
+func (d *Dir) copyRuns(src Source, size int64, to sink) error {
 	for at := int64(0); at < size; {
 		start, end := src.NextData(at)
 		start, end = min(max(start, at), size), min(end, size)
@@ -66,7 +94,7 @@ func (d *Dir) copy(src Source, size int64) error {
 		if err := d.hashHole(start - at); err != nil {
 			return err
 		}
-		if err := d.copyRun(src, start, end); err != nil {
+		if err := d.copyRun(src, start, end, to); err != nil {
 			return err
 		}
 		at = max(start, end)
@@ -86,7 +114,7 @@ func (d *Dir) hashHole(length int64) error {
 	return nil
 }
 
-func (d *Dir) copyRun(src Source, start, end int64) error {
+func (d *Dir) copyRun(src Source, start, end int64, to sink) error {
 	for at := start; at < end; at += batchBytes {
 		if err := d.stopped(); err != nil {
 			return err
@@ -100,7 +128,9 @@ func (d *Dir) copyRun(src Source, start, end int64) error {
 		}
 		// The hasher lags by one chunk at most, and the queue goes all round its ring before it reuses a buffer.
 		d.hasher.add(chunk)
-		d.queue.add(job{op: writeChunk, data: chunk, offset: at})
+		if err := to(chunk, at); err != nil {
+			return err
+		}
 	}
 	return nil
 }

@@ -1,7 +1,9 @@
 package outdir
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"path/filepath"
 	"time"
 )
@@ -10,6 +12,10 @@ const (
 	fileMode   = 0o644
 	folderMode = 0o755
 	maxOpen    = 128 // folders kept open between files
+
+	// partialName is what a file is called, at the top of the folder, until it is complete. So no kill leaves
+	// half a file under a real name.
+	partialName = ".extlab-partial"
 )
 
 type operation uint8
@@ -41,13 +47,16 @@ type writer struct {
 	made   map[*folder]bool
 	mtimes map[*folder]time.Time
 	file   partialFile
+
+	resuming bool // what is there already is an earlier run's
+	refusals refusals
 }
 
 // A partialFile is the one file that is being written.
 type partialFile struct {
 	file
+	root             handle
 	folder           *folder
-	parent           handle
 	name             string
 	end              int64
 	unfinished, open bool
@@ -58,23 +67,24 @@ func newWriter(path string, root handle) *writer {
 }
 
 func (w *writer) do(j *job) (err error) {
-	switch j.op {
-	case call:
+	switch {
+	case j.op == call:
 		return j.call()
-	case makeFolder:
-		return w.makeFolder(j.folder, j.mtime)
-	case beginFile:
-		err = w.begin(j.folder, j.name)
-	case writeChunk:
+	case j.op == makeFolder:
+		w.makeFolder(j.folder, j.mtime)
+	case j.op == beginFile:
+		return w.begin(j.folder, j.name)
+	case !w.file.unfinished: // It was refused.
+	case j.op == writeChunk:
 		err = w.file.write(j.data, j.offset)
-	case endFile:
-		err = w.file.finish(j.offset, j.mtime)
-	case abandonFile:
+	case j.op == endFile:
+		err = w.finish(j.offset, j.mtime)
+	case j.op == abandonFile:
 		w.file.abandon()
 	}
 	if err != nil {
 		w.file.abandon()
-		return writeFailure(filepath.Join(w.path, w.file.folder.join(w.file.name)), err)
+		w.refusals.add(w.path, w.file.folder.join(w.file.name), err)
 	}
 	return nil
 }
@@ -83,24 +93,39 @@ func writeFailure(path string, err error) error {
 	return fmt.Errorf("cannot write %s: %w: make room there, or choose another output folder", path, cause(err))
 }
 
-func (w *writer) makeFolder(f *folder, mtime time.Time) error {
+func (w *writer) makeFolder(f *folder, mtime time.Time) {
 	if _, err := w.enter(f); err != nil {
-		return writeFailure(filepath.Join(w.path, f.path), err)
-	}
-	if !mtime.IsZero() {
+		w.refusals.add(w.path, f.path, err)
+	} else if !mtime.IsZero() {
 		w.mtimes[f] = mtime
 	}
+}
+
+// begin starts a file. If even an empty one cannot be made, then no other file would fare better.
+func (w *writer) begin(f *folder, name string) (err error) {
+	w.file.abandon() // in case a Source panicked and its caller went on
+	w.file = partialFile{root: w.root, folder: f, name: name}
+	if w.file.file, err = w.root.create(partialName); err != nil {
+		return writeFailure(filepath.Join(w.path, f.join(name)), err)
+	}
+	w.file.unfinished, w.file.open = true, true
 	return nil
 }
 
-func (w *writer) begin(f *folder, name string) (err error) {
-	w.file.abandon() // in case a Source panicked and its caller went on
-	w.file = partialFile{folder: f, name: name}
-	if w.file.parent, err = w.enter(f); err != nil {
+// finish completes the file, and only then gives it its name.
+func (w *writer) finish(size int64, mtime time.Time) error {
+	if err := w.file.complete(size, mtime); err != nil {
 		return err
 	}
-	w.file.file, err = w.file.parent.create(name)
-	w.file.unfinished, w.file.open = err == nil, err == nil
+	parent, err := w.enter(w.file.folder)
+	if err != nil {
+		return err
+	}
+	if !w.resuming && parent.has(w.file.name) {
+		return fs.ErrExist
+	}
+	err = w.root.move(partialName, parent, w.file.name)
+	w.file.unfinished = err != nil
 	return err
 }
 
@@ -114,7 +139,9 @@ func (w *writer) enter(f *folder) (handle, error) {
 	}
 	parent, err := w.enter(f.parent)
 	if err == nil && !w.made[f] {
-		err = parent.mkdir(f.name)
+		if err = parent.mkdir(f.name); w.resuming && errors.Is(err, fs.ErrExist) {
+			err = nil
+		}
 	}
 	if err != nil {
 		return parent, err
@@ -158,7 +185,7 @@ func (p *partialFile) write(data []byte, offset int64) error {
 	return p.writeAt(data, offset)
 }
 
-func (p *partialFile) finish(size int64, mtime time.Time) error {
+func (p *partialFile) complete(size int64, mtime time.Time) error {
 	if size > p.end {
 		p.allowHoles()
 		if err := p.truncate(size); err != nil {
@@ -169,9 +196,8 @@ func (p *partialFile) finish(size int64, mtime time.Time) error {
 	if err := p.close(); err != nil {
 		return err
 	}
-	p.unfinished = false
 	if !mtime.IsZero() {
-		p.parent.setTime(p.name, mtime)
+		p.root.setTime(partialName, mtime)
 	}
 	return nil
 }
@@ -181,7 +207,7 @@ func (p *partialFile) abandon() {
 		_ = p.close() // Its content no longer matters.
 	}
 	if p.unfinished {
-		p.parent.remove(p.name)
+		p.root.remove(partialName)
 	}
 	p.unfinished, p.open = false, false
 }

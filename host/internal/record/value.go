@@ -58,6 +58,9 @@ func Float(f float64) Value {
 // Text holds raw bytes. Each format escapes them in its own way.
 func Text(s string) Value { return Value{kind: textKind, text: s} }
 
+// AsText returns the bytes of a text, or "" for any other value.
+func (v *Value) AsText() string { return v.text }
+
 // Time holds a moment. It is shown in the writer's zone, not its own.
 func Time(t time.Time) Value {
 	return Value{kind: timeKind, number: t.Unix(), nanos: int32(t.Nanosecond())}
