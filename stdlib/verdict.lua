@@ -22,6 +22,7 @@ local DOUBTS = {
   { "rewritten", "the file was written to afterwards, perhaps in these blocks", LOW },
   { "pending", "it may have been logged in the middle of a write", LOW },
   { "unflushed", "nothing shows that its last write reached the disk, so this may be what it held before", LOW },
+  { "modified", "it was changed again just before its deletion, so this may be what it held before", LOW },
   { "gap", "the journal has a gap, so a later change or reuse would not show", MEDIUM, reuse = true },
   { "blind", "a block bitmap that would show reuse cannot be read", MEDIUM, reuse = true },
   { "contested", "a file whose blocks are unknown came afterwards, and may have used these", MEDIUM, reuse = true },

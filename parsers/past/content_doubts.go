@@ -4,10 +4,10 @@ import "iter"
 
 // Doubts are the reasons why content that shows no damage may still be wrong. DoubtMeanings says what each means.
 type Doubts struct {
-	Wiped, Unstored, Unallocated, Empty bool // there is no content to be had
-	Encrypted, Inferred, Corrupt        bool // the inode does not vouch for the bytes
-	Pending, Unflushed, Unordered       bool // they may not have reached the disk
-	Rewritten, Gap, Blind, Contested    bool // they may not have stayed there
+	Wiped, Unstored, Unallocated, Empty     bool // there is no content to be had
+	Encrypted, Inferred, Corrupt            bool // the inode does not vouch for the bytes
+	Pending, Unflushed, Unordered, Modified bool // they may not have reached the disk
+	Rewritten, Gap, Blind, Contested        bool // they may not have stayed there
 }
 
 // doubtTable has a row for each field of Doubts. How much each weighs is for the verdict to say.
@@ -29,6 +29,7 @@ var doubtTable = [...]struct {
 	{"contested", func(d *Doubts) bool { return d.Contested }, "a file whose blocks are unknown came later"},
 	{"pending", func(d *Doubts) bool { return d.Pending }, "it may have been logged in the middle of a write"},
 	{"unflushed", func(d *Doubts) bool { return d.Unflushed }, "nothing shows that its last write reached the disk"},
+	{"modified", func(d *Doubts) bool { return d.Modified }, "it changed again in the commit that deleted it"},
 	{"unordered", func(d *Doubts) bool { return d.Unordered }, "a write shares a commit with a flush, and may follow it"},
 }
 

@@ -67,21 +67,31 @@ func (f *File) firstFlush() (commit Moment, created time.Time, ok bool) {
 	return flushed.From, after.Crtime(), waited && !flushed.From.Fast() && after.Sectors() > 0
 }
 
-// flushedNewFiles reports whether a commit both created and stored several files, as one that ends in a sync does.
-// Programs that replace files do that too, so it proves nothing of any other file.
+// flushedNewFiles reports whether a commit stored nearly all the files that it created, as one that ends in a sync
+// does. Programs that replace files do that too, so it proves nothing of any other file.
 func (v *Volume) flushedNewFiles(commit Moment) bool {
-	const several = 3
-	if v.flushes == nil {
-		v.flushes = map[Moment]int{}
+	const storedForEachEmpty = 3
+	if v.births == nil {
+		v.births = map[Moment]int{}
+		inline := v.hasInlineData()
 		for _, f := range v.Files() {
-			first := &f.Versions[0]
-			if !first.filled || f.Type != ext.Regular || v.flushes[first.From] >= several {
-				continue
-			}
-			if inode, err := first.Inode(); err == nil && inode.Sectors() > 0 && f.Born() {
-				v.flushes[first.From]++
+			switch first := &f.Versions[0]; {
+			case f.Type != ext.Regular || first.freed:
+			case !first.filled:
+				v.births[first.From] -= storedForEachEmpty
+			case inline && !first.hasBlocks(): // it needed no flush
+			case f.Born():
+				v.births[first.From]++
 			}
 		}
 	}
-	return v.flushes[commit] >= several
+	balance, ok := v.births[commit]
+	return ok && balance >= 0
 }
+
+func (ver *Version) hasBlocks() bool {
+	inode, err := ver.Inode()
+	return err == nil && inode.Sectors() > 0
+}
+
+func (v *Volume) hasInlineData() bool { return slices.Contains(v.super().Features(), "inline_data") }

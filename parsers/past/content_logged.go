@@ -94,8 +94,7 @@ func (v *Volume) loggedData(ver *Version, e ext.Extent) bool {
 // movedOutOfInode reports whether a copy of a file's block may be inline data on its way
 // to a block. Linux logs that in every data mode, and later writes pass the journal by.
 func (v *Volume) movedOutOfInode(f *File, c *jbd2.Copy, logical uint64) bool {
-	const inlineData = "inline_data"
-	if logical != 0 || f.Type != ext.Regular || !slices.Contains(v.super().Features(), inlineData) {
+	if logical != 0 || f.Type != ext.Regular || !v.hasInlineData() {
 		return false
 	}
 	data := v.read(c)

@@ -16,7 +16,7 @@ type step struct {
 
 	changed bool // its mtime or size is new
 	wrote   bool // it may have been written to
-	logged  bool // and the journal has the data
+	logged  bool // its commit has new data of the file
 	stored  bool // it has blocks that are newly written
 	kept    bool // it still has some of the written blocks
 	dropped bool // it no longer has all of its blocks
@@ -31,7 +31,7 @@ type step struct {
 	startsWithHole  bool // as after the flush of a range, which punching a hole starts with
 	prompt          bool // the commit followed at once
 	burst           bool // it was written in one go, or a program set its mtime when it was done
-	unseen          bool // it was changed some time after its creation, before the journal's start
+	unseen          bool // it changed some time after its creation, and a flush before that would not show
 }
 
 func (s *step) onlyFlushed() bool { return s.stored && !s.wrote && s.delayed }
@@ -98,7 +98,7 @@ func (h *history) step(index int) *step {
 	committed := h.v.Time(now.ver.From)
 	s.prompt = !committed.IsZero() && committed.Sub(s.ctime).Abs() <= promptCommit
 	s.burst = s.burst || now.inode.Mtime().Before(now.inode.Crtime())
-	s.logged = s.wrote && h.v.loggedWrite(before, now)
+	s.logged = h.v.loggedWrite(before, now)
 	return s
 }
 
@@ -129,7 +129,9 @@ func (s *step) readFirst(inode *ext.Inode) {
 	if inode.Crtime().IsZero() {
 		age = 0
 	}
-	s.burst, s.unseen = age <= oneBurst, age > oneSitting && !s.ver.File.Born()
+	s.burst = age <= oneBurst || (age-oneBurst)/perByte <= time.Duration(s.size)
+	fast := !s.burst && s.ver.File.v.super().Has(ext.HasFastCommit)
+	s.unseen = fast || !s.burst && age > oneSitting && !s.ver.File.Born()
 }
 
 func (s *step) compareInodes(before, now snapshot) {

@@ -1,6 +1,7 @@
 package past
 
 import (
+	"bytes"
 	"slices"
 
 	"extlab/parsers/ext"
@@ -16,16 +17,16 @@ func (t *tracer) checkStored() {
 	last := t.ver // the last version with nothing new written
 	for next := last.Next(); next != nil && !next.freed && !t.history.step(int(next.index)).wrote; next = next.Next() {
 		s := t.history.step(int(next.index))
-		t.Pending, last = t.Pending || s.stored || s.size != t.Size(), next
+		t.Pending, last = t.Pending || s.stored || s.logged || s.size != t.Size(), next
 	}
 	if last.linked && last.Until() == Latest {
 		return // what the disk has is what a mount would show
 	}
+	t.Modified = t.changedAtDeletion(last)
 	b := t.history.backlogAt(int(last.index))
 	lostSeam := slices.IndexFunc(b.seams, t.blankFrom)
 	unproven := b.waiting && (b.proof == 0 || t.blank(b.proof-1, b.proof))
-	// An append that followed the flush would have left zeros at the end.
-	openEnd := b.openEnd && t.Blocks > 0 && t.blank(t.Size()-1, t.Size())
+	openEnd := b.openEnd && t.endsLikeLostAppend(b.write)
 	if !unproven && lostSeam < 0 && !openEnd || t.v.outlasted(b.write, last.Until()) {
 		return
 	}
@@ -46,6 +47,19 @@ func (t *tracer) blank(from, to int64) bool {
 	data := make([]byte, max(0, min(to, t.Size())-from))
 	n, _ := t.reader.ReadAt(data, from) // what fails is noted as damage
 	return n > 0 && blockio.IsZero(data) && len(t.damage) == 0
+}
+
+// endsLikeLostAppend reports whether the last block has the zeros that an append after its flush would have left.
+func (t *tracer) endsLikeLostAppend(write *step) bool {
+	const leastZeros = 3 // gzip and zip files end in two
+	if t.Blocks == 0 || t.Size() <= leastZeros || !t.blank(t.Size()-leastZeros, t.Size()) {
+		return false
+	}
+	block := make([]byte, (t.Size()-1)%t.blockSize()+1)
+	_, _ = t.reader.ReadAt(block, t.Size()-int64(len(block))) // what fails is noted as damage
+	used := bytes.TrimRight(block, "\x00")
+	// Where an fsync is likely, so is a program's own padding, unless it has no other zeros.
+	return len(used) > 0 && (!write.prompt || dense(used))
 }
 
 // blankFrom reports whether the rest of a block is blank, from an offset up to the content's end.
@@ -79,28 +93,11 @@ func (t *tracer) noteNoBlocks(write *step, last *Version) {
 		t.Unstored = true
 	case !delaysAllocation(t.inode): // any write would have logged a size
 	case t.v.flushedNewFiles(write.ver.From):
-		t.Unordered = true
+		t.Unflushed = true
 	default:
 		t.Empty = true
 	}
 }
-
-// blocksAtDeletion reports whether a file that had no blocks in this version had some when the next one freed it.
-// Deletion truncates a file only if it has blocks, and only the truncation sets the mtime (ext4_evict_inode).
-func (ver *Version) blocksAtDeletion() (had, known bool) {
-	next := ver.Next()
-	if next == nil || !next.freed {
-		return false, false
-	}
-	before, err := ver.Inode()
-	wiped, err2 := next.Inode()
-	if err != nil || err2 != nil || before.Sectors() > 0 {
-		return false, false
-	}
-	return truncatedByDeletion(wiped), true
-}
-
-func truncatedByDeletion(wiped *ext.Inode) bool { return !wiped.Mtime().Before(wiped.Ctime()) }
 
 // lastWriteLost reports whether the file's last append never reached the disk, so that this version's bytes stand.
 func (t *tracer) lastWriteLost() bool {

@@ -13,12 +13,13 @@ import (
 
 // contentFacts is what a volume works out once, for the contents of all its files.
 type contentFacts struct {
-	history  history
-	passes   []flusherPass
-	flushes  map[Moment]int
-	former   []*ext.FS
-	hidden   map[Moment]bool
-	reserved *interval.Index[uint64, reservation]
+	history    history
+	passes     []flusherPass
+	births     map[Moment]int
+	keepsCount answer
+	former     []*ext.FS
+	hidden     map[Moment]bool
+	reserved   *interval.Index[uint64, reservation]
 }
 
 // Content returns the version's bytes, with all that is known of what became of them.

@@ -29,7 +29,11 @@ package past
 //
 // A commit logs an inode once, so the order of a write and a flush within it is unknown. If nothing was waiting
 // before, the flush must have followed a write. If something was, it may have preceded the new one. A fast commit is
-// one more state of the inode, and proves no more than a full one.
+// one more state of the inode, and proves no more than a full one. But it lets an fsync pass without ending the
+// transaction, so that a write can follow a flush there even where nothing was waiting.
+//
+// Nothing but the deleted inode is left of the commit that deletes a file. Its count of changes (i_version) shows a
+// write in that commit: always under Linux 6.18, and under 6.1 now and then (inode_maybe_inc_iversion).
 //
 // The flusher's timing is a setting, so no age below a day counts as proof.
 
@@ -44,8 +48,9 @@ const (
 	longestDelay = 24 * time.Hour
 	// promptCommit is how soon after a file's change a commit must come, to be taken for that file's fsync.
 	promptCommit = 250 * time.Millisecond
-	// oneBurst is how soon after its creation a file must be complete, to be taken as written in one go.
-	oneBurst = 20 * time.Millisecond
+	// oneBurst is how soon after its creation a file must be complete, to be taken as written in one go. Each byte adds
+	// perByte to that, which allows for 50 MB/s.
+	oneBurst, perByte = 20 * time.Millisecond, 20 * time.Nanosecond
 	// oneSitting is the same for a file whose creation the journal no longer holds.
 	oneSitting = 2 * time.Second
 	// maxSteps is how many earlier versions are consulted.
@@ -123,10 +128,10 @@ func (b backlog) after(s *step) backlog {
 // afterDelayedFlush settles a commit that has both a write and a flush. before is the backlog that it started with.
 func (b *backlog) afterDelayedFlush(before backlog, s *step) {
 	// Under memory pressure the flusher takes a growing file piece by piece, each of whole blocks.
-	inPieces := before.openEnd && s.kept && s.size%s.blockSize == 0
+	inPieces := before.openEnd && !before.write.prompt && s.kept && s.size%s.blockSize == 0
 	synced := s.prompt && !s.sparse
 	b.unordered = s.unseen || s.startsWithHole || (before.waiting || inPieces) && !synced
-	b.waiting, b.openEnd = b.unordered, !s.prompt && !s.burst
+	b.waiting, b.openEnd = b.unordered, !s.burst
 }
 
 // outlasted reports whether a write had left memory by a moment, on evidence from outside its own file.
@@ -139,8 +144,8 @@ func (v *Volume) outlasted(write *step, until Moment) bool {
 	switch {
 	case v.remounted(freedBy(write.ver.From), until), write.ver.From == Stored && write.ctime.Nanosecond() == 0:
 		return true // mke2fs and debugfs write whole seconds, and no data of theirs waits
-	case write.ctime.Before(mounted) && (until > Stored || when.After(mounted)):
-		return true
+	case write.ctime.Before(mounted) && (until > Stored || when.Sub(mounted) >= time.Second):
+		return true // the superblock has whole seconds
 	}
 	return when.Sub(write.ctime) > longestDelay || v.flusherPassed(write.ctime, until)
 }
