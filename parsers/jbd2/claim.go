@@ -37,8 +37,8 @@ func (j *Journal) claim(x *index) {
 // have reached the numbers from its next transaction on: those are left from an
 // earlier file system.
 func (j *Journal) recency(x *index, h *header) int64 {
-	order := j.Super.Order(h.sequence)
-	if order >= 0 && (j.Super.Start == 0 || order > int64(len(x.headers))) {
+	order := j.Order(h.sequence)
+	if order >= 0 && (!j.AwaitsReplay() || order > int64(len(x.headers))) {
 		return order - 1<<33
 	}
 	return order

@@ -61,6 +61,9 @@ type Journal struct {
 	cache *blockio.Cache
 	index *index
 	tags  []Tag // scratch
+
+	retired int64   // how many transactions Retire moved into the past
+	foreign *uint32 // the last transaction that Disown named
 }
 
 func newJournal(log Log) (*Journal, error) {

@@ -14,7 +14,7 @@ const maxSkip = 2
 // Transaction is what is left of one transaction.
 type Transaction struct {
 	Sequence uint32
-	Order    int64     // see Superblock.Order
+	Order    int64     // see Journal.Order
 	Time     time.Time // of the commit; zero if that is lost or has none
 	// First and Last are the blocks that it still spans. Last is smaller if it wraps.
 	First, Last uint32
@@ -46,7 +46,7 @@ func (t *Transaction) last() *header { return t.headers[len(t.headers)-1] }
 func (j *Journal) assemble(x *index) {
 	chains := x.chains()
 	for _, t := range chains {
-		t.Order = j.Super.Order(t.Sequence)
+		t.Order = j.Order(t.Sequence)
 	}
 	slices.SortStableFunc(chains, func(a, b *Transaction) int {
 		return cmp.Or(cmp.Compare(a.Order, b.Order), compareBools(a.Committed, b.Committed), a.Time.Compare(b.Time))
@@ -123,7 +123,7 @@ func (t *Transaction) add(x *index, h *header) {
 
 // markLive walks the log as replay does.
 func (j *Journal) markLive(x *index) {
-	if j.Super.Start == 0 {
+	if !j.AwaitsReplay() {
 		return
 	}
 	for block := j.Super.Start; ; x.end++ {
@@ -144,6 +144,9 @@ func (j *Journal) markTrusted(x *index) {
 	var previous *Transaction
 	ignored := 0
 	for i, t := range x.transactions {
+		if j.disowned(t) {
+			continue
+		}
 		superseded := i+1 < len(x.transactions) && x.transactions[i+1].Order == t.Order
 		if t.Order >= 0 || superseded {
 			t.Trusted = t.Live

@@ -45,8 +45,8 @@ type Content struct {
 	logged  map[uint64]*jbd2.Copy // by disk block
 	final   bool                  // nothing was appended afterwards
 	reading *Reading
-	// crowded says that blocks of its group were taken and freed unseen, in a commit that also took some for good.
-	crowded bool
+	// idle and crowded say that blocks of its groups were later taken and freed unseen, as in groupUse.
+	idle, crowded bool
 }
 
 // contentSource is all that contents need of their device. They share its buffer.
@@ -93,6 +93,7 @@ func (v *Volume) inferredContent(m *ext.Map, size int64, freed Moment) *Content 
 	for _, e := range c.written() {
 		v.markReuseSince(c, e, freed)
 	}
+	c.Contested = c.Contested || c.idle || c.crowded
 	return c
 }
 

@@ -3,6 +3,7 @@ package past
 import (
 	"encoding/binary"
 	"slices"
+	"time"
 
 	"extlab/parsers/ext"
 )
@@ -33,6 +34,12 @@ func (ver *Version) blocksAtDeletion() (had, known bool) {
 // truncatedByDeletion reports whether a deleted inode had blocks. Linux truncates
 // it only then, and only the truncation sets the mtime (ext4_evict_inode).
 func truncatedByDeletion(deleted *ext.Inode) bool { return deleted.Mtime().Equal(deleted.Ctime()) }
+
+// deletedWithoutBlocks reports whether a deleted inode has a size only because Linux found nothing to truncate.
+func deletedWithoutBlocks(deleted *ext.Inode) bool {
+	byLinux := deleted.Ctime().Nanosecond() != 0 && deleted.Dtime().Sub(deleted.Ctime()).Abs() < 2*time.Second
+	return byLinux && deleted.Size() > 0 && deleted.Sectors() == 0 && !truncatedByDeletion(deleted)
+}
 
 // changeCount returns the low half of i_version, which a write, a truncation and a change of attributes raise.
 func changeCount(inode *ext.Inode) uint32 { return binary.LittleEndian.Uint32(inode.Record[0x24:]) }

@@ -7,19 +7,6 @@ import (
 	"extlab/parsers/ext"
 )
 
-// loggedSuperblocks visits the journal's copies of the superblock, oldest first.
-func (v *Volume) loggedSuperblocks(visit func(Moment, *ext.Superblock)) {
-	const offset = 1024
-	size := v.Disk.Super.BlockSize
-	for _, c := range v.copies(uint64(offset/size), 1) {
-		if data := v.read(c); data != nil {
-			if super, err := ext.ParseSuperblock(data[offset%size:]); err == nil {
-				visit(momentOfCopy(c), super)
-			}
-		}
-	}
-}
-
 // formerChecksums returns a file system for each way in which this one made its checksums before. tune2fs rewrites
 // those of all that is live when it sets a new UUID, but not the journal's copies, nor the journal's own UUID.
 func (v *Volume) formerChecksums() []*ext.FS {

@@ -137,11 +137,13 @@ func (s *step) readFirst(inode *ext.Inode) {
 func (s *step) compareInodes(before, now snapshot) {
 	old, mtime := before.inode.Size(), now.inode.Mtime()
 	s.changed = s.size != old || !mtime.Equal(before.inode.Mtime())
-	// touch -d gives both times one value that is not the present. With the present, mmap does the same.
-	backdated := s.size == old && now.inode.Atime().Equal(mtime) && mtime.Before(before.inode.Ctime())
 	// A flush raises the size by itself. Without one, only a write does, perhaps within the same tick of the clock.
 	resized := s.size < old || s.size > old && !s.stored && !s.reserved
-	s.wrote = resized || !mtime.Equal(before.inode.Mtime()) && !backdated
+	if s.wrote = resized || s.stored && !s.delayed; mtime.Equal(before.inode.Mtime()) {
+		s.wrote = s.wrote || !s.stored && !s.reserved && onlyCountRose(before.inode, now.inode)
+	} else {
+		s.wrote = s.wrote || s.size != old || !setBack(before.inode, now.inode)
+	}
 
 	last := uint64(old / s.blockSize)
 	was, had := before.m.Find(last)
@@ -154,6 +156,19 @@ func (s *step) compareInodes(before, now snapshot) {
 	byTheCall := mtime.Equal(s.ctime) && s.kept
 	s.reshaped = byTheCall && (s.size < old || s.size == old && (s.dropped || s.reserved))
 	s.cutInFirstBlock = byTheCall && s.size < min(old, s.blockSize)
+}
+
+// setBack reports whether a new mtime is an earlier time that a program chose, and hides no write. touch -d gives the
+// atime the same value, and programs that copy a file set it as soon as they are done.
+func setBack(before, now *ext.Inode) bool {
+	justWritten := now.Ctime().Sub(before.Mtime()).Abs() <= oneSitting
+	return now.Mtime().Before(before.Ctime()) && (now.Atime().Equal(now.Mtime()) || justWritten)
+}
+
+// onlyCountRose reports whether an inode changed in nothing but its count of changes, as a second write within one tick
+// of the clock leaves it. Where inodes keep whole seconds, that is common.
+func onlyCountRose(before, now *ext.Inode) bool {
+	return changeCount(before) != changeCount(now) && before.SameButForLayout(now.Record)
 }
 
 // loggedWrite reports whether a version's commit has the data that was written.

@@ -92,7 +92,7 @@ func (t *tracer) noteNoBlocks(write *step, last *Version) {
 	case written:
 		t.Unstored = true
 	case !delaysAllocation(t.inode): // any write would have logged a size
-	case t.v.flushedNewFiles(write.ver.From):
+	case !emptied && t.v.flushedNewFiles(write.ver.From):
 		t.Unflushed = true
 	default:
 		t.Empty = true

@@ -155,6 +155,9 @@ func (t *tracer) readMap() {
 }
 
 func (t *tracer) checkMap() {
+	if t.Unstored = t.ver.freed && t.ver.Copy != nil && deletedWithoutBlocks(t.inode); t.Unstored {
+		return
+	}
 	// A logged inode counts extent blocks that are not yet anywhere, and ext2 may have stopped counting.
 	if len(t.Map.Gaps) > 0 || t.inode.FastCommit || t.ver.freed && t.inode.Sectors() == 0 && len(t.Map.Extents) > 0 {
 		return
@@ -183,6 +186,7 @@ func (t *tracer) followVersions() {
 	if t.ver.freed {
 		t.classifyBlocks(held, t.ver.released(t.inode), false)
 		t.Contested = t.Contested || len(held) > 0 && t.v.freedInodes().lastWiped() > t.inode.Dtime().Unix()
+		t.Contested = t.Contested || t.idle || t.crowded
 		t.checkFreedInodes(t.inode.Dtime())
 		return
 	}
@@ -192,7 +196,10 @@ func (t *tracer) followVersions() {
 	if f := t.ver.File; f.Deleted() && t.v.freedInodes().blocks.Len() > 0 {
 		t.checkFreedInodes(cmp.Or(f.DeletedAt(), t.v.Time(f.End())))
 	}
-	t.Contested = t.Contested || t.crowded && !t.Read().CleanEnd
+	// Another file's write would show at the end of the last block, and with more blocks might fall short of that.
+	if t.idle || t.crowded {
+		t.Contested = t.Contested || t.idle && t.Blocks > 1 || !t.Read().CleanEnd
+	}
 }
 
 // followLater classifies the blocks that later versions gave up. It returns
@@ -265,7 +272,7 @@ func (v *Volume) markReuseSince(c *Content, e ext.Extent, since Moment) {
 	}
 	v.eachUse(e.Physical, e.Length, func(u use) {
 		c.Blind = c.Blind || u.group.blind >= since
-		c.Contested = c.Contested || u.group.idle > since
+		c.idle = c.idle || u.group.idle > since
 		c.crowded = c.crowded || u.group.crowded > since
 		if u.last >= since {
 			v.markUse(c, e, u, since)

@@ -64,9 +64,13 @@ func (v *Volume) timeline() *timeline {
 				line.breaks = append(line.breaks, MomentOf(t))
 			}
 		}
+		if v.outdated {
+			line.breaks = append(line.breaks, Stored)
+		}
 		line.addFastCommits(v.Journal)
 	}
 	v.line = line
+	v.warnIfShrunk()
 	return line
 }
 
@@ -81,14 +85,14 @@ func FastCommits(journal *jbd2.Journal) []ext.FastCommit {
 
 // FastCommitLive reports whether a fast commit belongs to the transaction that was cut off.
 func FastCommitLive(journal *jbd2.Journal, commit ext.FastCommit) bool {
-	return commit.Ended && journal.Super.Start != 0 && journal.Super.Order(commit.Sequence) == journal.End()
+	return commit.Ended && journal.AwaitsReplay() && journal.Order(commit.Sequence) == journal.End()
 }
 
 func (line *timeline) addFastCommits(journal *jbd2.Journal) {
 	line.fast = FastCommits(journal)
 	unbroken := true // replay takes live commits only from the area's start, up to the first bad one
 	for _, commit := range line.fast {
-		order, live := journal.Super.Order(commit.Sequence), FastCommitLive(journal, commit)
+		order, live := journal.Order(commit.Sequence), FastCommitLive(journal, commit)
 		unbroken = unbroken && live && commit.Checksum == checksum.OK
 		stale := commit.Checksum == checksum.OK && order < journal.End() && line.commit(order) != nil
 		if (unbroken || stale) && len(line.sound[order]) < fullCommit-1 {
@@ -113,7 +117,7 @@ func (v *Volume) Sequence(m Moment) (sequence uint32, ok bool) {
 	if m == Dawn || m == Stored || m == Latest {
 		return 0, false
 	}
-	return v.Journal.Super.Sequence + uint32(m.order()), true
+	return v.Journal.Sequence(m.order()), true
 }
 
 // Time returns when a moment was committed, or zero. A fast commit records no time.
@@ -190,7 +194,7 @@ func (v *Volume) MomentAt(sequence uint32) (Moment, error) {
 	if len(line.commits) == 0 {
 		return 0, v.noHistory()
 	}
-	order, first, last := v.Journal.Super.Order(sequence), line.commits[0], line.commits[len(line.commits)-1]
+	order, first, last := v.Journal.Order(sequence), line.commits[0], line.commits[len(line.commits)-1]
 	if order > last.Order && len(line.sound[order]) > 0 {
 		return Moment(order*momentsPerTransaction) + Moment(len(line.sound[order])), nil
 	}

@@ -27,9 +27,10 @@ func (ver *Version) hadUnknownBlocks() bool {
 		return had
 	}
 	// Its data went out within one commit. That takes an fsync, and only a fast commit lets the transaction go on.
+	// A file that lived for less than a tick of the clock has the same times with or without blocks.
 	if !ver.File.v.super().Has(ext.HasFastCommit) || !ver.File.Born() {
 		return false
 	}
 	wiped, err := ver.Inode()
-	return err != nil || truncatedByDeletion(wiped)
+	return err != nil || truncatedByDeletion(wiped) && wiped.Ctime().After(wiped.Crtime())
 }

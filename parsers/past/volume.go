@@ -48,6 +48,8 @@ type Volume struct {
 
 	device  Device
 	options Options
+	// outdated says that the volume was used after the journal that was given for it was saved.
+	outdated bool
 
 	replayed  *ext.FS
 	now       *View
@@ -75,9 +77,12 @@ func Open(device Device, options Options) (*Volume, error) {
 	if v.Journal, err = v.openJournal(); err != nil {
 		return nil, err
 	}
+	if options.Journal != nil {
+		v.fitGivenJournal()
+	}
 	v.contents = &contentSource{Options: options, device: device, blockSize: disk.Super.BlockSize, journal: v.Journal}
 	v.contents.discards = sync.OnceValue(v.discards)
-	if v.Journal != nil && v.Journal.Super.Start != 0 && !v.NeedsReplay() {
+	if v.Journal != nil && v.Journal.AwaitsReplay() && !v.NeedsReplay() {
 		v.warnf("the journal has transactions to replay, but the superblock does not ask for it; as in a mount, they are not applied")
 	}
 	return v, nil
@@ -94,7 +99,7 @@ func (v *Volume) Device() Device { return v.device }
 func (v *Volume) NeedsReplay() bool {
 	super := v.Disk.Super
 	// A backup superblock never carries the flag.
-	return v.Journal != nil && v.Journal.Super.Start != 0 && (super.Has(ext.NeedsRecovery) || super.HomeGroup() > 0)
+	return v.Journal != nil && v.Journal.AwaitsReplay() && (super.Has(ext.NeedsRecovery) || super.HomeGroup() > 0)
 }
 
 // base returns the file system with all full commits applied. Its geometry serves every state.
