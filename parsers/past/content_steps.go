@@ -20,8 +20,9 @@ type step struct {
 	stored  bool // it has blocks that are newly written
 	kept    bool // it still has some of the written blocks
 	dropped bool // it no longer has all of its blocks
-	// seam, unless 0, is the former size, which lay within a block that is now fuller.
-	seam int64
+	// seam, unless 0, is the former size, which lay within a block that is now fuller. seamEnd is the place on the
+	// volume of the last byte that was added there.
+	seam, seamEnd int64
 
 	delayed         bool // see delaysAllocation
 	reserved        bool // it has blocks that are newly allocated, and unwritten
@@ -151,7 +152,7 @@ func (s *step) compareInodes(before, now snapshot) {
 	_, goesOn := now.m.Find(last + 1)
 	goesOn = goesOn && s.stored || s.size <= roundUp(old, s.blockSize) // or else a hole follows, as after a seek
 	if s.size > old && old%s.blockSize != 0 && had && has && was == is && goesOn {
-		s.seam = old
+		s.seam, s.seamEnd = old, int64(is)*s.blockSize+min(s.size-int64(last)*s.blockSize, s.blockSize)-1
 	}
 	byTheCall := mtime.Equal(s.ctime) && s.kept
 	s.reshaped = byTheCall && (s.size < old || s.size == old && (s.dropped || s.reserved))

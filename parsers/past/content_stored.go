@@ -25,7 +25,7 @@ func (t *tracer) checkStored() {
 	t.Modified = t.changedAtDeletion(last)
 	b := t.history.backlogAt(int(last.index))
 	lostSeam := slices.IndexFunc(b.seams, t.blankFrom)
-	unproven := b.waiting && (b.proof == 0 || t.blank(b.proof-1, b.proof))
+	unproven := b.waiting && !t.v.holdsData(b.proof)
 	openEnd := b.openEnd && t.endsLikeLostAppend(b.write)
 	if !unproven && lostSeam < 0 && !openEnd || t.v.outlasted(b.write, last.Until()) {
 		return
@@ -40,6 +40,12 @@ func (t *tracer) checkStored() {
 	default:
 		t.Unordered = true
 	}
+}
+
+// holdsData reports whether a byte of the volume, if one is named, is other than zero.
+func (v *Volume) holdsData(offset int64) bool {
+	var data [1]byte
+	return offset != 0 && blockio.ReadFull(v.device, data[:], offset) == nil && data[0] != 0
 }
 
 // blank reports whether a range of the content, within one block, is known to hold only zeros.

@@ -65,7 +65,7 @@ type backlog struct {
 	write *step
 	// seams are the sizes from which appends went on within a block, since all was last known to be out.
 	seams []int64
-	// proof, unless 0, is the end of appended bytes that would show the last write to have gone out.
+	// proof, unless 0, is the place on the volume of an appended byte that would show the last write to have gone out.
 	proof int64
 	// openEnd says that an append may have followed the flush, in the same commit.
 	openEnd bool
@@ -113,12 +113,12 @@ func (b backlog) after(s *step) backlog {
 		// The commit waited for the new blocks, but not for the older ones.
 		next.waiting = s.kept && b.waiting || s.unseen
 		if next.proof = b.proof; s.seam != 0 {
-			next.proof = roundUp(s.seam, s.blockSize)
+			next.proof = s.seamEnd
 		}
 	case s.seam != 0 && s.size%s.blockSize != 0:
-		next.proof = s.size // at a block's end, the size would say nothing of what followed
+		next.proof = s.seamEnd // at a block's end, the size would say nothing of what followed
 	case s.reshaped && s.prompt:
-		next.waiting = b.waiting
+		next.waiting, next.proof = b.waiting, b.proof
 	case s.cutInFirstBlock:
 		next.waiting = false // the commit waits for the block that a truncation zeroes (ext4_block_truncate_page)
 	}
