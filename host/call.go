@@ -282,6 +282,8 @@ func (s *session) collectRecord(state *lua.LState, given []lua.LValue) {
 	}
 	if manifest := c.manifest; manifest != nil {
 		s.unlisted.listedBy(state, sh)
-		fault.Halt(state, s.inOrder(func() error { return errors.Join(manifest.Write(row), manifest.Flush()) }))
+		fault.Halt(state, s.inOrder(func() error {
+			return errors.Join(manifest.Write(s.folder.amend(sh.columns, row)), manifest.Flush())
+		}))
 	}
 }

@@ -121,6 +121,9 @@ func (c *cli) root(words []string) (*cobra.Command, error) {
 		return nil, err
 	}
 	root.AddCommand(mount)
+	if err := c.addCapture(root, words); err != nil {
+		return nil, err
+	}
 	runner, err := c.runCommand(root, words)
 	if err != nil {
 		return nil, err
