@@ -32,10 +32,10 @@ end
 -- do not. `high` is the half of a 64-bit number that is zero.
 local HEAD = "type:i2 x2 pid:i4 line:c32 x4 user:c32 host:c256 x4 "
 local LAYOUTS = {
-  "<" .. HEAD .. "x4 seconds:I4 microseconds:I4 x36",
-  "<" .. HEAD .. "x8 seconds:I4 high:I4 microseconds:I4 x44",
-  ">" .. HEAD .. "x4 seconds:I4 microseconds:I4 x36",
-  ">" .. HEAD .. "x8 high:I4 seconds:I4 x4 microseconds:I4 x40",
+  "< " .. HEAD .. "x4 seconds:I4 microseconds:I4 x36",
+  "< " .. HEAD .. "x8 seconds:I4 high:I4 microseconds:I4 x44",
+  "> " .. HEAD .. "x4 seconds:I4 microseconds:I4 x36",
+  "> " .. HEAD .. "x8 high:I4 seconds:I4 x4 microseconds:I4 x40",
 }
 local RUN_LEVEL, BOOT, LOGIN_PROMPT, USER_PROCESS, DEAD_PROCESS, LAST_TYPE = 1, 2, 6, 7, 8, 9
 local SAMPLE = 64
