@@ -61,6 +61,8 @@ func Parse(format string) (items []Item, err error) {
 		name, rest, named := strings.Cut(word, ":")
 		if !named {
 			name, rest = "", word
+		} else if bare := strings.TrimLeft(name, "<>"); bare != name { // as in "<magic:I2"
+			name, rest = bare, strings.TrimSuffix(name, bare)+rest
 		}
 		for rest != "" {
 			if letter := rest[0]; letter == '<' || letter == '>' || letter == '=' {
