@@ -195,11 +195,11 @@ func (s *session) openNamedFile(ctx context.Context, a Argument, table *lua.LTab
 		return nil
 	}
 	if a.Type == "file" {
-		file, err := s.openHostFile(ctx, string(path))
+		file, err := s.inputs.Open(ctx, string(path), s.options.Output != "")
 		if err != nil {
 			return fmt.Errorf("%s: %w", a.Spelled(), err)
 		}
-		table.RawSet(key, file)
+		table.RawSet(key, s.env.HostFile(s.vm.L, string(path), file))
 		return nil
 	}
 	image, err := s.openImage(ctx, string(path))

@@ -51,7 +51,7 @@ func (s *session) findCallee(name string) (*library.File, error) {
 			return file, nil
 		}
 	}
-	if known := recipeCalled(name); known != "" {
+	if known := library.RecipeCalled(name); known != "" {
 		return library.Recipes.Named(known)
 	}
 	if s.recipe != nil {
@@ -60,17 +60,6 @@ func (s *session) findCallee(name string) (*library.File, error) {
 		}
 	}
 	return nil, fmt.Errorf("there is no recipe %q; %s", name, text.Suggest(name, RecipeNames()))
-}
-
-// recipeCalled returns the recipe that a name stands for, or "". The one command that is not named as its recipe is
-// recover.
-func recipeCalled(name string) string {
-	if slices.Contains(RecipeNames(), name) {
-		return name
-	} else if name == "recover" {
-		return "recover_deleted"
-	}
-	return ""
 }
 
 // enter makes a recipe the one that is running, until leave is called.

@@ -195,7 +195,7 @@ func (s *session) emit(state *lua.LState, given ...lua.LValue) {
 		}
 	}
 	if s.folder == nil {
-		fault.Halt(state, s.series.drain())
+		fault.Halt(state, s.series.Drain())
 		sh.row = s.appendRow(state, sh, sh.row[:0])
 		fault.Halt(state, sh.write(sh.row))
 		return
@@ -306,4 +306,21 @@ func (s *session) inferShape(state *lua.LState, given []lua.LValue) {
 			"the key %q is not in the header that was written; declare all keys first with columns { ... }", columns[known]))
 	}
 	fault.Halt(state, s.reshape(&shape{columns: columns}))
+}
+
+// emitSeries puts out a record for each item of an iterator.
+func (s *session) emitSeries(state *lua.LState, given []lua.LValue, next func() lua.LValue) {
+	sh := s.records.shape
+	rows := record.NewBatch(sh.write)
+	s.series = rows
+	defer func() {
+		s.series = nil
+		_ = rows.Drain() // matters only after an error, which is the one to report
+	}()
+	eachRecord(state, given, next, func() {
+		s.setSources(state, sh, given)
+		rows.Filling = s.appendRow(state, sh, rows.Filling)
+		fault.Halt(state, rows.EndRow())
+	})
+	fault.Halt(state, rows.Drain())
 }

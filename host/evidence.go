@@ -178,7 +178,7 @@ func (s *session) openFS(state *lua.LState) lua.LValue {
 	}
 	var moment lua.LValue = lua.LString(s.options.At)
 	// Epoch seconds would pass for a sequence number; @SECONDS says which is meant.
-	if sequence, err := strconv.ParseUint(s.options.At, 10, 32); err == nil {
+	if sequence, err := strconv.ParseUint(text.Ungroup(s.options.At), 10, 32); err == nil {
 		moment = lua.LNumber(sequence)
 	}
 	results, err := s.vm.Call(state.Context(), state.GetField(fs, "at").(*lua.LFunction), fs, moment)

@@ -34,7 +34,8 @@ var outMembers = []bindings.Member{
 		Doc: "Writes a file below the folder, and returns the name that it got there and its SHA-256. A name that is unsafe or taken is changed. " +
 			"It returns nil, after a warning, for content that cannot be read, would pass `--max-output` " +
 			"or is too large for the destination. " +
-			"The manifest holds only what is emitted, so `emit` a record with these two as `output` and `sha256`.",
+			"A recipe must `emit` a record with these two as `output` and `sha256`, for the manifest. " +
+			"In the shell and in `eval`, a file for which none is emitted gets a line of its own.",
 	},
 	{Name: "folder", Arguments: "(path, mtime?)", Doc: "Makes a folder below the folder."},
 }
@@ -46,6 +47,7 @@ const overheadFloor = 64 << 20
 // account begins the account of running some Lua on the evidence that is open.
 func (s *session) account(state *lua.LState, name string, source []byte) account.Run {
 	run := account.Begin(s.options.Version, s.options.CommandLine, name, source)
+	run.Loaded = s.inputs.Files()
 	for _, image := range s.images {
 		run.AddImage(image)
 		for _, member := range image.Members {
@@ -57,6 +59,9 @@ func (s *session) account(state *lua.LState, name string, source []byte) account
 	}
 	return run
 }
+
+// Loaded notes for run.json that Lua was read from a file.
+func (s *session) Loaded(kind, path string, source []byte) { s.inputs.Add(kind, path, source) }
 
 // openFolder creates the output folder, if one was asked for, once all the evidence is open.
 func (s *session) openFolder(ctx context.Context, run account.Run) error {
@@ -125,18 +130,6 @@ func (s *session) OpenFolder(state *lua.LState, name string, source []byte) erro
 	return s.openFolder(&s.work, s.account(state, name, source))
 }
 
-// KeepTranscript puts what was typed beside what it wrote, as run.json has no recipe to name.
-func (s *session) KeepTranscript(name, transcript string) error {
-	if s.folder == nil {
-		return nil
-	}
-	_, release := s.work.follow(context.Background())
-	defer release()
-	saved, err := s.folder.dir.SaveBytes(name, []byte(transcript), time.Time{})
-	s.folder.run.Recipe.SHA256 = saved.SHA256
-	return err
-}
-
 // finish completes the files that were queued, then their records, and says in run.json how the run ended.
 func (f *folder) finish(outcome error, flush func() error) error {
 	written := f.dir.Close()
@@ -192,6 +185,7 @@ func (s *session) luaSave(state *lua.LState) int {
 		s.console.Warn(fmt.Sprintf("%s was not written: %v", text.Terminal(path), err))
 		return 0
 	}
+	s.unlisted.add(saved, source.Size())
 	state.Push(lua.LString(saved.Output))
 	state.Push(lua.LString(saved.SHA256))
 	return 2

@@ -231,7 +231,7 @@ func explainRecipe(page prose.Page, recipe *Recipe) string {
 // explainWord shows the API's entries and the recipe of a name, or else whatever among them mentions the word.
 func (s *session) explainWord(page prose.Page, word string) string {
 	name := strings.NewReplacer("recipes.", "", "run ", "", " ", "_").Replace(word)
-	if recipe, err := parseRecipe(library.Recipes.Named(recipeCalled(name))); err == nil {
+	if recipe, err := parseRecipe(library.Recipes.Named(library.RecipeCalled(name))); err == nil {
 		if api().Has(word) {
 			return api().Explain(page, word) + "\n" + explainRecipe(page, recipe)
 		}

@@ -89,6 +89,18 @@ func (s *session) SetOutput(state *lua.LState, path string) error {
 // FolderFile creates a file at the top of the output folder.
 func (s *session) FolderFile(name string) (io.WriteCloser, error) { return s.folder.dir.Stream(name) }
 
+// KeepStatements puts what was typed beside what it wrote, as run.json has no recipe to name.
+func (s *session) KeepStatements(statements, transcriptSHA256 string) error {
+	if s.folder == nil {
+		return nil
+	}
+	_, release := s.work.follow(context.Background())
+	defer release()
+	saved, err := s.folder.dir.SaveBytes("shell.txt", []byte(statements), time.Time{})
+	s.folder.run.Recipe.SHA256, s.folder.run.Transcript = saved.SHA256, transcriptSHA256
+	return err
+}
+
 // unlisted is the files that were saved by hand and have no line in the manifest yet, by their names in the folder.
 type unlisted map[string]savedFile
 
@@ -137,13 +149,8 @@ func (s *session) listSaved() error {
 		err := s.records.flush()
 		for _, f := range files {
 			row := []record.Value{record.Text(f.Output), record.Text(f.SHA256), record.Int(f.size), record.Time(f.when)}
-			err = cmp.Or(err, manifest.Write(row))
+			err = cmp.Or(err, manifest.Write(s.folder.amend(savedColumns, row)))
 		}
 		return errors.Join(err, manifest.Flush())
 	})
-}
-
-// KeepStatements puts what was typed beside what it wrote.
-func (s *session) KeepStatements(statements, _ string) error {
-	return s.KeepTranscript("shell.txt", statements)
 }

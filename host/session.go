@@ -13,10 +13,12 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"extlab/bindings"
+	"extlab/host/internal/account"
 	"extlab/host/internal/console"
 	"extlab/host/internal/fault"
 	"extlab/host/internal/pack"
 	"extlab/host/internal/record"
+	"extlab/host/internal/remedy"
 	"extlab/host/internal/view"
 	"extlab/host/internal/vm"
 	"extlab/parsers/disk"
@@ -38,13 +40,13 @@ type session struct {
 	arguments *lua.LTable // of the recipe that is running
 	settings  *lua.LTable
 	unlisted  unlisted // nil unless files are saved by hand, in a shell or in eval
-	inputs    inputs
+	inputs    account.Inputs
 	misused   error   // the last fault that a recipe found in its arguments
 	folder    *folder // nil without -o
 	budget    int64   // the bytes of content that may still be written
 	work      work
 	recipe    *Recipe                // the one that is running, if any
-	series    *series                // nil unless an iterator is being emitted
+	series    *record.Batch          // nil unless an iterator is being emitted
 	midLine   bool                   // what was last said did not end its line
 	collector *collector             // nil unless a recipe was called as a function
 	callable  map[lua.LValue]*Recipe // the functions that recipes.NAME gave
@@ -57,15 +59,15 @@ func newSession(options Options) (*session, error) {
 		return nil, Usagef("there is no format %q; choose one of %s", options.Format, strings.Join(record.Formats, ", "))
 	}
 	s := &session{
-		options: options, inputs: inputs{loaded: []loadedFile{}},
-		opened: map[string]lua.LValue{}, callable: map[lua.LValue]*Recipe{}, builtIn: map[lua.LValue]string{},
+		options: options, opened: map[string]lua.LValue{},
+		callable: map[lua.LValue]*Recipe{}, builtIn: map[lua.LValue]string{},
 	}
 	s.console = console.New(options.Stderr, console.Options{
 		Terminal: console.IsTerminal(options.Stderr), Color: console.WantsColor(options.Stderr), Quiet: options.Quiet,
 	})
 	s.stdout = newStdout(s.console.Wrap(options.Stdout))
 	s.vm = vm.New(vm.Options{
-		Trusted: options.Trust, Modules: stdlib.Files, Memory: options.Memory, Overrun: s.overrun, Advice: adviceOn,
+		Trusted: options.Trust, Modules: stdlib.Files, Memory: options.Memory, Overrun: s.overrun, Advice: remedy.Advice,
 		Loaded: func(path string, source []byte) { s.Loaded("module", path, source) },
 	})
 	s.env = bindings.New(s.vm.L, bindings.Options{
@@ -126,7 +128,7 @@ func (s *session) do(ctx context.Context, work func(*lua.LState) error) error {
 	if err != nil && ctx.Err() != nil {
 		return fault.Stopped{Cause: context.Cause(ctx), Where: err}
 	}
-	return s.withRemedy(err)
+	return remedy.Reword(err, s.folder != nil, s.view.Prompted)
 }
 
 // finish writes out what is pending and releases everything. It returns the
@@ -138,6 +140,7 @@ func (s *session) finish(outcome error) error {
 	if s.folder != nil {
 		outcome = cmp.Or(outcome, s.listSaved())
 		s.folder.run.Warnings = s.console.Warnings()
+		s.folder.run.Loaded = s.inputs.Files()
 		outcome = s.folder.finish(outcome, s.records.flush)
 	} else if err := s.records.flush(); outcome == nil && !s.stdout.closedEarly() {
 		outcome = err
@@ -146,7 +149,7 @@ func (s *session) finish(outcome error) error {
 		outcome = err
 	}
 	s.console.Flush()
-	s.inputs.close()
+	s.inputs.Close()
 	s.env.Close()
 	s.vm.Close()
 	for _, image := range s.images {

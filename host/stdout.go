@@ -51,7 +51,7 @@ func (s *session) inOrder(output func() error) error {
 	if s.folder != nil {
 		return s.folder.dir.Then(output)
 	}
-	if err := s.series.drain(); err != nil {
+	if err := s.series.Drain(); err != nil {
 		return err
 	}
 	return output()
@@ -64,7 +64,7 @@ func (s *session) Settle() error {
 			return err
 		}
 	}
-	return errors.Join(s.series.drain(), s.records.flush(), s.stdout.Flush())
+	return errors.Join(s.series.Drain(), s.records.flush(), s.stdout.Flush())
 }
 
 // Say writes text that is already safe to show.

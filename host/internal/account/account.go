@@ -24,14 +24,17 @@ const complete = "complete"
 
 // Run is the account of one run.
 type Run struct {
-	Format   int        `json:"format"`
-	Version  string     `json:"version"`
-	Command  []string   `json:"command"`
-	Recipe   Recipe     `json:"recipe"`
-	Evidence []image    `json:"evidence"`
-	Volume   *volume    `json:"volume"`
-	Started  time.Time  `json:"started"`
-	Finished *time.Time `json:"finished"`
+	Format  int      `json:"format"`
+	Version string   `json:"version"`
+	Command []string `json:"command"`
+	Recipe  Recipe   `json:"recipe"`
+	Loaded  []Input  `json:"loaded"`
+	// Transcript is the SHA-256 of the record of a session at the prompt.
+	Transcript string     `json:"transcript_sha256,omitempty"`
+	Evidence   []image    `json:"evidence"`
+	Volume     *volume    `json:"volume"`
+	Started    time.Time  `json:"started"`
+	Finished   *time.Time `json:"finished"`
 	// Status stays "running" if extlab was killed.
 	Status   string   `json:"status"`
 	Warnings []string `json:"warnings"`

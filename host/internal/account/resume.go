@@ -45,6 +45,8 @@ func (r *Run) Resume(earlier *Run) error {
 		return fmt.Errorf("it was written by another command, `%s`", strings.Join(earlier.Command, " "))
 	case r.Recipe != earlier.Recipe || r.Version != earlier.Version:
 		return errors.New("it was written by another version of extlab or of the recipe")
+	case !slices.Equal(r.argumentHashes(), earlier.argumentHashes()):
+		return errors.New("a file that the command names has changed since")
 	case !slices.EqualFunc(r.Evidence, earlier.Evidence, sameSize) || r.Volume.superblock() != earlier.Volume.superblock():
 		return errors.New("it was written from other evidence, or the evidence has changed since")
 	}

@@ -218,3 +218,14 @@ func Create(path, source string) error {
 	_, err = file.WriteString(source)
 	return cmp.Or(err, file.Close())
 }
+
+// RecipeCalled returns the recipe that a name stands for, or "". The one command that is not named as its recipe is
+// recover.
+func RecipeCalled(name string) string {
+	if slices.Contains(Recipes.Names(), name) {
+		return name
+	} else if name == "recover" {
+		return "recover_deleted"
+	}
+	return ""
+}

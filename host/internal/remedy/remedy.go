@@ -1,10 +1,12 @@
-package host
+// Package remedy adds to the errors of Lua what the user can do about them.
+package remedy
 
 import (
 	"cmp"
 	"fmt"
 	"regexp"
 
+	"extlab/host/internal/library"
 	"extlab/host/internal/manual"
 )
 
@@ -23,15 +25,15 @@ type reworded struct {
 func (e reworded) Error() string { return e.message }
 func (e reworded) Unwrap() error { return e.cause }
 
-// withRemedy rewords the errors whose cause the host knows better than Lua does.
-func (s *session) withRemedy(err error) error {
+// Reword rewords the errors whose cause the host knows better than Lua does. prompted says that a person is typing.
+func Reword(err error, hasFolder, prompted bool) error {
 	if err == nil {
 		return nil
 	}
 	message := err.Error()
-	if s.folder == nil && missingFolder.MatchString(message) {
+	if !hasFolder && missingFolder.MatchString(message) {
 		remedy := "there is no output folder to save to; start with -o DIR"
-		if s.view.Prompted {
+		if prompted {
 			remedy = "there is no output folder to save to; name one with .output DIR"
 		}
 		return reworded{missingFolder.ReplaceAllLiteralString(message, remedy), err}
@@ -47,7 +49,7 @@ func meaningOf(name string) string {
 	if manual.IsModule(name) {
 		return fmt.Sprintf("'%s' is not defined; add: local %[1]s = require(%[1]q)", name)
 	}
-	if recipe := recipeCalled(name); recipe != "" {
+	if recipe := library.RecipeCalled(name); recipe != "" {
 		return fmt.Sprintf("%s is a recipe: call it as recipes.%s{ ... }, and see help(recipes.%[2]s)", name, recipe)
 	}
 	return ""
@@ -61,7 +63,7 @@ var advice = map[string]string{
 	"host_file": "its text is :read() or :lines()",
 }
 
-// adviceOn says how to use a kind of object, to a script that took it for something else.
-func adviceOn(kind string) string {
+// Advice says how to use a kind of object, to a script that took it for something else.
+func Advice(kind string) string {
 	return cmp.Or(advice[kind], fmt.Sprintf("use one of its fields, which help(%q) lists", kind))
 }
