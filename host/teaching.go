@@ -35,7 +35,7 @@ func ListLessons(ctx context.Context, options Options) error {
 			})
 		}
 		return rows
-	}, "Start with `extlab learn 1`. To learn on an image of your own, add it: `extlab learn 1 IMAGE`.")
+	}, "Start with `extlab learn 1`. For an image of your own: `extlab learn 1 IMAGE`.")
 }
 
 // Divert sends standard output to another writer, and returns the one that it went to.

@@ -26,8 +26,8 @@ func (c *cli) newExerciseCommand() *cobra.Command {
 	var plan host.ExercisePlan
 	command := &cobra.Command{
 		Use: "new -o DIR --count N", Short: "Make images and a task sheet for each student, and a key",
-		Long: "Make images and a task sheet for each student in DIR/students, and the key DIR/key.json.\n" +
-			"Names, contents, times and answers differ from student to student. It needs no root.",
+		Long: "Make images and a task sheet for each student in DIR/students, and the key\n" +
+			"DIR/key.json. Names, contents, times and answers differ from student to student.",
 		Example: "  extlab exercise new -o week3 --count 30\n" +
 			"  extlab exercise new -o week4 --student s1041,s1187 --topic history,forgery",
 		RunE: func(_ *cobra.Command, words []string) error {
@@ -47,10 +47,10 @@ func (c *cli) newExerciseCommand() *cobra.Command {
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.IntVar(&plan.Count, "count", 0, "for `N` students, who are numbered")
-	flags.StringSliceVar(&plan.Students, "student", nil, "for the students of these `NAMES` instead, with commas between")
+	flags.StringSliceVar(&plan.Students, "student", nil, "for these `NAMES` instead, with commas between")
 	flags.StringSliceVar(&plan.Topics, "topic", nil,
-		"only these `TOPICS`, of "+strings.Join(host.ExerciseTopics(), ", ")+" (default all)")
-	flags.StringVar(&plan.Seed, "seed", "", "any `TEXT`, kept secret; the same seed gives the same files (default random)")
+		"only these `TOPICS` (default all), of\n"+strings.Join(host.ExerciseTopics(), ", "))
+	flags.StringVar(&plan.Seed, "seed", "", "a secret `TEXT` that decides the files (default random)")
 	return command
 }
 
@@ -58,8 +58,9 @@ func (c *cli) checkExerciseCommand() *cobra.Command {
 	var details bool
 	command := &cobra.Command{
 		Use: "check DIR [ANSWERS...]", Short: "Mark the students' answers",
-		Long: "Mark the students' answers. DIR is the exercise's folder, or its key.json. ANSWERS are the\n" +
-			"files that were handed in, or folders of them; without any, those in DIR/students are marked.",
+		Long: "Mark the students' answers. DIR is the exercise's folder, or its key.json.\n" +
+			"ANSWERS are the files that were handed in, or folders of them. Without any,\n" +
+			"those in DIR/students are marked.",
 		Example: "  extlab exercise check week3 handed-in\n" +
 			"  extlab exercise check week3 handed-in --details\n" +
 			"  extlab exercise check week3 handed-in --format csv > marks.csv",

@@ -1,6 +1,6 @@
 lesson {
   number = 2,
-  summary = "The journal: its structure, life cycle and modes, and the bystander effect",
+  summary = "The journal: its structure, life cycle and modes",
   demo = "ext3",
   intro = [[
 One act, such as creating a file, changes several blocks, and a crash between two of them would leave the volume in

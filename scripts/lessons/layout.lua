@@ -1,6 +1,6 @@
 lesson {
   number = 1,
-  summary = "The layout, and what deletion does on ext2, ext3 and ext4",
+  summary = "The layout, and what deletion does to it",
   demo = "ext3",
   intro = [[
 A file is three things in three places: a name in a directory, an inode that describes it, and the blocks that hold

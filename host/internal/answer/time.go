@@ -1,6 +1,7 @@
 package answer
 
 import (
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -15,7 +16,9 @@ var (
 	// debugfs puts the stored value before the date.
 	storedValue = regexp.MustCompile(`0x[0-9a-f:]+`)
 	epochForm   = regexp.MustCompile(`^@?(\d{9,11}|0x[0-9a-f]{8})(?:[.:][0-9a-f]+)?$`)
-	dateWord    = regexp.MustCompile(`\d+|[a-z]+`)
+	// A spreadsheet may save a time as the days since the end of 1899.
+	serialForm = regexp.MustCompile(`^\d{5}[.,]\d+$`)
+	dateWord   = regexp.MustCompile(`\d+|[a-z]+`)
 )
 
 // isTime reports whether typed names the second of want, whose zone is the one to assume.
@@ -23,6 +26,12 @@ var (
 func isTime(typed string, want time.Time) bool {
 	if match := epochForm.FindStringSubmatch(typed); match != nil {
 		return isNumber(match[1], want.Unix())
+	}
+	if serialForm.MatchString(typed) {
+		const epochSerial, secondsPerDay = 25569, 86400
+		days, _ := strconv.ParseFloat(strings.Replace(typed, ",", ".", 1), 64)
+		_, offset := want.Zone()
+		return int64(math.Round((days-epochSerial)*secondsPerDay)) == want.Unix()+int64(offset)
 	}
 	typed = storedValue.ReplaceAllString(typed, "")
 	clock := clockForm.FindStringSubmatch(typed)

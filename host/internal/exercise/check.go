@@ -101,6 +101,9 @@ func (k *Key) receive(path string) (student string, f form, err error) {
 	if err != nil {
 		return "", f, err
 	}
+	if ending := strings.ToLower(filepath.Ext(path)); ending == ".csv" || ending == ".tsv" {
+		source = fromSpreadsheet(source)
+	}
 	if f = parseForm(source); f.lines == 0 || strings.HasPrefix(source, `{\rtf`) {
 		return "", f, fmt.Errorf("%s has no plain lines such as \"1: 4096\"", path)
 	}

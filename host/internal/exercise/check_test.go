@@ -54,9 +54,9 @@ func TestMarkingAFolder(t *testing.T) {
 		"upload.txt":     "sheet: 0000-0001\n1: 0x64\n2: Amber River 1111\n3: b\n",
 		"s1/answers.txt": "sheet: 0000-0001\n1:\n2:\n3:\n",
 		"S2.md":          "1. 201\n2. amber-river-1111\n3. journal-b\n9. 1\n",
-		"s3/mine.txt":    "1: 300 bytes\n",
+		"s3/mine.csv":    "no;answer;remark\n1;300 bytes;step 4\n2;?;\n",
 		"last-year.txt":  "sheet: ffff-0001\n1: 100\n",
-		"s4.docx":        "PK\x03\x04\x00\x00",
+		"s4.docx":        "PK\x03\x04" + strings.Repeat("\x00", 20),
 	} {
 		path := filepath.Join(folder, name)
 		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(source), 0o600)); err != nil {
@@ -90,6 +90,7 @@ func TestKeysByVersion(t *testing.T) {
 	}
 	for source, phrase := range map[string]string{
 		`{"version": 2, "students": 5}`: "newer extlab", `{` + students + `}`: "no version", "1: 7": "before the answers",
+		`{"version": 1, "students": [{"name": "s1", "questions": [{"number": 1}]}]}`: "incomplete",
 	} {
 		if _, err := ReadKey(saved(t, []byte(source))); err == nil || !strings.Contains(err.Error(), phrase) {
 			t.Errorf("%s gave %v", source, err)

@@ -2,6 +2,7 @@ package exercise
 
 import (
 	"bytes"
+	"encoding/csv"
 	"fmt"
 	"io"
 	"os"
@@ -32,10 +33,11 @@ func readText(path string, limit int64) (string, error) {
 		return "", err
 	}
 	data, _, err = transform.Bytes(unicode.BOMOverride(guessEncoding(data).NewDecoder()), data)
-	if err != nil || int64(len(data)) > limit || bytes.IndexByte(data, 0) >= 0 {
+	const strayZeros = 8 // a few are padding; a document or an archive has many
+	if err != nil || int64(len(data)) > limit || bytes.Count(data, []byte{0}) > strayZeros {
 		return "", fmt.Errorf("%s is not a short plain text", path)
 	}
-	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data)), nil
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n", "\x00", "").Replace(string(data)), nil
 }
 
 // guessEncoding serves a text without a byte order mark. Every answer is in ASCII, so a wrong code page costs no mark.
@@ -63,8 +65,27 @@ var (
 	// The number is followed by a mark as in a list, or by a separator as in a spreadsheet's export.
 	answerLine = regexp.MustCompile(`(?i)^(?:[-*>] +)?["*]*(?:q(?:uestion)? ?)?(\d{1,3})["*]*` +
 		`(?: *[:=);\t]|[.,]| +- | +|$)\**(.*)$`)
-	markedLine = regexp.MustCompile(`^\d{1,3}[:.)](?: |$)`)
+	firstSeparator = regexp.MustCompile(`(?m)^"?\d+"? *([,;|\t])`)
+	markedLine     = regexp.MustCompile(`^\d{1,3}[:.)](?: |$)`)
 )
+
+// fromSpreadsheet turns the first two columns of a CSV file into the lines of a form.
+func fromSpreadsheet(source string) string {
+	reader := csv.NewReader(strings.NewReader(source))
+	reader.FieldsPerRecord, reader.LazyQuotes = -1, true
+	if match := firstSeparator.FindStringSubmatch(source); match != nil {
+		reader.Comma = rune(match[1][0])
+	}
+	rows, err := reader.ReadAll()
+	if err != nil {
+		return source
+	}
+	var lines strings.Builder
+	for _, row := range rows {
+		lines.WriteString(strings.Join(strings.Fields(strings.Join(row[:min(2, len(row))], ": ")), " ") + "\n")
+	}
+	return lines.String()
+}
 
 // parseForm reads the answers in a text. An answer may also stand on the line below its number.
 // Of two answers to one question, the later counts.
@@ -80,7 +101,7 @@ func parseForm(source string) form {
 		switch {
 		case strings.HasPrefix(strings.TrimPrefix(line, `"`), "#"):
 			open = 0
-		case number > 0 && typed == "":
+		case number > 0 && strings.Trim(typed, "?-_. ") == "":
 			f.lines, open = f.lines+1, number
 		case number > 0:
 			f.answers[number], f.lines, open = typed, f.lines+1, 0

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -86,5 +87,12 @@ func ReadKey(path string) (*Key, error) {
 	case key.Version < 1 || len(key.Students) == 0:
 		return nil, fmt.Errorf("%s is not an exercise's key: it has no version or no students", path)
 	}
+	if at := slices.IndexFunc(key.Students, Student.isIncomplete); at >= 0 {
+		return nil, fmt.Errorf("%s is incomplete: student %d lacks a name, a question's number or an answer", path, at+1)
+	}
 	return key, nil
+}
+
+func (s Student) isIncomplete() bool {
+	return s.Name == "" || slices.ContainsFunc(s.Questions, func(q Question) bool { return q.Number < 1 || q.Answer == "" })
 }

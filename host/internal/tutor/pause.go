@@ -122,7 +122,7 @@ func (t *tutor) read(asked *question) (string, error) {
 // page shows the held output a screen at a time. If the learner types something instead, it returns that.
 func (t *tutor) page() (line string, err error) {
 	const eraseLineAbove = "\x1b[A\x1b[K"
-	for len(t.screen.held) > 0 {
+	for t.screen.hasMore() {
 		line, err := t.Read("Enter for more")
 		if line == "q" || errors.Is(err, shell.ErrInterrupted) {
 			t.screen.held, t.screen.dropped = nil, 0

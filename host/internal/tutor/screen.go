@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 	"strings"
 
 	"golang.org/x/term"
@@ -72,6 +73,14 @@ func (s *screen) show() error {
 	_, err := io.WriteString(s.out, strings.Join(s.held[:count], ""))
 	s.held, s.shown = s.held[count:], s.shown+count
 	return err
+}
+
+// hasMore reports whether there is another page. Blank lines alone make none, and are dropped.
+func (s *screen) hasMore() bool {
+	if !slices.ContainsFunc(s.held, func(line string) bool { return line != "\n" }) {
+		s.held = nil
+	}
+	return s.held != nil
 }
 
 // turn starts a new page.
