@@ -33,7 +33,8 @@ func solve(t *testing.T, folder string) (answers []string) {
 	asked := regexp.MustCompile(`/(?:home|srv|etc)/[\w./-]*\w`).FindAllString(string(mustRead(t, in("task.txt"))), -1)
 	evaluate := func(image, path, code string, more ...string) []string {
 		code = fmt.Sprintf(`local old = fs:deleted():filter { path = %q }:first():last_linked() print(%s)`, path, code)
-		return strings.Split(strings.TrimSpace(mustRun(t, append([]string{"eval", in(image), code}, more...)...).stdout), "\t")
+		printed := mustRun(t, append([]string{"eval", in(image), code}, more...)...).stdout
+		return strings.Split(strings.TrimSpace(printed), "\t")
 	}
 	shown := func(e storyEvent) string { return e.Time.Format(time.DateTime) }
 
@@ -53,9 +54,11 @@ func solve(t *testing.T, folder string) (answers []string) {
 
 	reads := recordsOf[storyEvent](t, "history", in("history.img"), asked[2], "--event", "access")
 	answers = append(answers, fmt.Sprint(len(reads), " times"), shown(reads[0]),
-		shown(firstEvent(t, "chmod", in("history.img"), asked[2])), shown(firstEvent(t, "delete", in("history.img"), asked[2])))
+		shown(firstEvent(t, "chmod", in("history.img"), asked[2])),
+		shown(firstEvent(t, "delete", in("history.img"), asked[2])))
 
-	answers = append(answers, evaluate("reuse.img", asked[3], `old:content().blocks, old:content().reused_blocks, (function()
+	answers = append(answers, evaluate("reuse.img", asked[3], `old:content().blocks, old:content().reused_blocks,
+	(function()
 		for run in old:extents():sort("physical") do
 			for block = run.physical, run.physical + run.length - 1 do
 				if fs:block(block).allocated then return block, fs:block(block):owners():last().path end
@@ -70,7 +73,8 @@ func solve(t *testing.T, folder string) (answers []string) {
 func TestAnExerciseIsSetSolvedAndMarked(t *testing.T) {
 	t.Parallel()
 	folder, handedIn := filepath.Join(t.TempDir(), "week3"), t.TempDir()
-	mustContain(t, mustRun(t, "exercise", "new", "-o", folder, "--count", "3", "--seed", "x").stderr, "21 questions", "key.json")
+	set := mustRun(t, "exercise", "new", "-o", folder, "--count", "3", "--seed", "x")
+	mustContain(t, set.stderr, "21 questions", "key.json")
 	handIn := func(student, file string, answers []string) {
 		form := string(mustRead(t, folder, "students", student, "answers.txt"))
 		for i, answer := range answers {
@@ -124,7 +128,8 @@ func TestAnExercisesJournalIsSound(t *testing.T) {
 func TestExerciseRefuses(t *testing.T) {
 	folder := filepath.Join(t.TempDir(), "new")
 	for phrase, flags := range map[string][]string{
-		"--count N": {"-o", folder}, "-o DIR": {"--count", "1"}, "choose from": {"-o", folder, "--count", "1", "--topic", "x"},
+		"--count N": {"-o", folder}, "-o DIR": {"--count", "1"},
+		"choose from":      {"-o", folder, "--count", "1", "--topic", "x"},
 		"name of a folder": {"-o", folder, "--student", "../x"}, "two students": {"-o", folder, "--student", "a,A"},
 	} {
 		mustFail(t, wrongUsage, append([]string{"exercise", "new"}, flags...), phrase)
@@ -136,7 +141,9 @@ func TestADemoIsSavedAsAFile(t *testing.T) {
 	folder := t.TempDir()
 	mustContain(t, mustRun(t, "demos").stdout, "demo:ext3")
 	mustRun(t, "demos", "save", "demo:external", folder)
-	want := []string{hashOf(fixture.Bytes(t, "demo-external")), hashOf(mustRead(t, fixture.JournalPath(t, "demo-external")))}
+	want := []string{
+		hashOf(fixture.Bytes(t, "demo-external")), hashOf(mustRead(t, fixture.JournalPath(t, "demo-external"))),
+	}
 	got := []string{hashOf(mustRead(t, folder, "external.img")), hashOf(mustRead(t, folder, "external-journal.img"))}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)

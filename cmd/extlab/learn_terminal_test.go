@@ -61,7 +61,8 @@ func TestALessonGoesBackAndResumes(t *testing.T) {
 	t.Parallel()
 	home := t.TempDir()
 	lesson := tempFile(t, "count.lua", []byte(`lesson { steps = {
-		{ title = "One", code = "local n = 1" }, { title = "Two", code = "n = n * 10\nn" }, { title = "Three", code = "n + 5" },
+		{ title = "One", code = "local n = 1" }, { title = "Two", code = "n = n * 10\nn" },
+		{ title = "Three", code = "n + 5" },
 	} }`))
 	k, _ := atScreen(t, tall, home, "learn", lesson)
 	mustContain(t, k.enter(""), "> n\n10\n")

@@ -94,5 +94,6 @@ func ReadKey(path string) (*Key, error) {
 }
 
 func (s Student) isIncomplete() bool {
-	return s.Name == "" || slices.ContainsFunc(s.Questions, func(q Question) bool { return q.Number < 1 || q.Answer == "" })
+	isIncomplete := func(q Question) bool { return q.Number < 1 || q.Answer == "" }
+	return s.Name == "" || slices.ContainsFunc(s.Questions, isIncomplete)
 }

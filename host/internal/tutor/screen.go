@@ -23,9 +23,10 @@ const (
 // the rest until the learner asks for more. A handout has no end of room.
 type screen struct {
 	out      io.Writer
-	terminal *os.File // nil for a handout
-	unended  []byte   // the start of a line
-	shown    int      // the lines since the learner last pressed Enter
+	terminal *os.File // nil if the output is no file
+	paged    bool
+	unended  []byte // the start of a line
+	shown    int    // the lines since the learner last pressed Enter
 	held     []string
 	dropped  int
 	muted    bool
@@ -34,12 +35,14 @@ type screen struct {
 // size returns the columns, and the rows that are free above the prompt. It is asked anew, as windows are resized.
 func (s *screen) size() (width, rows int) {
 	const fewestRows = 5
-	if s.terminal != nil {
-		if width, height, err := term.GetSize(int(s.terminal.Fd())); err == nil && height >= fewestRows {
-			return width, height - 1
-		}
+	width, height, err := term.GetSize(int(s.terminal.Fd()))
+	if err != nil || width <= 0 {
+		width = handoutWidth
 	}
-	return handoutWidth, math.MaxInt
+	if !s.paged || height < fewestRows {
+		return width, math.MaxInt
+	}
+	return width, height - 1
 }
 
 func (s *screen) Write(data []byte) (int, error) {

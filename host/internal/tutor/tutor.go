@@ -48,15 +48,15 @@ type tutor struct {
 func Teach(ctx context.Context, session Session, w *shell.Workspace, l *Lesson, image string, prompted bool) error {
 	t := &tutor{
 		Terminal: shell.NewTerminal(w), session: session, lesson: l, image: image, own: image != l.demoImage(),
-		screen: new(screen), skipped: map[string]bool{},
+		screen: &screen{paged: prompted}, skipped: map[string]bool{},
 	}
 	defer t.Close()
+	t.screen.terminal, _ = t.Stdout.(*os.File)
 	t.screen.out = session.Divert(t.screen)
 	defer session.Divert(t.screen.out)
 	err := t.Perform(ctx, t.openLesson)
 	if err == nil && prompted {
 		err = t.Open(ctx)
-		t.screen.terminal, _ = t.Stdout.(*os.File)
 		t.Stderr = t.screen // the prompt's own words take their turn on the page
 	}
 	if err == nil {
