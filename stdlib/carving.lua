@@ -10,6 +10,7 @@ local LAYOUTS = {
   pointers = "through its indirect blocks",
   stepped = "over cleared indirect blocks",
   gaps = "around blocks that are in use",
+  scattered = "in pieces that lie apart",
 }
 
 --- Gives an iterator of the whole files in a search, each as `lead:carve` gives it, with its `lead`.

@@ -56,9 +56,20 @@ func (l layout) extents(size int64) (extents []ext.Extent) {
 
 func (l layout) ranges(size int64) []sweep.Range { return rangesOf(l.extents(size), l.blockSize) }
 
-// head returns a copy of its first blocks.
-func (l layout) head(kind string, blocks uint64) layout {
-	return layout{&ext.Map{Extents: l.extents(int64(blocks) * l.blockSize)}, kind, l.blockSize}
+// addBytes appends the blocks of a range.
+func (l layout) addBytes(r sweep.Range) {
+	l.add(uint64(r.Start/l.blockSize), uint64(r.End/l.blockSize))
+}
+
+// next returns the byte of the volume that follows its last block.
+func (l layout) next() int64 {
+	last := l.Extents[len(l.Extents)-1]
+	return int64(last.Physical+last.Length) * l.blockSize
+}
+
+// head returns a copy of the blocks that hold its first size bytes.
+func (l layout) head(size int64) layout {
+	return layout{&ext.Map{Extents: l.extents(size)}, l.kind, l.blockSize}
 }
 
 // shared returns for how many bytes two layouts agree.

@@ -39,7 +39,7 @@ type File struct {
 	Extension string
 	// Checked says what proved it whole.
 	Checked string
-	// Layout says how its blocks were found: "contiguous", "pointers", "stepped" or "gaps".
+	// Layout says how its blocks were found: "contiguous", "pointers", "stepped", "gaps" or "scattered".
 	Layout string
 	// Allocated says that its first block is in use, so it may be a live file.
 	Allocated bool
@@ -138,7 +138,7 @@ func (l *Lead) CarveWith(measure func(*past.Content) (size int64, ok bool)) *Fil
 	t.measure = func(_ io.ReaderAt, guess layout) attempt {
 		size, ok := measure(s.bare[guess.blockSize].Content(guess.Map, guess.size()))
 		whole := ok && size > 0 && size <= guess.size()
-		return attempt{fit: fit{layout: guess, Found: filetype.Found{Size: size}}, whole: whole, read: guess.size()}
+		return attempt{fit: fit{layout: guess, Found: filetype.Found{Size: size}}, whole: whole}
 	}
 	t.tryNear(s.device.ReaderAt)
 	t.tryFar(s.device.ReaderAt)

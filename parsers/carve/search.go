@@ -53,6 +53,7 @@ type Search struct {
 	query   Query
 	free    sweep.Ranges
 	where   sweep.Ranges
+	origin  int64 // the first byte of the first group
 	// blockSizes are those that an indirect block may have been written for.
 	blockSizes []int64
 	bare       map[int64]past.Bare // by block size
@@ -73,6 +74,9 @@ func NewSearch(device past.Device, query Query, options past.Options) *Search {
 	}
 	if query.FS != nil {
 		s.BlockSize = cmp.Or(s.BlockSize, query.FS.Super.BlockSize)
+		if first := int64(query.FS.Super.GroupStart(0)); s.BlockSize == query.FS.Super.BlockSize {
+			s.origin = first * int64(s.BlockSize)
+		}
 	}
 	if s.blockSizes = []int64{int64(s.BlockSize)}; s.BlockSize == 0 {
 		s.BlockSize, s.blockSizes = smallestBlock, []int64{4096, 2048, 1024}

@@ -1,6 +1,7 @@
 package carve
 
 import (
+	"bytes"
 	"errors"
 	"io"
 	"slices"
@@ -52,6 +53,7 @@ type attempt struct {
 	fit
 	whole bool
 	read  int64 // the check looked at nothing beyond this byte
+	cost  int64 // the bytes that it read
 }
 
 // trial searches for the layout of the file at a lead.
@@ -91,23 +93,26 @@ func (t *trial) tryFar(volume io.ReaderAt) {
 }
 
 // try puts a layout to the check, unless it agrees with an earlier one in all that was read of that.
-func (t *trial) try(volume io.ReaderAt, guess layout) {
-	if slices.ContainsFunc(t.attempts, func(a attempt) bool { return a.read > 0 && a.shared(guess) >= a.read }) {
-		return
+func (t *trial) try(volume io.ReaderAt, guess layout) (a attempt, tried bool) {
+	same := func(a attempt) bool { return a.read > 0 && a.shared(guess) >= a.read }
+	// The contiguous layout is always tried, since the search goes on from it.
+	if guess.kind != contiguous && slices.ContainsFunc(t.attempts, same) {
+		return a, false
 	}
-	a := t.measure(volume, guess)
+	a = t.measure(volume, guess)
 	if t.attempts = append(t.attempts, a); guess.kind == contiguous {
 		t.heldInPlace = a.Held
 	}
 	if !a.whole {
-		return
+		return a, true
 	}
-	free, f := t.lead.search.free, &a.fit
+	free, f := t.lead.search.free, a.fit
 	f.overlaps = free.Holds(t.lead.Offset) &&
 		slices.ContainsFunc(f.ranges(f.Size), func(r sweep.Range) bool { return len(free.Gaps(r)) > 0 })
 	if f.betterThan(t.best) {
-		t.best, t.settled = f, !f.overlaps && !f.blank && !f.mayGoOn()
+		t.best, t.settled = &f, !f.overlaps && !f.blank && !f.mayGoOn()
 	}
+	return a, true
 }
 
 // strict is a layout's bytes. What cannot be read is zeros, but a check that is called off gets no more.
@@ -115,10 +120,11 @@ type strict struct {
 	*ext.Content
 	failure error
 	read    int64 // the furthest byte that was asked for
+	cost    int64
 }
 
 func (s *strict) ReadAt(p []byte, offset int64) (int, error) {
-	s.failure, s.read = nil, max(s.read, offset+int64(len(p)))
+	s.failure, s.read, s.cost = nil, max(s.read, offset+int64(len(p))), s.cost+int64(len(p))
 	n, err := s.Content.ReadAt(p, offset)
 	if errors.Is(s.failure, errBudget) || errors.Is(s.failure, sweep.ErrStopped) {
 		return 0, s.failure
@@ -137,7 +143,13 @@ func (l *Lead) measure(volume io.ReaderAt, guess layout) attempt {
 		last := make([]byte, guess.blockSize)
 		_, _ = r.ReadAt(last, (found.Size-1)/guess.blockSize*guess.blockSize) // what is not read is blank
 		a.whole, a.blank = found.Padded(r, guess.blockSize), blockio.IsZero(last)
+		// Among many places, one will have zeros after the stated length. Its data must end there too.
+		if guess.kind == scattered && found.End == filetype.EndStated {
+			const byChance = 8
+			data := int64(len(bytes.TrimRight(last, "\x00")))
+			a.whole = a.whole && data > 0 && (found.Size-1)%guess.blockSize < data+byChance
+		}
 	}
-	a.read = r.read
+	a.read, a.cost = r.read, r.cost
 	return a
 }

@@ -60,7 +60,7 @@ func measureProgramStream(s *source) (Found, bool) {
 // clockRestarts reports whether a pack belongs to another file, by the ticks since the one before.
 func clockRestarts(ticks int64, hasSystemHeader bool) bool {
 	const longestPause = 60 * 90_000
-	return ticks < 0 || hasSystemHeader && (ticks == 0 || ticks > longestPause)
+	return ticks < 0 || ticks > longestPause || ticks == 0 && hasSystemHeader
 }
 
 // passVideoCDGap passes the twenty zeros that fill up a sector of sound on a Video CD.

@@ -41,7 +41,10 @@ func pngChunk(s *source) (kind string, ok bool) {
 		return "", false
 	}
 	stored, ok := s.take(4)
-	return kind, ok && be.Uint32(stored) == sum.Sum32()
+	if ok = ok && be.Uint32(stored) == sum.Sum32(); ok {
+		s.reached()
+	}
+	return kind, ok
 }
 
 func letters(text []byte) bool {

@@ -163,6 +163,7 @@ func (s *source) expand(w io.Writer, r io.Reader, end int64) (int64, error) {
 		_, _ = w.Write(s.scratch[:n]) // hashes and the like, which cannot fail
 		total += int64(n)
 		s.expanded += int64(n)
+		s.held = max(s.held, s.pos()-maxRun) // foreign bytes seldom decode for longer
 		switch {
 		case s.expandedTooFar(s.pos()):
 			return total, errBomb

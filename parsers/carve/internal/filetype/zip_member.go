@@ -47,6 +47,7 @@ func (z *zipArchive) member() bool {
 	if !ok {
 		return false
 	}
+	z.reached()
 	actual := stated
 	if readable {
 		actual, ok = z.content(name, method, stated.packed)
