@@ -44,6 +44,11 @@ func (g ground) elsewhere(from attempt) func(yield func(layout) bool) {
 // failedPiece returns where in a file the last piece that was read starts, and its size. It gives
 // zeros if that is the first piece, or if the structure held beyond its start.
 func failedPiece(a attempt) (start, piece int64) {
+	// A check that reads every byte stops soon after a fault.
+	const soon = 512 << 10
+	if a.cost > a.read*9/10 {
+		a.Held = max(a.Held, a.read-soon)
+	}
 	for piece = largePiece; piece >= smallPiece; piece /= 2 {
 		if start = min(a.read-1, a.size()) / piece * piece; start > 0 && start >= a.Held {
 			return start, piece
@@ -79,7 +84,10 @@ func (g ground) starts(offset, piece int64, own sweep.Ranges) (starts []int64) {
 
 // piecesIn lists the blocks of a run that come first in it or after a file's end, and that start no file themselves.
 func (g ground) piecesIn(r sweep.Range) (starts []int64) {
-	const maxStarts = 4
+	const maxStarts, maxKnown = 4, 1 << 16
+	if starts, ok := g.known[r.Start]; ok {
+		return starts
+	}
 	data := make([]byte, max(r.End-r.Start, 0)/g.blockSize*g.blockSize)
 	_, _ = g.volume.ReadAt(data, r.Start) // what is not read is blank
 	first := true
@@ -90,6 +98,10 @@ func (g ground) piecesIn(r sweep.Range) (starts []int64) {
 		}
 		first = endsInZeros(block)
 	}
+	if len(g.known) > maxKnown {
+		clear(g.known)
+	}
+	g.known[r.Start] = starts
 	return starts
 }
 

@@ -19,17 +19,17 @@ const (
 	// The search for one file's layout makes at most maxAttempts. It may read effortFloor bytes, and effortFactor
 	// times as many as its longest attempt did.
 	maxAttempts               = 200
-	effortFloor, effortFactor = 256 << 20, 12
+	effortFloor, effortFactor = 32 << 20, 12
 )
 
 // stepAround supposes that what is in use now was in use then, so that the file was laid around it. It keeps
 // the blocks in which the file's structure held, and tries each way of going on, for as long as one gets further.
 func (t *trial) stepAround(volume io.ReaderAt) {
 	s := t.lead.search
-	if !s.free.Holds(t.lead.Offset) {
+	if t.settled || !s.free.Holds(t.lead.Offset) {
 		return
 	}
-	g := ground{volume: volume, free: s.free, blockSize: int64(s.BlockSize), origin: s.origin}
+	g := ground{volume: volume, free: s.free, blockSize: int64(s.BlockSize), origin: s.origin, known: s.pieces}
 	from := t.attempts[slices.IndexFunc(t.attempts, func(a attempt) bool { return a.kind == contiguous })]
 	// The contiguous layout may hold for a while in blocks that are in use, which are not the file's.
 	from.Held = min(from.Held, s.free.From(t.lead.Offset)[0].End-t.lead.Offset)
@@ -74,7 +74,8 @@ type ground struct {
 	volume    io.ReaderAt
 	free      sweep.Ranges
 	blockSize int64
-	origin    int64 // the first byte of the first group, from which pieces are counted
+	origin    int64             // the first byte of the first group, from which pieces are counted
+	known     map[int64][]int64 // what piecesIn has found, by the start of the run
 }
 
 // pieceFrom returns the first byte from an offset on at which a piece of some size may start.

@@ -61,6 +61,7 @@ type Search struct {
 	wasted     int64
 	// broken has, for each format whose parts look like starts, how far the last file that failed was followed.
 	broken  map[*filetype.Format]int64
+	pieces  map[int64][]int64       // see ground.known
 	wanted  map[string]bool         // the built-in formats, by name
 	indexes map[int64]*pointerIndex // by block size
 }
@@ -68,7 +69,7 @@ type Search struct {
 // NewSearch reads the block bitmaps. The Warn and Progress of options must be set.
 func NewSearch(device past.Device, query Query, options past.Options) *Search {
 	s := &Search{device: device, options: options, query: query, BlockSize: query.BlockSize}
-	s.broken, s.wanted = map[*filetype.Format]int64{}, map[string]bool{}
+	s.broken, s.wanted, s.pieces = map[*filetype.Format]int64{}, map[string]bool{}, map[int64][]int64{}
 	for _, name := range query.Formats {
 		s.wanted[name] = true
 	}

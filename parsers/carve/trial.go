@@ -76,12 +76,12 @@ func (t *trial) tryNear(volume io.ReaderAt) {
 			return
 		}
 	}
-	t.stepAround(volume)
 }
 
-// tryFar tries those that need a search for indirect blocks.
+// tryFar tries those that need a search of free space. Unlike tryNear, it runs for one lead at a time.
 func (t *trial) tryFar(volume io.ReaderAt) {
-	// That search reads all free space again, which a file within its first twelve blocks does not repay.
+	t.stepAround(volume)
+	// The search for indirect blocks reads all free space again. A file that fits into twelve blocks has none.
 	if t.settled || t.best != nil && t.best.Size < ext.DirectBlocks*t.best.blockSize {
 		return
 	}

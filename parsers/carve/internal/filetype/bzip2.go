@@ -98,7 +98,7 @@ func (d *bzip2Decoder) readSelectors(tables int) bool {
 
 // content reads a block's symbols up to the last, and returns how many bytes they stand for.
 func (d *bzip2Decoder) content(last int) (size int, ok bool) {
-	const spareSelectors = 1 // lbzip2 may add one, to end the block on a byte
+	const spareSelectors = 7 // lbzip2 adds some, to end the block on a byte
 	weight := 1
 	for i, selector := range d.selectors {
 		table := &d.tables[selector]

@@ -72,7 +72,7 @@ func measureMatroska(s *source) (Found, bool) {
 		ok = liveSegment(s)
 		return foundOpen(s.pos(), extension, "its clusters and blocks follow one another"), ok
 	}
-	ok = s.holds(segment.end()) && wholeSegment(s, segment.end())
+	ok = segment.end() <= s.limit() && wholeSegment(s, segment.end())
 	return foundStated(segment.end(), extension, "its clusters add up to its stated length"), ok
 }
 

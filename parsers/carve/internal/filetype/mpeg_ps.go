@@ -1,5 +1,7 @@
 package filetype
 
+import "extlab/parsers/internal/blockio"
+
 // The MPEG program stream (ISO/IEC 13818-1, 2.5) and the system stream of MPEG-1: packs, each with a clock
 // and packets that state their length. The end code is optional, and most writers leave it out.
 
@@ -65,6 +67,7 @@ func clockRestarts(ticks int64, hasSystemHeader bool) bool {
 
 // passVideoCDGap passes the twenty zeros that fill up a sector of sound on a Video CD.
 func passVideoCDGap(s *source) bool {
-	const sector, gap = 2324, 20
-	return (s.pos()+gap)%sector == 0 && s.accept(string(make([]byte, gap)))
+	const gap, videoCDSector, usualSector = 20, 2324, 2048
+	end, next := s.pos()+gap, s.peek(gap)
+	return (end%videoCDSector == 0 || end%usualSector == 0) && len(next) == gap && blockio.IsZero(next) && s.pass(gap)
 }

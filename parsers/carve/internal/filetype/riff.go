@@ -43,7 +43,7 @@ func readRIFF(s *source) (*riffFile, bool) {
 		size, f.dataSize = le64(ds64[8:]), le64(ds64[16:])
 	}
 	f.end = start + 8 + size
-	ok := s.holds(max(f.end-8, 1)) && f.chunks(f.end, 0)
+	ok := f.end-8 <= s.limit() && f.chunks(f.end, 0)
 	s.seek(f.end)
 	return f, ok
 }

@@ -67,15 +67,15 @@ func measureTar(s *source) (Found, bool) {
 	}
 }
 
-// tarFillsRecords tells the writer by its first header. Go and libarchive stop after the two blank
-// blocks. libarchive ends its numbers with a space; Go alone numbers the device of a plain member.
+// tarFillsRecords tells the writer by its first header. libarchive and Go stop after the two blank blocks.
+// libarchive ends its numbers with a space. Go gives a plain member a device number, as GNU tar and git do
+// only in the POSIX format and with the owner's name.
 func tarFillsRecords(head []byte) bool {
 	if len(head) < tarBlock {
 		return false
 	}
 	libarchive := head[106] == ' '
-	git := head[156] == 'g' || hasPrefix(head[265:], "root\x00") && tarNumber(head[100:108])&0o20 != 0
-	golang := hasPrefix(head[329:], "0000000") && !git
+	golang := hasPrefix(head[329:], "0000000") && (head[265] == 0 || hasPrefix(head[257:], "ustar "))
 	return !libarchive && !golang && !bytes.Contains(head[:100], []byte("PaxHeaders.0"))
 }
 
