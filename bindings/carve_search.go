@@ -40,7 +40,9 @@ func defineSearch() {
 	l.field("block", "integer", "The block.", func(_ call, x *carve.Lead) lua.LValue { return number(x.Block) })
 	l.field("offset", "integer", "Its first byte in the volume.", func(_ call, x *carve.Lead) lua.LValue { return number(x.Offset) })
 	l.method("carve(measure?) table",
-		"The whole file that starts here, or nil: its `content`, `extension`, what was `checked`, its `layout` (`contiguous`, `pointers`, `stepped` or `gaps`), and whether its first block is `allocated`. "+
+		"The whole file that starts here, or nil: its `content`, `extension`, what was `checked`, whether that "+
+			"`verified` its last bytes, any `doubt` that is left, its `layout` (`contiguous`, `pointers`, `stepped`, "+
+			"`gaps` or `scattered`), and whether its first block is `allocated`. "+
 			"For a format of your own, `measure(content)` gets the bytes from here on in each likely layout, and returns the file's size or nil.",
 		`image:volume():search { fs = fs }:leads():first():carve()`, (call).carveLead)
 }
@@ -111,5 +113,5 @@ func (c call) carveLead(lead *carve.Lead) lua.LValue {
 	}
 	return c.table(pair{"content", contentClass.wrap(c, file.Content)}, pair{"extension", word(file.Extension)},
 		pair{"checked", word(file.Checked)}, pair{"layout", word(file.Layout)}, pair{"allocated", lua.LBool(file.Allocated)},
-		pair{"doubt", word(file.Doubt)})
+		pair{"verified", lua.LBool(file.Verified)}, pair{"doubt", word(file.Doubt)})
 }

@@ -88,6 +88,11 @@ func defineContent() {
 		})
 	k.method("measure() integer", "Its true size, if it starts with a whole file of a format that `carve free` knows; otherwise nil.",
 		`fs:inode("/etc/hostname"):content():measure()`, func(_ call, x *past.Content) lua.LValue { return numberIf(carve.Measure(x, x.Size())) })
+	k.method("verify() boolean",
+		"Whether it is a whole file of such a format, with checks that reach to its last bytes. "+
+			"It is false for a format such as WAV, where only a header states the length.",
+		`fs:inode("/etc/hostname"):content():verify()`,
+		func(_ call, x *past.Content) lua.LValue { return lua.LBool(carve.Verify(x, x.Size())) })
 	k.method("cut(size) content", "Its first `size` bytes.", `fs:inode("/etc/hostname"):content():cut(4)`,
 		func(c call, x *past.Content) lua.LValue { return contentClass.wrap(c, x.Cut(c.whole(1, x.Size()))) })
 	k.method("same(other) boolean", "Whether another content is read from the very same places, and so is equal.",

@@ -54,7 +54,7 @@ function carving.judge(file)
     return "partial", ("%s; %d of its %s %s in use now"):format(
       found, content.reused_blocks, text.count(content.blocks, "block"), content.reused_blocks == 1 and "is" or "are")
   end
-  local judged, reason, confidence = verdict.judge(content, nil, file.checked ~= nil)
+  local judged, reason, confidence = verdict.judge(content, nil, file.verified)
   if judged ~= "unverified" then
     return judged, found .. "; " .. reason
   end

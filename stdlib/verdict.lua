@@ -108,7 +108,7 @@ function verdict.judge(content, discarded, whole)
       or "no block was used since"
   end
   reason, confidence = doubt and doubt.reason or flaw, math.min(confidence, at_most or HIGH)
-  if whole or whole == nil and content:measure() == content.size then
+  if whole or whole == nil and content:verify() then
     reason, confidence = reason .. "; its format checks out", math.min(confidence + 1, HIGH)
   end
   return "unverified", reason, CONFIDENCE[confidence]

@@ -153,6 +153,21 @@ func TestCarveFreeWithNoFileSystemDoesNotRepeatAnEmbeddedFile(t *testing.T) {
 	}
 }
 
+func TestCarveFreeKeepsLooseGitObjectsOutOfItsTable(t *testing.T) {
+	image, block, _ := spareRoom(t)
+	object := formatSample(t, "loose.git-blob")
+	copy(image[block*4096:], object)
+	path, folder := tempFile(t, "disk.img", image), filepath.Join(t.TempDir(), "out")
+	got := mustRun(t, "carve", "free", path, "-o", folder)
+	mustContain(t, got.stderr, "leaves out 1 loose git object")
+	name := fmt.Sprintf("block-%d.git-blob", block)
+	if strings.Contains(got.stdout, name) || !bytes.Equal(mustRead(t, folder, "doubtful", "git-objects", name), object) {
+		t.Errorf("listed, or not written:\n%s", got.stdout)
+	}
+	mustContain(t, string(mustRead(t, folder, "manifest.jsonl")), hashOf(object))
+	mustContain(t, mustRun(t, "carve", "free", path, "--file-format", "git-object").stdout, fmt.Sprint(block))
+}
+
 func TestCarveFreeInAnInodesGroup(t *testing.T) {
 	got := mustRun(t, "carve", "free", "demo:ext4", "--inode", "2")
 	mustContain(t, got.stderr, "Inode 2 is in group 0: blocks 0-")
@@ -161,13 +176,15 @@ func TestCarveFreeInAnInodesGroup(t *testing.T) {
 
 func TestTheDocumentedFormatRecipeCarves(t *testing.T) {
 	recipe := regexp.MustCompile("(?s)```lua\n(.*?)```").FindSubmatch(mustRead(t, "..", "..", "docs", "carving.md"))[1]
-	sound := slices.Concat([]byte("RIFF"), binary.LittleEndian.AppendUint32(nil, 9004), []byte("WAVE"), bytes.Repeat([]byte("wave"), 2250))
+	header := binary.BigEndian.AppendUint32([]byte(".snd\x00\x00\x00\x18"), 9000)
+	sound := slices.Concat(header, make([]byte, 12), bytes.Repeat([]byte("wave"), 2250))
 	image, block, _ := spareRoom(t)
 	copy(image[block*4096:], sound)
-	copy(image[(block+9)*4096:], "JUNK\x10\x00\x00\x00WAVE")
+	copy(image[(block+9)*4096:], ".snd is a word here")
 	folder := filepath.Join(t.TempDir(), "out")
-	records := recordsOf[carvedRecord](t, "run", tempFile(t, "wav.lua", recipe), tempFile(t, "disk.img", image), "-o", folder)
-	if len(records) != 1 || records[0].Verdict != "unverified" || !bytes.Equal(mustRead(t, folder, "doubtful", fmt.Sprintf("block-%d.wav", block)), sound) {
+	records := recordsOf[carvedRecord](t, "run", tempFile(t, "au.lua", recipe), tempFile(t, "disk.img", image), "-o", folder)
+	written := mustRead(t, folder, "doubtful", fmt.Sprintf("block-%d.au", block))
+	if len(records) != 1 || records[0].Verdict != "unverified" || !bytes.Equal(written, sound) {
 		t.Errorf("%+v", records)
 	}
 }

@@ -92,9 +92,9 @@ func (t *trial) tryFar(volume io.ReaderAt) {
 	}
 }
 
-// try puts a layout to the check, unless it agrees with an earlier one in all that was read of that.
+// try puts a layout to the check, unless an earlier one that was no shorter agrees with it in all that was read.
 func (t *trial) try(volume io.ReaderAt, guess layout) (a attempt, tried bool) {
-	same := func(a attempt) bool { return a.read > 0 && a.shared(guess) >= a.read }
+	same := func(a attempt) bool { return a.read > 0 && a.shared(guess) >= a.read && a.size() >= guess.size() }
 	// The contiguous layout is always tried, since the search goes on from it.
 	if guess.kind != contiguous && slices.ContainsFunc(t.attempts, same) {
 		return a, false

@@ -233,9 +233,30 @@ func TestNoiseSeldomMatches(t *testing.T) {
 	}
 }
 
+// Most of a format's fields lie in its first and last bytes, or are followed by zeros.
+func TestDamagedSamplesAreSafe(t *testing.T) {
+	eachSample(t, func(t *testing.T, _ string, data []byte) {
+		format, random := Match(data), rand.New(rand.NewPCG(1, 2))
+		for range 100 {
+			damaged := bytes.Clone(data)
+			for range 1 + random.IntN(3) {
+				at := [...]int{random.IntN(64), random.IntN(400), len(data) - 1 - random.IntN(400), random.IntN(len(data))}
+				values := [...]string{"\x00", "\xff", "\xff\xff\xff\xff", "\x00\x00\x00\x00", "\x7f", "\x01", "\x80"}
+				copy(damaged[at[random.IntN(len(at))]:], values[random.IntN(len(values))])
+			}
+			if found, ok := format.Measure(bytes.NewReader(damaged), 1<<40); ok && found.Size > int64(len(data)) {
+				t.Errorf("got %+v from %d bytes", found, len(data))
+			}
+		}
+	})
+}
+
 func FuzzMeasure(f *testing.F) {
 	for _, name := range sampleNames(f) {
 		f.Add(sample(f, name))
+	}
+	for _, built := range [][]byte{rar4(noise(50)), rar5(noise(50)), machO(f)} {
+		f.Add(built)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if found, ok := carve(data); ok && (found.Size <= 0 || found.Size > int64(len(data)) || found.Extension == "") {

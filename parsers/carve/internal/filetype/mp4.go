@@ -109,14 +109,17 @@ func measureMP4(s *source) (Found, bool) {
 	found := foundStated(f.size, extension, "its boxes follow one another")
 	if f.movie.kind != "" {
 		probed, ok := checkTracks(s, f.movie, f.size)
-		if found.Checked += ", and hold the samples that it lists"; !ok {
+		if !ok {
 			return Found{}, false
-		} else if probed {
+		}
+		if found.Checked += ", and hold the samples that it lists"; probed {
 			found.Checked += "; some frames were tested"
 		}
 	}
 	if f.fragments && f.last != "mfra" {
 		found.End = EndOpen
+	} else if f.last == "moov" {
+		found.End = EndChecked
 	}
 	return found, true
 }
