@@ -18,6 +18,10 @@ type nameIndex struct {
 	count   uint32
 	walked  bool
 	folders map[*File]folderPath
+	// parents has what ".." said in removed directories, whose own names may be lost.
+	parents map[*File]uint32
+	changed map[folderChange][]*File
+	byMtime map[int64][]*File // of the live folders
 }
 
 // nameSource is one kind of evidence of names. It gives each that it knows to nameIndex.add.
@@ -45,7 +49,7 @@ func (v *Volume) nameIndex() *nameIndex {
 	}
 	n := &nameIndex{
 		v: v, links: map[uint32][]*Link{}, read: map[*File]bool{}, folders: map[*File]folderPath{},
-		crowded: map[uint32]map[*File][]*Link{},
+		crowded: map[uint32]map[*File][]*Link{}, parents: map[*File]uint32{},
 	}
 	for _, source := range nameSources {
 		source.addNames(n)

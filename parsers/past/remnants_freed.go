@@ -15,6 +15,7 @@ type freedBlocks struct {
 	links     []*Link
 	remains   map[*File]remains
 	ownerless []*File
+	parents   map[*File]uint32 // what ".." said in each removed directory
 }
 
 // remains is a map put together from freed blocks.
@@ -47,6 +48,7 @@ func (revokedBlocks) addNames(n *nameIndex) {
 	for _, link := range n.v.freedBlocks().links {
 		n.add(link)
 	}
+	maps.Copy(n.parents, n.v.freedBlocks().parents)
 }
 
 func (revokedBlocks) remainsOf(f *File) remains { return f.v.freedBlocks().remains[f] }
@@ -55,7 +57,7 @@ func (v *Volume) freedBlocks() *freedBlocks {
 	if v.freed != nil {
 		return v.freed
 	}
-	freed := &freedBlocks{remains: map[*File]remains{}}
+	freed := &freedBlocks{remains: map[*File]remains{}, parents: map[*File]uint32{}}
 	byMoment := map[Moment][]*File{}
 	for _, f := range v.Files() {
 		if f.Deleted() {
@@ -177,7 +179,7 @@ func (s *deletions) folders() *removedFolders {
 
 // read adds the names in a block, and reports whether it is a block of entries.
 func (s *removedFolders) read(freed *freedBlocks, block freedBlock) bool {
-	self, _, first := ext.Dots(block.data)
+	self, parent, first := ext.Dots(block.data)
 	summed := s.v.super().Has(ext.HasChecksums) && ext.HasEntryTail(block.data)
 	var dir *File
 	switch {
@@ -190,6 +192,9 @@ func (s *removedFolders) read(freed *freedBlocks, block freedBlock) bool {
 	}
 	if dir == nil {
 		return first || summed
+	}
+	if first {
+		freed.parents[dir] = parent
 	}
 	inode, err := dir.Versions[0].Inode()
 	if err != nil {
