@@ -51,6 +51,9 @@ var dispatches = func() (all []*dispatch) {
 	return all
 }()
 
+// All returns the formats. The caller must not change the slice.
+func All() []*Format { return formats }
+
 // Names lists the formats.
 func Names() []string {
 	names := make([]string, len(formats))

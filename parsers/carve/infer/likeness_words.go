@@ -1,0 +1,94 @@
+package infer
+
+import "math"
+
+const (
+	// wordWeight is how far the most telling word of a name counts, and otherWords how far the rest do.
+	wordWeight, otherWords = 0.85, 0.25
+	// silent is the share of files that say nothing of their own names.
+	silent = 0.5
+	// mention is the chance that a file has a word from the name of another that was copied with it.
+	mention = 0.015
+)
+
+// echoes is how often a file has a word of its name, and a pair of words, until the volume shows otherwise:
+// anywhere, and prominently.
+var echoes = [2][2]float64{{0.45, 0.3}, {0.15, 0.1}}
+
+// wordOdds weighs the words of a name that the piece has, and those that it lacks. The words of one name come and go
+// together, so only the most telling one counts in full.
+func (s *scale) wordOdds(f *File, mentioned float64) float64 {
+	if s.piece.tier(f.reference) > 0 { // a file does not include itself, or link to itself
+		return silent
+	}
+	best, others, lacking := 1.0, 1.0, 1.0
+	for _, t := range f.terms {
+		switch odds := s.termOdds(f, t, mentioned); {
+		case odds < 1:
+			lacking *= odds
+		case odds > best:
+			best, others = odds, others*best
+		default:
+			others *= odds
+		}
+	}
+	return math.Pow(best, wordWeight) * math.Pow(others, otherWords) * (silent + (1-silent)*lacking)
+}
+
+func (s *scale) termOdds(f *File, t term, mentioned float64) float64 {
+	anywhere, prominently := s.echo(f, t.pair)
+	switch s.piece.tier(t.id) {
+	case 0:
+		return 1 - anywhere
+	case 1:
+		return 1 - anywhere + (anywhere-prominently)/(s.chance(t.id, 1)+mentioned)
+	}
+	return 1 - anywhere + prominently/(s.chance(t.id, 2)+mentioned/2)
+}
+
+// echo returns how often files with this extension have a term of their own name.
+func (s *scale) echo(f *File, pair bool) (anywhere, prominently float64) {
+	const priorWeight = 8
+	kind := index(pair)
+	var tried float32
+	var found [2]float32
+	if known := s.families[f.families[sameExtension]]; known != nil {
+		tried, found = known.tried[kind], known.found[kind]
+	}
+	rate := func(tier int) float64 {
+		return (float64(found[tier]) + priorWeight*echoes[kind][tier]) / (float64(tried) + priorWeight)
+	}
+	return min(rate(0), 0.9), min(rate(1), 0.85)
+}
+
+// chance returns how likely this piece is to have a term at some tier if it is another file. A long piece has more
+// words, and the pieces around it show which words are common just here.
+func (s *scale) chance(id uint32, tier int) float64 {
+	found := s.words.found[id]
+	count := found[1]
+	if tier == 1 {
+		count = found[0] - found[1]
+	}
+	wordiness := min(max(float64(len(s.piece.terms))/s.meanTerms, 0.5), 5)
+	nearby := -1.0 // the piece itself is among them
+	for _, p := range s.around {
+		if p.tier(id) >= tier {
+			nearby++
+		}
+	}
+	return min(max(wordiness*float64(count)/float64(len(s.Pieces)+1), nearby/float64(len(s.around))), 1)
+}
+
+// wordsFound returns the words of a name that speak for the piece.
+func (s *scale) wordsFound(f *File) (words []string) {
+	const telling = 2
+	if f.clues == nil {
+		return nil
+	}
+	for _, t := range f.terms {
+		if s.termOdds(f, t, 0) >= telling && (len(words) == 0 || words[len(words)-1] != t.word) {
+			words = append(words, t.word)
+		}
+	}
+	return words
+}
