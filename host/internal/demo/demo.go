@@ -11,6 +11,7 @@ var demos = []struct{ name, summary string }{
 	{"ext4", "An intruder hides a cron job, empties a log and deletes a project"},
 	{"ext3", "A PDF with an indirect block is read three times and deleted"},
 	{"external", "A folder is deleted on a volume that has a journal device"},
+	{"old", "A thesis is deleted long after the journal last saw it"},
 }
 
 // Names lists the demos in order.
