@@ -96,13 +96,7 @@ func (c call) addFormat(query *carve.Query, format lua.LValue) {
 func (c call) carveLead(lead *carve.Lead) lua.LValue {
 	var file *carve.File
 	if measure, ok := c.arg(1).(*lua.LFunction); ok {
-		file = lead.CarveWith(func(content *past.Content) (int64, bool) {
-			c.Push(measure)
-			c.Push(contentClass.wrap(c, content))
-			c.Call(1, 1)
-			defer c.Pop(1)
-			return wholeNumber(c.Get(-1), 1<<53)
-		})
+		file = lead.CarveWith(c.measurer(measure))
 	} else if c.has(1) || !lead.BuiltIn() {
 		c.badArgument(1, "a function that measures a file")
 	} else {
@@ -114,4 +108,15 @@ func (c call) carveLead(lead *carve.Lead) lua.LValue {
 	return c.table(pair{"content", contentClass.wrap(c, file.Content)}, pair{"extension", word(file.Extension)},
 		pair{"checked", word(file.Checked)}, pair{"layout", word(file.Layout)}, pair{"allocated", lua.LBool(file.Allocated)},
 		pair{"verified", lua.LBool(file.Verified)}, pair{"doubt", word(file.Doubt)})
+}
+
+// measurer calls a recipe's own function for the size of a file.
+func (c call) measurer(measure *lua.LFunction) func(*past.Content) (int64, bool) {
+	return func(content *past.Content) (int64, bool) {
+		c.Push(measure)
+		c.Push(contentClass.wrap(c, content))
+		c.Call(1, 1)
+		defer c.Pop(1)
+		return wholeNumber(c.Get(-1), 1<<53)
+	}
 }

@@ -11,6 +11,7 @@ var definitions = []func(){
 	defineFastCommit, defineSlot, defineFile, defineChange,
 	// Auditing and carving.
 	defineArea, defineScan, defineSearch, defineSurvey, defineCarvedFile, defineGeometryModule,
+	defineFreeSpace, definePiece, defineLostFile,
 	// Tools that any recipe may need.
 	defineIterator, defineIterModule, defineTime, defineBinaryModule, defineBitModule, defineGlobModule,
 	defineHashModule, defineHexdumpModule, defineJSONModule, defineTextModule,

@@ -80,6 +80,9 @@ func defineFile() {
 	k.field("type", "string", typeDoc, func(_ call, f *file) lua.LValue { return typeWords[f.Type] })
 	k.field("path", "string", "Its last path. Below a folder whose name is lost, that starts `/_unlinked/inode-N/`.", func(_ call, f *file) lua.LValue { return lua.LString(f.path().Text) })
 	k.field("path_certain", "boolean", pathCertainDoc, func(_ call, f *file) lua.LValue { return lua.LBool(f.path().Certain) })
+	k.field("outline", "string",
+		"Its last path with `?` for each name that is lost, as in `/home/?/notes.txt`; nil if even that is unknown.",
+		func(_ call, f *file) lua.LValue { return word(f.Outline()) })
 	k.field("paths", "list", "Every path that it is known to have had.", func(c call, f *file) lua.LValue { return words(c, f.Paths()) })
 	k.field("other_paths", "list", "The last path of each of its other names: hard links, and names from before a rename.",
 		func(c call, f *file) lua.LValue { return words(c, f.OtherPaths()) })

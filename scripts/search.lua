@@ -1,8 +1,8 @@
 local args = recipe {
-  summary = "Search deleted files, earlier versions and the journal for text",
+  summary = "Search deleted files, earlier versions, the journal and free space for text",
   description = [[
 It also looks inside compressed files and archives, and at the names in logged directory blocks.
-What live files hold now is searched only with --live. Free space that no known file had is not.
+What live files hold now is searched only with --live. Free space is read as far as `recover` reads it.
 A match whose verdict is overwritten lies in a block that was used since: those are another file's bytes.]],
   example = [[
 extlab run search demo:ext4 -i 'accepted password'
@@ -16,6 +16,8 @@ extlab run search demo:ext4 --lua '%d+%.%d+%.%d+%.%d+']],
     { name = "ignore_case", short = "i", type = "boolean", help = "A to Z match a to z; with --regexp, any letter" },
     { name = "path", type = "glob", many = true, help = "only files at or below a path that matches" },
     { name = "live", type = "boolean", help = "also search what live files hold now" },
+    { name = "deep", type = "boolean", help = "read all free space, not only that around recent changes" },
+    { name = "no_infer", type = "boolean", help = "leave free space alone" },
   },
 }
 
@@ -56,7 +58,7 @@ local seen, seen_in = {}, nil
 
 -- Searches one content and all that is packed within it. `found` is as the module internal.contents gives it.
 local function search_content(found)
-  local owner = found.file or found.version
+  local owner = found.file or found.version or found.piece
   if owner ~= seen_in then
     seen, seen_in = {}, owner
   end
@@ -68,6 +70,7 @@ local function search_content(found)
         record.state, record.packing, record.member = found.state, packing, member
         record.verdict = contents.verdict(found, not packing and record.offset, record.length)
         record.offset = not is_name and record.offset or nil
+        record.path, record.block, record.confidence = found.path, found.piece and found.piece.block, found.confidence
         report(record, found.file, found.version)
       end
     end
@@ -77,7 +80,8 @@ local function search_content(found)
     function(member, name, packing) search(name, packing, member, true) end,
     function(why)
       if contents.verdict(found) ~= "overwritten" then
-        warn(("%s cannot all be unpacked: %s"):format(text.escape(owner.path), why))
+        warn(("%s cannot all be unpacked: %s"):format(
+          found.piece and "the piece at block " .. found.piece.block or text.escape(owner.path), why))
       end
     end)
 end
@@ -147,13 +151,36 @@ local function fast_commits()
   end
 end
 
-local SOURCES = { past_files, live_files, logged_blocks, fast_commits }
+-- What no map leads to any more: files that the journal has forgotten, and what an old file held before it was emptied.
+local function free_space()
+  if args.no_infer then
+    return
+  end
+  local run = require("inference").run(fs, { around = fs:lost():list(), wide = true, deep = args.deep })
+  for lost in run.space:files() do
+    local file = lost.file
+    local found = run:choose(file)
+    if found and wanted(found.path or file.paths, nil, file.deleted, file.outline) then
+      found.file = file
+      search_content(found)
+    end
+  end
+  for found in run:unnamed() do
+    if wanted(found.path or {}) then
+      found.state = "free"
+      search_content(found)
+    end
+  end
+  note(require("internal.inference_wording").reach(run.space))
+end
+
+local SOURCES = { past_files, live_files, logged_blocks, fast_commits, free_space }
 
 columns {
   "inode", "generation", "path", "state", "sequence", "journal_block", "packing", "member", "offset", "length",
-  "verdict", "excerpt",
+  "verdict", "excerpt", "block", "confidence",
   shown = { "state", "verdict", "sequence", "path", "member", "offset", "excerpt" },
-  fallback = { member = "packing" },
+  fallback = { member = "packing", path = "block" },
 }
 for _, source in ipairs(SOURCES) do
   source()

@@ -14,10 +14,46 @@ local function any_matches(patterns, paths)
   return false
 end
 
+-- Whether a path is that of a live file which was there already when something was deleted.
+local function stood(path, when)
+  local found, inode = pcall(fs.inode, fs, path)
+  return found and not (when and inode.crtime and inode.crtime >= when)
+end
+
+-- Deletion wipes the name of what was removed, so an outline has "?" there. The pattern's own name for that place
+-- is tried in it. A wildcard at the pattern's end would fit any file, and is not.
+local function outline_matches(pattern, outline, when)
+  local names, filled = {}, ""
+  for name in pattern:gmatch("[^/]+") do
+    names[#names + 1] = name
+  end
+  local anchored, depth = pattern:sub(1, 1) == "/", 0
+  for name in outline:gmatch("[^/]+") do
+    depth = depth + 1
+    local place = anchored and depth or 1
+    local guess = name == "?" and names[place]
+    local telling = guess and (place < #names or anchored and not guess:find("[*?[{]"))
+    if telling and not stood(filled .. "/" .. guess, when) then
+      name = guess
+    end
+    filled = filled .. "/" .. (name == "?" and "\0" or name)
+  end
+  return glob.match(pattern, filled)
+end
+
+local function any_outline_matches(patterns, outline, when)
+  for _, pattern in ipairs(outline and outline:find("/?", 1, true) and patterns or {}) do
+    if outline_matches(pattern, outline, when) then
+      return true
+    end
+  end
+  return false
+end
+
 --- Makes a test of a path (or a list of paths), an inode number and a time.
---- What has no known time fails a test of time.
+--- What has no known time fails a test of time. With a file's `outline`, a pattern may also name what was wiped.
 ---@param args { path: string[]?, inode: integer[]?, after: time?, before: time? }
----@return fun(paths: string|string[], inode: integer?, when: time?): boolean wanted
+---@return fun(paths: string|string[], inode: integer?, when: time?, outline: string?): boolean wanted
 ---@return boolean filtering whether the test can fail at all
 ---@usage require("filter").new { path = { "*.csv" } } ("/data/a.csv")
 function filter.new(args)
@@ -30,14 +66,14 @@ function filter.new(args)
   if after and before and after >= before then
     warn("--after is no earlier than --before, so nothing can lie between them")
   end
-  local function wanted(paths, inode, when)
+  local function wanted(paths, inode, when, outline)
     if (after or before) and not when then
       warn("some have no known time, and so --after and --before leave them out")
       return false
     end
     return (not after or when >= after) and (not before or when < before)
       and (not inodes or inodes[tostring(inode)] == true)
-      and (#patterns == 0 or any_matches(patterns, paths))
+      and (#patterns == 0 or any_matches(patterns, paths) or any_outline_matches(patterns, outline, when))
   end
   return wanted, #patterns > 0 or inodes ~= nil or after ~= nil or before ~= nil
 end

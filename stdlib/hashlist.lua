@@ -52,13 +52,26 @@ local function parse(line)
   return table_row(line)
 end
 
+--- Reads one line as sha256sum, sha1sum or md5sum writes it. It gives nothing for any other line.
+---@param line string
+---@return string? algorithm
+---@return string? hash
+---@return string? name
+---@usage require("hashlist").parse(("0"):rep(32) .. "  notes.txt")
+function hashlist.parse(line)
+  local digests, name = checksum_line(line)
+  if digests then
+    return BY_LENGTH[#digests[1]], digests[1]:lower(), name
+  end
+end
+
 --- Reads the output of sha256sum, sha1sum or md5sum, bare hashes, or a table with columns of hashes, such as a CSV
 --- file. It warns of lines after the first hash that hold none, and fails if no line does.
 ---@param file host_file
 ---@return table list has `count`, and under `md5`, `sha1` and `sha256` the entries by hash, if there are any;
---- an entry has `hash`, `algorithm`, `line` and perhaps `name`
+--- `entries` has them all in order, and an entry has `hash`, `algorithm`, `line` and perhaps `name`
 function hashlist.read(file)
-  local list, number, skipped, first_skipped = { count = 0 }, 0, 0, nil
+  local list, number, skipped, first_skipped = { count = 0, entries = {} }, 0, 0, nil
   for line in file:lines() do
     number, line = number + 1, line:match("^%s*(.*)")
     local is_remark = line:find("^#") or not line:find("%w")
@@ -67,7 +80,8 @@ function hashlist.read(file)
       local algorithm = BY_LENGTH[#digest]
       local entries = list[algorithm] or {}
       list[algorithm], digest = entries, digest:lower()
-      entries[digest] = entries[digest] or { hash = digest, algorithm = algorithm, line = number, name = name }
+      local entry = { hash = digest, algorithm = algorithm, line = number, name = name }
+      entries[digest], list.entries[#list.entries + 1] = entries[digest] or entry, entry
     end
     if #digests > 0 then
       list.count = list.count + 1

@@ -11,18 +11,19 @@ local ALL_FOLDERS = {
 local KEYS = {
   "inode", "generation", "path", "path_certain", "other_paths", "type", "size", "state", "verdict", "reason",
   "confidence", "damaged", "source", "sequence", "deleted", "deleted_commit_time", "deleted_sequence", "uid", "gid",
-  "mode", "atime", "mtime", "ctime", "crtime", "target", "encrypted", "sha256", "output",
+  "mode", "atime", "mtime", "ctime", "crtime", "target", "encrypted", "sha256", "output", "candidates",
 }
 
 local Run = {}
 Run.__index = Run
 
 --- Starts a run, and declares the keys of a recovered file's record.
----@param options { all: boolean?, shown: string[], extra: string[]? } `all` also writes what is overwritten or
---- zeroed; `shown` is the table's columns; `extra` is further keys
+---@param options { all: boolean?, shown: string[], extra: string[]?, fallback: table? } `all` also writes what is
+--- overwritten or zeroed; `extra` is further keys; `shown` and `fallback` are as for `columns`
 ---@return table run counts by itself, through its methods `keep` and `summarise`
 function recovery.new(options)
-  local keys = { shown = options.shown, fallback = { deleted = "deleted_commit_time" }, unpack(KEYS) }
+  local keys = { shown = options.shown, fallback = options.fallback or {}, unpack(KEYS) }
+  keys.fallback.deleted = "deleted_commit_time"
   for _, key in ipairs(options.extra or {}) do
     keys[#keys + 1] = key
   end

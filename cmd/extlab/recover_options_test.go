@@ -119,7 +119,7 @@ func TestRemnantsAreRebuiltButNeverIntact(t *testing.T) {
 		"remnants":      {"/home/one-leaf.dat", "/home/ninety.dat", "/home/two-leaves.dat"},
 		"remnants-ext3": {"/home/indirect.dat", "/home/double.dat", "/home/readings.pdf"},
 	} {
-		records, _ := recoverInto(t, on(t, name, "recover"))
+		records, _ := recoverInto(t, on(t, name, "recover"), "--no-infer")
 		for _, path := range paths {
 			file := ledgerFile(t, name, "deleted", path)
 			at := slices.IndexFunc(records, func(r recovered) bool { return r.SHA256 == file.SHA256 })
@@ -131,7 +131,7 @@ func TestRemnantsAreRebuiltButNeverIntact(t *testing.T) {
 				t.Errorf("%s: %s is given the path %q", name, path, r.Path)
 			}
 		}
-		mustContain(t, mustRun(t, on(t, name, "recover")...).stderr, "lost", "extlab carve free")
+		mustContain(t, mustRun(t, append(on(t, name, "recover"), "--no-infer")...).stderr, "lost", "leave out --no-infer")
 	}
 }
 

@@ -165,6 +165,6 @@ last]],
     why = "A PDF that was edited has several such lines, which is why a carver also checks the structure.",
   },
   closing = [[
-`extlab carve free IMAGE -o DIR` carves by format, and `extlab carve inodes IMAGE -o DIR` by inode. That ends the
-course. `extlab shell IMAGE` gives you this prompt on any image, and `.save` turns what you type there into a recipe.]],
+`extlab carve free IMAGE -o DIR` carves by format, and `extlab carve inodes IMAGE -o DIR` by inode. The next
+lesson gives such files their names back.]],
 }

@@ -1,5 +1,6 @@
 --- Spells out how a file was recovered, step by step, so that each step can be checked with other tools.
 local text = require("text")
+local wording = require("internal.inference_wording")
 
 local explain = {}
 
@@ -62,23 +63,27 @@ local function map(steps, version, content)
 end
 
 --- The chain from a file's inode to its verdict.
----@param file file
+---@param file file? nil for a piece without a name
 ---@param version inode? the copy of the inode that was used
 ---@param content content?
----@param record table has `verdict` and `reason`
+---@param record table has `verdict` and `reason`, and if it was inferred its `piece` and `lost` file
 ---@return string[] steps
 function explain.steps(file, version, content, record)
   local steps = {}
-  if file.inode then
+  if file and file.inode then
     whereabouts(steps, file.inode)
   end
   if version then
     steps[#steps + 1] = origin(version)
   end
-  if file.deleted_sequence and record.state == "deleted" then
+  if file and file.deleted_sequence and record.state == "deleted" then
     steps[#steps + 1] = "it was deleted in transaction " .. file.deleted_sequence
   end
-  if content then
+  if record.piece then
+    for _, step in ipairs(wording.steps(record.piece, runs(content:extents(), span), record.lost)) do
+      steps[#steps + 1] = step
+    end
+  elseif content then
     map(steps, version, content)
   end
   steps[#steps + 1] = record.verdict .. ": " .. record.reason

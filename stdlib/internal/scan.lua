@@ -92,4 +92,12 @@ function scan.finder(args)
   return function(bytes, start) return bytes:find(pattern, start, plain) end, args.ignore_case and string.lower or nil
 end
 
+--- Whether a content has some text.
+---@param content content
+---@param wanted string
+---@return boolean
+function scan.contains(content, wanted)
+  return scan.matches(content, function(bytes, start) return bytes:find(wanted, start, true) end)() ~= nil
+end
+
 return scan

@@ -1,0 +1,127 @@
+--- The part of `recover` that goes beyond the journal: when to infer, where unnamed pieces go, and what to say of it.
+local inference = require("inference")
+local text = require("text")
+local wording = require("internal.inference_wording")
+
+local old_files = {}
+old_files.__index = old_files
+
+local LEAST_MENTIONED = 0.1
+
+local function unnamed_as(piece)
+  return ("_unnamed/block-%d.%s"):format(piece.block, piece.extension or "bin")
+end
+
+--- Infers the lost files among those that are wanted. Where there are none, nothing is read and it gives nil.
+---@param volume fs
+---@param args table as `recover` takes them
+---@param is_wanted fun(file: file): boolean
+---@param may_be_wanted fun(file: file): boolean the same, whatever the file's path turns out to be
+---@return table? old
+function old_files.infer(volume, args, is_wanted, may_be_wanted)
+  local hashes = args.hashes and require("hashlist").read(args.hashes)
+  -- A name that is lost now may turn up in free space.
+  local around = volume:lost():filter(function(file)
+    return is_wanted(file) or not file.outline and may_be_wanted(file)
+  end):list()
+  -- Text or a hash picks out a file wherever it lies, also one of which not even the inode is left.
+  local wide = hashes ~= nil or args.containing ~= nil
+  if #around == 0 and not args.deep and not wide then
+    return nil
+  end
+  return setmetatable({
+    run = inference.run(volume, { around = around, wide = wide, deep = args.deep, hashes = hashes }),
+    args = args, is_wanted = is_wanted, named = 0, unnamed = 0, left_out = 0, folders = {},
+  }, old_files)
+end
+
+--- Gives what inference found for a file, in place of what `verdict.choose` gave.
+---@param file file
+---@param record table
+---@return table? record nil if the file is only blocks, which were given to another
+function old_files:improve(file, record)
+  if not file.inode and self.run:has_named(file) then
+    return nil
+  end
+  local choice = record.verdict == "lost" and self.run:choose(file)
+  if not choice then
+    local lost = record.verdict == "lost" and self.run.space:of(file)
+    if lost and lost.probability >= LEAST_MENTIONED and not inference.confidence(lost.piece.file) then
+      record.reason = ("%s; it may be the piece %s"):format(record.reason, unnamed_as(lost.piece))
+    end
+    return record
+  end
+  choice.wiped = record.wiped
+  self.folders[(choice.path or file.path):match("^(.*)/")] = true
+  return choice
+end
+
+--- Whether inferred files were written beside a lost folder, which then belongs with them even if it was empty.
+---@param folder file
+---@return boolean
+function old_files:keeps(folder)
+  return self.folders[folder.path:match("^(.*)/")] == true and folder.path:find("^/_unlinked/[^/]*$") == nil
+end
+
+-- A piece without a name is within a filter if a file that it may be is. With no such file, nothing rules it out.
+local function within(self, record, filtering)
+  for _, lost in ipairs(record.rivals or {}) do
+    if self.is_wanted(lost.file) then
+      return true
+    end
+  end
+  return not filtering or #(record.rivals or {}) == 0
+end
+
+--- Visits the record of each piece that no lost file took, and the path to write it at.
+---@param filtering boolean
+---@param matches fun(path: string): boolean
+---@param visit fun(record: table, path: string)
+function old_files:each_unnamed(filtering, matches, visit)
+  -- `--path` asks for names, so pieces without one need --all.
+  local by_name_only = #self.args.path > 0 and not self.args.all
+  for record in self.run:unnamed() do
+    if record.path then
+      if matches(record.path) then
+        visit(record, record.path)
+      end
+    elseif within(self, record, filtering) and by_name_only then
+      self.left_out = self.left_out + 1
+    elseif within(self, record, filtering) then
+      record.candidates = {}
+      for index, lost in ipairs(record.rivals) do
+        record.candidates[index] = lost.file.path
+      end
+      record.unnamed_as = unnamed_as(record.piece)
+      visit(record, "/" .. record.unnamed_as)
+    end
+  end
+end
+
+--- Counts a record that is being reported.
+---@param record table
+function old_files:count(record)
+  if record.source == "inferred" then
+    local kind = record.unnamed_as and "unnamed" or "named"
+    self[kind] = self[kind] + 1
+  end
+end
+
+--- Says what was read, and what came of it.
+function old_files:summarise()
+  note(wording.reach(self.run.space))
+  if self.named > 0 then
+    note(("%s inferred from there. Which piece is which file is a guess: see each one's confidence."):format(
+      self.named == 1 and "1 file was" or text.number(self.named) .. " files were"))
+  end
+  if self.unnamed > 0 then
+    note(("%s of free space had no sure name, and may hold files that are listed as lost."):format(
+      text.count(self.unnamed, "piece")))
+  end
+  if self.left_out > 0 then
+    note(("%s without a name may be among the files that you asked for. Add --all to get them too."):format(
+      text.count(self.left_out, "piece")))
+  end
+end
+
+return old_files
