@@ -2,8 +2,9 @@
 """Measures how often `extlab recover` gives an old file the right name.
 
 `make` has the kernel write a volume on which files were saved one at a time, among other work, and deleted after the
-journal had forgotten them. It needs root and loop devices. `score` holds extlab's records against the ledgers of such
-cases, and gives the share of right names for each confidence.
+journal had forgotten them. `many` writes one with as many old files as you ask for, for benchmarks. Both need root and
+loop devices. `score` holds extlab's records against the ledgers of such cases, and gives the share of right names for
+each confidence.
 """
 
 import argparse
@@ -15,6 +16,7 @@ import random
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 FOLDERS = ["Documents/letters", "Documents/notes", "Documents/work", "Documents/work/old"]
@@ -74,6 +76,47 @@ class Desk:
                 os.fsync(log.fileno())
 
 
+def mounted(image: Path, mount: str, work: Callable[[], object]) -> None:
+    run("mount", "-o", "loop,noinit_itable", image, mount)
+    try:
+        work()
+    finally:
+        run("umount", mount)
+
+
+def entry(path: Path, top: Path) -> dict:
+    """The ledger's line for a file below a folder that is about to be deleted."""
+    data = path.read_bytes()
+    return {"path": str(path.relative_to(top.parent)), "known_as": f"/{path.relative_to(top)}",
+            "inode": path.stat().st_ino, "size": len(data), "sha256": digest(data), "untouched": True}
+
+
+def many(args: argparse.Namespace) -> None:
+    rng = random.Random(args.count)
+    words = ["".join(rng.choices("abcdefghijklmnopqrstuvwxyz", k=rng.randint(3, 9))) for _ in range(20000)]
+    args.case.mkdir(parents=True)
+    image, files = args.case / "disk.img", []
+    run("mke2fs", "-q", "-t", "ext4", "-b", 4096, "-N", 2 * args.count, "-J", "size=64", image, "16G")
+    with tempfile.TemporaryDirectory() as mount:
+        top = Path(mount, "home")
+
+        def fill() -> None:
+            for number in range(args.count):
+                title = rng.sample(words, 2)
+                path = top / f"folder{number // 100}" / f"{'-'.join(title)}.txt"
+                path.parent.mkdir(parents=True, exist_ok=True)
+                # Half of the files have their name in their first line.
+                path.write_text(" ".join(title * (number % 2) + rng.choices(words, k=rng.randint(20, 800))) + "\n")
+                files.append(entry(path, top))
+
+        mounted(image, mount, fill)
+        # A new journal knows nothing, as one that has gone round.
+        run("tune2fs", "-O", "^has_journal", image)
+        run("tune2fs", "-J", "size=64", image)
+        mounted(image, mount, lambda: run("rm", "-r", top))
+    (args.case / "truth.json").write_text(json.dumps({"files": files, "ever": []}))
+
+
 def make(args: argparse.Namespace) -> None:
     rng = random.Random(args.seed)
     sources = sorted(path for path in args.source.rglob("*")
@@ -85,28 +128,18 @@ def make(args: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as mount:
         desk = Desk(Path(mount, "home"), sources, rng)
 
-        def mounted(work) -> None:
-            run("mount", "-o", "loop,noinit_itable", image, mount)
-            try:
-                work()
-            finally:
-                run("umount", mount)
-
         def day() -> None:
             for _ in range(args.steps // 5):
                 desk.step()
 
         def accident() -> None:
-            for path in desk.files("Documents"):
-                data, below = path.read_bytes(), path.relative_to(desk.home / "Documents")
-                files.append({"path": f"/home/Documents/{below}", "known_as": f"/{below}", "inode": path.stat().st_ino,
-                              "size": len(data), "sha256": digest(data), "untouched": True})
+            files.extend(entry(path, desk.home / "Documents") for path in desk.files("Documents"))
             desk.age(800)
             run("rm", "-r", desk.home / "Documents")
 
         files: list[dict] = []
         for work in [day] * 5 + [accident]:
-            mounted(work)
+            mounted(image, mount, work)
     (args.case / "truth.json").write_text(json.dumps({"files": files, "ever": sorted(desk.ever)}))
 
 
@@ -142,6 +175,10 @@ def main() -> None:
     maker.add_argument("source", type=Path, help="a folder with at least --steps files to take contents from")
     maker.add_argument("--steps", type=int, default=800)
     maker.set_defaults(command=make)
+    large = commands.add_parser("many", help="write a case with many small files")
+    large.add_argument("case", type=Path, help="a folder that does not exist yet")
+    large.add_argument("count", type=int)
+    large.set_defaults(command=many)
     scorer = commands.add_parser("score", help="run recover on cases")
     scorer.add_argument("extlab", help="the built program")
     scorer.add_argument("cases", nargs="+", type=Path)

@@ -128,7 +128,7 @@ local function small_files(run, files)
     for _, each in ipairs(#files * #found < 1e6 and found or {}) do
       for _, row in ipairs(SMALL_FILES) do
         if each.head:find(row[2]) and path:find(row[1]) then
-          lost:suggest(each.piece, each.outgrown and 30 or 1e4, "it starts as that file of git's does")
+          lost:suggest(each.piece, each.outgrown and 1 or 1e4, "it starts as that file of git's does")
         end
       end
       local commit = path:find("/%.git/refs/") and each.head:match("^(%x+)\n$")

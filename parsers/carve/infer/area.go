@@ -9,11 +9,12 @@ import (
 	"extlab/parsers/past"
 )
 
-const (
+// These are variables so that tests can make a small volume pass for a large one.
+var (
 	// quickBytes of free space are read in seconds, so a volume with no more is read whole.
-	quickBytes = 4 << 30
+	quickBytes int64 = 4 << 30
 	// surroundingBytes bounds what is read beyond the groups in which the journal shows blocks being freed.
-	surroundingBytes = 8 << 30
+	surroundingBytes int64 = 8 << 30
 )
 
 // area returns the free blocks to search, in order, and counts them in Read and Unread.
@@ -62,7 +63,7 @@ func (s *Space) wantedGroups(query Query, groups []*ext.Group) map[uint32]bool {
 	if query.Deep || total <= quickBytes {
 		return nil
 	}
-	wanted, budget := map[uint32]bool{}, int64(surroundingBytes)
+	wanted, budget := map[uint32]bool{}, surroundingBytes
 	touched := s.volume.GroupsChanged(query.Around)
 	for _, g := range groups {
 		if journal := s.volume.Journal; query.Wide && journal != nil && len(journal.Copies(g.BlockBitmap, 1)) > 0 {

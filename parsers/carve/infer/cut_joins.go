@@ -37,7 +37,6 @@ func (c *cutter) joinRuns(pieces []*Piece) []*Piece {
 			j.tails[key] = append(j.tails[key], p)
 		}
 	}
-	j.joinHeadless(pieces)
 	for i, p := range pieces {
 		c.options.Progress("joining runs of text", int64(i), int64(len(pieces)))
 		for runs := 1; runs < mostRuns && p.Format == Text && p.Guessed && !j.taken[p]; runs++ {
@@ -49,6 +48,7 @@ func (c *cutter) joinRuns(pieces []*Piece) []*Piece {
 			p.append(tail)
 		}
 	}
+	j.joinHeadless(pieces)
 	return slices.DeleteFunc(pieces, func(p *Piece) bool { return j.taken[p] })
 }
 
@@ -64,7 +64,7 @@ func (p *Piece) append(tail *Piece) {
 func (j *joiner) joinHeadless(pieces []*Piece) {
 	var heads []*Piece
 	for _, p := range pieces {
-		if p.Size == ext.DirectBlocks*j.blockSize {
+		if p.Size == ext.DirectBlocks*j.blockSize && !j.taken[p] {
 			heads = append(heads, p)
 		}
 	}
