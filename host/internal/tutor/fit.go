@@ -114,12 +114,12 @@ func (l line) wrap(width, indent int) (lines []line) {
 // wrapRow wraps a row's last cell. Rather than cut it into scraps, it moves it whole to the right of the next line.
 func (l line) wrapRow(width, lastStart int) []line {
 	const comfortable = 24
-	if len(l) <= width || width-lastStart >= comfortable {
+	if len(l) <= width || width-lastStart >= comfortable || lastStart == len(l) {
 		return l.wrap(width, lastStart)
 	}
 	last := l[lastStart:]
 	indent := max(2*gutter, width-len(last))
-	return append([]line{l[:lastStart]}, slices.Concat(blank(indent), last).wrap(width, indent)...)
+	return append(l[:lastStart].wrap(width, 2*gutter), slices.Concat(blank(indent), last).wrap(width, indent)...)
 }
 
 // fit lays out whole lines of text so that none is wider than width, and returns them with their line ends.
@@ -139,73 +139,4 @@ func fit(text string, width int) (fitted []string) {
 		}
 	}
 	return fitted
-}
-
-// A span is the columns of the screen that one column of a table takes.
-type span struct{ from, to int }
-
-// columnsOf finds a table's columns by the gutters that run through all its rows. It finds none in prose or code.
-func columnsOf(lines []line) (columns []span) {
-	rows := slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return !l.hasColumns() })
-	if len(rows) < 2 {
-		return nil
-	}
-	for at := range len(slices.MaxFunc(rows, func(a, b line) int { return len(a) - len(b) })) {
-		switch last := len(columns) - 1; {
-		case !slices.ContainsFunc(rows, func(l line) bool { return !l.isSpace(at) }):
-		case last < 0:
-			columns = append(columns, span{0, at + 1})
-		case at-columns[last].to < gutter:
-			columns[last].to = at + 1
-		default:
-			columns = append(columns, span{at, at + 1})
-		}
-	}
-	return columns
-}
-
-// fitTable closes up a table's columns and wraps the last. Those that still have no room follow as a second table,
-// which repeats the first column. Lines that are no rows, such as a title, are only wrapped.
-func fitTable(lines []line, width int) (fitted []line) {
-	columns := columnsOf(lines)
-	count, lastStart := columnsThatFit(columns, width)
-	var rest []line
-	for _, l := range lines {
-		if len(columns) < 2 || !l.hasColumns() {
-			fitted = append(fitted, l.wrap(width, l.indent()+2*gutter)...)
-			continue
-		}
-		fitted = append(fitted, l.join(columns[:count]).wrapRow(width, lastStart)...)
-		if count < len(columns) {
-			rest = append(rest, l.join(append(columns[:min(1, count-1):min(1, count-1)], columns[count:]...)))
-		}
-	}
-	if rest == nil {
-		return fitted
-	}
-	return slices.Concat(fitted, []line{nil}, fitTable(rest, width))
-}
-
-// columnsThatFit returns how many columns go side by side, and where the last of them then starts.
-func columnsThatFit(columns []span, width int) (count, lastStart int) {
-	start := 0
-	for i, c := range columns {
-		room := c.to - c.from
-		// The last column can be wrapped, and so can one that would not fit in a table of its own.
-		if i == len(columns)-1 || i == 1 {
-			room = min(room, narrowestColumn)
-		}
-		if i > 0 && start+room > width {
-			break
-		}
-		count, lastStart, start = i+1, start, start+c.to-c.from+gutter
-	}
-	return count, lastStart
-}
-
-func (l line) join(columns []span) (joined line) {
-	for _, c := range columns {
-		joined = slices.Concat(joined, l.part(c.from, c.to), blank(gutter))
-	}
-	return joined.trimmed()
 }

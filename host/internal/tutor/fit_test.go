@@ -20,6 +20,11 @@ func TestFit(t *testing.T) {
 			"title\nid                              name\n12                              a long name\n",
 			"title\nid  name\n12  a long name\n",
 		},
+		"one wide cell does not widen its column": {
+			strings.Repeat("1  ab                    the first field\n", 10) + "2  abcdefghijklmnopqrst  the second field\n",
+			strings.Repeat("1  ab  the first field\n", 10) + "2  abcdefghijklmnopqrst\n" + strings.Repeat(" ", 24) +
+				"the second field\n",
+		},
 		"a path is wrapped within its column": {
 			"inode  path\n   12  /home/analyst/river-survey/report/letter.odt\n",
 			"inode  path\n   12  /home/analyst/river-survey/\n       report/letter.odt\n",
@@ -36,7 +41,8 @@ func TestFit(t *testing.T) {
 }
 
 func TestFitLosesNothingAndOverflowsNever(t *testing.T) {
-	pieces := []string{"a", "文", "e\u0301", "/", " ", "  ", "\n", "\n\n", strings.Repeat("x", 30), strings.Repeat(" ", 30)}
+	pieces := []string{"a", "文", "e\u0301", "/", " ", "  ", "\n", "\n\n"}
+	pieces = append(pieces, strings.Repeat("x", 30), strings.Repeat(" ", 30))
 	rapid.Check(t, func(t *rapid.T) {
 		text := strings.Join(rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 80).Draw(t, "text"), "") + "\n"
 		lines := fit(text, 40)

@@ -84,7 +84,8 @@ func (t *tutor) demonstrate(state *lua.LState, code string) error {
 			t.print(state, t.Page.Dim(mark)+t.Page.Code(strings.TrimSuffix(line, "\n"))+"\n")
 			mark = "  "
 		}
-		if err := t.Run(state, st); err != nil {
+		// The screen takes what is written at one go for one table.
+		if err := cmp.Or(t.session.Settle(), t.Run(state, st), t.session.Settle()); err != nil {
 			return err
 		}
 	}
