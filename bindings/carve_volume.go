@@ -3,17 +3,24 @@ package bindings
 import (
 	lua "github.com/yuin/gopher-lua"
 
+	"extlab/bindings/internal/evidence"
 	"extlab/parsers/carve"
 	"extlab/parsers/past"
 )
 
 func defineScan() {
 	imageClass.method("scan() iterator of volume",
-		"Scans all of it on all cores for ext file systems and journals, by their signatures and whatever the partition table says.", `image:scan()`,
+		"Scans all of it on all cores for ext file systems and journals, by their signatures and whatever the partition table says. "+
+			"If `--volume` chose one in a decrypted volume, an array or a further disk, that is scanned instead.",
+		`image:scan()`,
 		func(c call, i *image) lua.LValue {
-			found := carve.Volumes(past.Device{ReaderAt: i.Image, Size: i.Size}, false, c.pastOptions())
+			device, space := past.Device{ReaderAt: i.Image, Size: i.Size}, evidence.Space(i.Image, i.choice)
+			if space != nil {
+				device = evidence.Device(space)
+			}
+			found := carve.Volumes(device, false, c.pastOptions())
 			return each(c, found, func(c call, sighted *carve.Volume) lua.LValue {
-				at, err := i.VolumeAt(sighted.Offset)
+				at, err := i.VolumeIn(space, sighted.Offset)
 				c.check(err)
 				return volumeClass.wrap(c, &volume{Volume: at, image: i, sighted: sighted})
 			})

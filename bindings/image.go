@@ -38,6 +38,11 @@ func defineImage() {
 	k.field("size", "integer", "The bytes of media that it holds.", func(_ call, i *image) lua.LValue { return number(i.Size) })
 	k.field("layers", "list", "Its containers, outermost first; `raw` if there is none.", func(c call, i *image) lua.LValue { return words(c, i.Layers) })
 	k.field("files", "list", "Every file that was opened to read it.", func(c call, i *image) lua.LValue { return words(c, i.Files) })
+	k.field("within", "integer",
+		"The `--volume` in whose decrypted volume, array or further disk offsets count; nil if they count in the image.",
+		func(_ call, i *image) lua.LValue {
+			return numberIf(i.choice.Volume, evidence.Space(i.Image, i.choice) != nil)
+		})
 	k.field("members", "list", "Its further disks, each an image: those of `--member`, and others in the same archive.",
 		func(c call, i *image) lua.LValue {
 			return list(c, i.Members, func(member *disk.Image) lua.LValue {

@@ -38,6 +38,13 @@ func (v *volume) kind() string {
 	return v.Content
 }
 
+func (v *volume) offset() int64 {
+	if v.sighted != nil {
+		return v.sighted.Offset
+	}
+	return v.Offset
+}
+
 func (v *volume) size() int64 {
 	if v.sighted != nil {
 		return v.sighted.Size
@@ -53,7 +60,7 @@ func defineVolume() {
 	k.field("volume", "integer", "Its number, which `--volume` takes; nil for one found by its offset.", func(_ call, v *volume) lua.LValue { return numberIf(v.Number, v.Number > 0) })
 	k.field("type", "string", "`ext2`, `ext3`, `ext4`, `journal`, or what else it holds; nil if that is unknown.", func(_ call, v *volume) lua.LValue { return word(v.kind()) })
 	k.field("offset", "integer", "Its first byte in the image; nil if it is encrypted, in pieces or on another disk.",
-		func(_ call, v *volume) lua.LValue { return numberIf(v.Offset, v.Offset >= 0) })
+		func(_ call, v *volume) lua.LValue { return numberIf(v.offset(), v.offset() >= 0) })
 	k.field("size", "integer", "Its length in bytes.", func(_ call, v *volume) lua.LValue { return number(v.size()) })
 	k.field("name", "string", "Its GPT name, its md array's name, or its LVM group and volume.",
 		func(_ call, v *volume) lua.LValue { return word(v.Name) })

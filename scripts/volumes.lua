@@ -39,7 +39,8 @@ local function list()
   local usable, unknown = 0, 0
   for volume in image:volumes() do
     usable, unknown = usable + (readable(volume) and 1 or 0), unknown + (opaque(volume) and 1 or 0)
-    emit({ advice = not volume.type and "no known signature at its start; try --scan" or nil }, volume)
+    local scan = volume.offset and "--scan" or "--scan --volume " .. volume.volume
+    emit({ advice = not volume.type and "no known signature at its start; try " .. scan or nil }, volume)
   end
   if usable > 1 then
     note("Choose one for other commands with --volume N.")
@@ -51,13 +52,16 @@ end
 -- The next step for a volume that a scan found. `around` is an earlier one that it lies within.
 local function advise(volume, around)
   local offset = ("--offset %d"):format(volume.offset)
+  if image.within then
+    offset = ("--volume %d %s"):format(image.within, offset)
+  end
   if volume.replaced then
     return "formatted over since; try `extlab carve inodes " .. offset .. "`"
   elseif volume.type == "journal" then
     return "list it with `extlab journal " .. offset .. "`"
   elseif around then
     return ("give %s; it lies within the one at %d, as a file or from before it"):format(offset, around.offset)
-  elseif volume.offset + volume.size > image.size then
+  elseif not image.within and volume.offset + volume.size > image.size then
     return "give " .. offset .. "; the image ends before it does"
   end
   return "give " .. offset
@@ -74,18 +78,19 @@ local function scan()
   end
   for volume in image:scan() do
     local around = outer and volume.offset > outer.offset and volume.offset < outer.offset + outer.size and outer
-    local number = not volume.replaced and numbers[tostring(volume.offset)] or nil
+    local number = not volume.replaced and not image.within and numbers[tostring(volume.offset)] or nil
     emit({ volume = number, advice = advise(volume, around) }, volume)
     count, outer = count + 1, around or volume
   end
   if count == 0 then
     note("No superblock or journal is left. `extlab carve inodes` and `extlab carve free` need neither.")
   else
-    note(("Found %s in %s."):format(text.count(count, "volume"), text.bytes(image.size)))
+    note(("Found %s in %s."):format(text.count(count, "volume"),
+      image.within and "the layer around volume " .. image.within or text.bytes(image.size)))
   end
-  if indirect[1] then
-    note(("The scan reads the image as it is stored, so not what is encrypted, in pieces or on another disk. "
-      .. "To search such a volume (%s), use `extlab carve inodes --volume N`."):format(table.concat(indirect, ", ")))
+  if indirect[1] and not image.within then
+    note(("The image was scanned as it is stored. To scan what is encrypted, striped or on another disk, "
+      .. "add --volume with the number of a volume that lies there: %s."):format(table.concat(indirect, ", ")))
   end
 end
 

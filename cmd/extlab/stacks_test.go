@@ -15,7 +15,7 @@ import (
 
 const passphrase = "open sésame"
 
-// inFolder runs lines of shell in a folder, or skips the test if the first word of one is not installed.
+// inFolder runs commands in a folder, or skips the test if the first word of one is not installed.
 func inFolder(t *testing.T, dir string, lines ...string) {
 	t.Helper()
 	for _, line := range lines {
@@ -34,11 +34,16 @@ func inFolder(t *testing.T, dir string, lines ...string) {
 // encrypted gives a copy of an image that cryptsetup has encrypted, and a file with its passphrase.
 func encrypted(t *testing.T, name string) (image, keyFile string) {
 	t.Helper()
-	image, keyFile = fixture.Path(t, name), tempFile(t, "key", []byte(passphrase))
-	inFolder(t, filepath.Dir(image), "truncate -s +8M "+name+".img",
+	return encryptInPlace(t, fixture.Path(t, name))
+}
+
+func encryptInPlace(t *testing.T, path string) (image, keyFile string) {
+	t.Helper()
+	keyFile, name := tempFile(t, "key", []byte(passphrase)), filepath.Base(path)
+	inFolder(t, filepath.Dir(path), "truncate -s +8M "+name,
 		"cryptsetup reencrypt --encrypt -q --disable-locks --reduce-device-size 8m --sector-size 512 "+
-			"--pbkdf-force-iterations 4 --pbkdf-memory 64 --key-file "+keyFile+" "+name+".img")
-	return image, keyFile
+			"--pbkdf-force-iterations 4 --pbkdf-memory 64 --key-file "+keyFile+" "+name)
+	return path, keyFile
 }
 
 // array gives the four disks of a RAID 5 array that Linux wrote.
@@ -120,6 +125,20 @@ func TestEveryMemberIsHashedAndRecorded(t *testing.T) {
 		}
 	}
 	mustFail(t, failed, []string{"ls", disks[0]}, "1 of its 4 disks", "--member")
+}
+
+func TestScanAndOffsetInsideAnEncryptedVolume(t *testing.T) {
+	t.Parallel()
+	lost := tempFile(t, "lost.img", slices.Concat(make([]byte, 3<<20), fixture.Bytes(t, "ext2")))
+	image, keyFile := encryptInPlace(t, lost)
+	given := []string{image, "--key-file", keyFile}
+	mustContain(t, mustRun(t, append([]string{"volumes", "--scan"}, given...)...).stderr, "add --volume")
+	mustContain(t, mustRun(t, append([]string{"volumes", "--scan", "--volume", "1"}, given...)...).stdout,
+		"give --volume 1 --offset 3145728")
+	got := mustRun(t, append([]string{"ls", "--volume", "1", "--offset", "3145728"}, given...)...).stdout
+	if want := mustRun(t, "ls", fixture.Path(t, "ext2")).stdout; got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
 }
 
 func TestVerifyFailsWithoutTheLastPiece(t *testing.T) {

@@ -253,6 +253,7 @@ func TestRefusals(t *testing.T) {
 	}{
 		{"fast.E01", "Ex01", func(b []byte) { copy(b, "EVF2\r\n\x81\x00") }},
 		{"volume.raw", "e2image -ra", func(b []byte) { copy(b[4:], "Ext2 Image 1.0") }},
+		{"plain.qcow2", "not with LUKS", func(b []byte) { b[35] = 1 }},
 		{"plain.qcow2", "encrypted", func(b []byte) { b[35] = 2 }},
 		{"plain.qcow2", "header is damaged", func(b []byte) { b[23] = 40 }},
 		{"plain.qcow2", "not supported", func(b []byte) { b[78] = 1 }},

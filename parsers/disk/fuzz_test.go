@@ -99,6 +99,7 @@ func fuzzFormat(t *testing.T, data, other []byte, open func(media.Media, media.H
 	defer cancel()
 	openOther := func(string) (media.Media, error) { return media.Bytes(other), nil }
 	host := media.Host{Context: ctx, Name: "image", Warn: ignore, Cache: media.NewCache(), Open: openOther, OpenDisk: openOther}
+	host.Decrypt = func(_, data media.Media) (media.Media, error) { return data, nil }
 	defer host.Cache.Close()
 	if m, err := open(media.Bytes(data), host); err == nil {
 		exercise(t, m)

@@ -82,7 +82,7 @@ func FromBytes(ctx context.Context, name string, data []byte, o Options) (*Image
 func (im *Image) load(ctx context.Context, s source, inMemory bool) (*Image, error) {
 	o := &opener{
 		ctx: ctx, image: im, inMemory: inMemory, cache: media.NewCache(), files: map[shelved]media.Media{},
-		given: append([]string{im.Path}, im.options.Members...),
+		given: append([]string{im.Path}, im.options.Members...), keys: newKeyring(im.options),
 	}
 	err := o.openDisks(s)
 	if err == nil {
@@ -115,15 +115,23 @@ func (im *Image) Volumes() []*Volume { return slices.Clone(im.volumes) }
 
 // VolumeAt gives the media from offset to its end as a volume, with Number 0. If that is encrypted or
 // holds other layers, and there is just one ext volume inside, it gives that one.
-func (im *Image) VolumeAt(offset int64) (*Volume, error) {
-	if offset < 0 || offset >= im.Size {
-		return nil, fmt.Errorf("offset %d is outside %q, which holds %d bytes; give the offset in bytes", offset, im.Path, im.Size)
+func (im *Image) VolumeAt(offset int64) (*Volume, error) { return im.VolumeIn(nil, offset) }
+
+// VolumeIn is VolumeAt for an offset in the Space of one of the image's volumes.
+func (im *Image) VolumeIn(space *Volume, offset int64) (*Volume, error) {
+	within := space
+	if space == nil {
+		within = im.whole()
 	}
-	v := im.whole().part(fmt.Sprintf("offset %d", offset), offset, im.Size-offset)
+	if offset < 0 || offset >= within.Size {
+		return nil, fmt.Errorf("offset %d is outside %s, which holds %d bytes; give the offset in bytes",
+			offset, within.label(), within.Size)
+	}
+	v := within.part(fmt.Sprintf("offset %d", offset), offset, within.Size-offset)
 	if im.layout == nil {
 		return v, nil
 	}
-	return im.layout.innermost(v)
+	return im.layout.innermost(v, place{space, offset})
 }
 
 // whole gives all the media as one volume.

@@ -1,6 +1,7 @@
 package disk
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -22,25 +23,33 @@ const (
 type layout struct {
 	*opener
 	room      int // how many more volumes may be made
-	keys      keyring
 	lvm       lvm.Reader
 	physicals map[*Volume]*lvm.Physical
 	pastLimit bool
 
 	mutex    sync.Mutex // of innermost, which runs after the image is open
-	atOffset map[int64]*Volume
+	atOffset map[place]*Volume
+}
+
+// place is an offset in a Space.
+type place struct {
+	space  *Volume
+	offset int64
 }
 
 func newLayout(o *opener) *layout {
 	return &layout{
-		opener: o, room: maxVolumes, keys: newKeyring(o.image.options),
-		physicals: map[*Volume]*lvm.Physical{}, atOffset: map[int64]*Volume{},
+		opener: o, room: maxVolumes,
+		physicals: map[*Volume]*lvm.Physical{}, atOffset: map[place]*Volume{},
 	}
 }
 
 // list gives the innermost volumes of the disks, numbered from 1.
 func (l *layout) list(disks []*Volume) ([]*Volume, error) {
 	volumes := l.open(disks)
+	if err := cmp.Or(l.ctx.Err(), l.keys.outcome()); err != nil {
+		return nil, err
+	}
 	advised := map[string]bool{}
 	for i, v := range volumes {
 		v.Number = i + 1
@@ -51,26 +60,26 @@ func (l *layout) list(disks []*Volume) ([]*Volume, error) {
 			l.warn("volume %d (%s) is not opened: %s", v.Number, v.Content, v.Advice)
 		}
 	}
-	return volumes, l.keys.outcome()
+	return volumes, nil
 }
 
 func isExt(v *Volume) bool { return v.Content == content.Ext }
 
 // innermost gives the one ext volume within v, or else v.
-func (l *layout) innermost(v *Volume) (*Volume, error) {
+func (l *layout) innermost(v *Volume, at place) (*Volume, error) {
 	if !slices.Contains([]string{content.LUKS, content.RAID, content.LVM}, v.Content) {
 		return v, nil
 	}
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	if l.atOffset[v.Offset] == nil {
+	if l.atOffset[at] == nil {
 		l.ctx = context.WithoutCancel(l.ctx) // The image outlives the context of Open.
-		l.atOffset[v.Offset], l.lvm = v, lvm.Reader{}
+		l.atOffset[at], l.lvm = v, lvm.Reader{}
 		if found := slices.DeleteFunc(l.open([]*Volume{v}), func(v *Volume) bool { return !isExt(v) }); len(found) == 1 {
-			l.atOffset[v.Offset] = found[0]
+			l.atOffset[at] = found[0]
 		}
 	}
-	return l.atOffset[v.Offset], l.keys.stopped
+	return l.atOffset[at], l.keys.stopped
 }
 
 func (l *layout) open(disks []*Volume) (volumes []*Volume) {
@@ -108,8 +117,9 @@ type readiness int
 const (
 	complete readiness = iota
 	degradedArray
+	partialArray
 	incompleteGroup
-	brokenArray
+	unreadableArray
 )
 
 // assemble puts what a holds in the place of its first member, and takes out the others.

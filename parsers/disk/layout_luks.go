@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"time"
 
+	"extlab/parsers/disk/internal/content"
 	"extlab/parsers/disk/internal/luks"
 	"extlab/parsers/disk/internal/media"
 )
@@ -24,10 +26,10 @@ type keyring struct {
 	stopped  error // from ask
 }
 
-func newKeyring(o Options) keyring {
+func newKeyring(o Options) *keyring {
 	// cryptsetup aims at 2 seconds for a slot, so these leave room for a fast machine and a patient owner.
 	limits := luks.Limits{Memory: cmp.Or(o.Memory, luks.MaxMemory), Slot: 2 * time.Minute, Total: 20 * time.Minute}
-	return keyring{given: o.Passphrases, ask: o.AskPassphrase, limits: limits}
+	return &keyring{given: o.Passphrases, ask: o.AskPassphrase, limits: limits}
 }
 
 // outcome is an error if passphrases were offered and opened nothing.
@@ -59,13 +61,27 @@ func (l *layout) unlock(v *Volume) []*Volume {
 	return []*Volume{inner}
 }
 
+// decrypt unlocks the container s, which has its own place for a LUKS header.
+func (o *opener) decrypt(header, data media.Media, s source) (media.Media, error) {
+	locked, err := luks.ReadDetached(header, data)
+	if err != nil {
+		return nil, err
+	}
+	plain, err := o.tryPassphrases(locked, strconv.Quote(s.path))
+	if plain == nil {
+		return nil, cmp.Or(o.keys.stopped, err, errors.New(content.Advice(content.LUKS)))
+	}
+	o.keys.unlocked = true
+	return plain, nil
+}
+
 // tryPassphrases gives neither media nor an error if the user has offered no passphrase for this volume.
-func (l *layout) tryPassphrases(locked *luks.Volume, label string) (media.Media, error) {
-	k := &l.keys
+func (o *opener) tryPassphrases(locked *luks.Volume, label string) (media.Media, error) {
+	k := o.keys
 	var last error
 	// The disks of one machine often share a passphrase.
 	for i, passphrase := range slices.Concat(k.given, k.typed) {
-		plain, err := locked.Unlock(l.ctx, passphrase, &k.limits)
+		plain, err := locked.Unlock(o.ctx, passphrase, &k.limits)
 		if !errors.Is(err, luks.ErrPassphrase) {
 			return plain, err
 		}
@@ -78,7 +94,7 @@ func (l *layout) tryPassphrases(locked *luks.Volume, label string) (media.Media,
 		if passphrase, k.stopped = k.ask(label, asked > 0); len(passphrase) == 0 {
 			return nil, nil
 		}
-		plain, err := locked.Unlock(l.ctx, passphrase, &k.limits)
+		plain, err := locked.Unlock(o.ctx, passphrase, &k.limits)
 		if err == nil {
 			k.typed = append(k.typed, passphrase)
 		}

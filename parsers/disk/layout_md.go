@@ -66,12 +66,14 @@ func (l *layout) arrays(volumes []*Volume) (found []assembly) {
 		}
 	}
 	for _, array := range md.Assemble(members, l.warn) {
-		a := assembly{state: brokenArray, members: holders(holder, array.Members)}
+		a := assembly{state: unreadableArray, members: holders(holder, array.Members)}
 		switch {
 		case array.Complete:
 			a.state = complete
 		case array.Whole:
 			a.state = degradedArray
+		case array.Media != nil:
+			a.state = partialArray
 		}
 		a.open = func() []*Volume { return l.openArray(array, holder) }
 		found = append(found, a)

@@ -86,6 +86,40 @@ func TestLUKS1AsQEMUWritesIt(t *testing.T) {
 	}
 }
 
+// qemu-img times the machine to make a header, so this puts one of cryptsetup's in a plain QCOW2 and lets it write.
+func TestEncryptedQCOW2(t *testing.T) {
+	t.Parallel()
+	path := files{"raw": fixture(t, "small.raw"), "key": passphrases[0]}.write(t, "disk")
+	dir := filepath.Dir(path)
+	run(t, dir, "qemu-img", "create", "-f", "qcow2", "disk", "256k")
+	data, err := os.ReadFile(path)
+	must(t, err)
+	const headerAt = 4 * 64 << 10
+	data = slices.Concat(data, make([]byte, headerAt-len(data)), fixture(t, "luks1.0.img")[:mib])
+	data[35] = 2
+	copy(data[be.Uint32(data[100:]):], slices.Concat([]byte("\x05\x37\xbe\x77\x00\x00\x00\x10"),
+		be.AppendUint64(be.AppendUint64(nil, headerAt), mib), make([]byte, 8)))
+	for cluster := range 16 { // Mark the header's clusters as used.
+		data[2*64<<10+2*(4+cluster)+1] = 1
+	}
+	must(t, os.WriteFile(path, data, 0o644))
+	run(t, dir, "qemu-img", "convert", "-n", "--object", "secret,id=key,file=key", "raw",
+		"--target-image-opts", "driver=qcow2,encrypt.key-secret=key,file.filename=disk")
+	wantSmall(t, openDisks(t, []string{path}).ext(t))
+	wantRefusal(t, path, "it is encrypted: give its passphrase with --key-file")
+}
+
+func TestOffsetInADecryptedVolume(t *testing.T) {
+	im := openDisks(t, disksOf(t, "laptop"))
+	space := im.ext(t).Space()
+	if im.Volumes()[0].Space() != nil || space == nil || space.Content != "lvm" {
+		t.Fatalf("the space of the logical volume is %+v", space)
+	}
+	v, err := im.VolumeIn(space, 128<<10) // where its first extent is
+	must(t, err)
+	wantSmall(t, v)
+}
+
 func TestPassphrasesThatAreGiven(t *testing.T) {
 	wrong := [][]byte{[]byte("open barley"), nil}
 	for _, name := range []string{"luks1.0.img", laptop} {

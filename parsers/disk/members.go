@@ -83,7 +83,7 @@ func (im *Image) disks() []*Volume {
 	disks := []*Volume{im.whole()}
 	for _, member := range im.Members {
 		disk := member.whole()
-		disk.Offset = -1 // Offsets count in the image alone.
+		disk.Offset, disk.space = -1, disk // Offsets count in the image alone.
 		disks = append(disks, disk)
 	}
 	return disks

@@ -40,6 +40,7 @@ type opener struct {
 	image        *Image
 	inMemory     bool     // it may touch no file
 	given        []string // the paths that the user gave, each as a disk of its own
+	keys         *keyring
 	cache        *media.Cache
 	files        map[shelved]media.Media
 	archives     int      // how deep in archives the file being opened is
@@ -61,6 +62,7 @@ func (o *opener) host(s source) media.Host {
 			return other.Media, err
 		},
 		OpenDisk: func(name string) (media.Media, error) { return o.backingDisk(s, name) },
+		Decrypt:  func(header, data media.Media) (media.Media, error) { return o.decrypt(header, data, s) },
 	}
 }
 

@@ -26,6 +26,7 @@ type Volume struct {
 	Disks []string
 
 	media  media.Media
+	space  *Volume    // see Space
 	depth  int        // how many layers lie between it and its disk
 	member *md.Member // if it is a disk of an array
 	tried  bool       // it has been opened as far as it can be
@@ -42,9 +43,15 @@ func (v *Volume) holds(kind string) { v.Content, v.Advice = kind, content.Advice
 // inner gives m as a volume one layer further in than v. The offset is where m lies in v, or -1.
 func (v *Volume) inner(m media.Media, offset int64, layers ...string) *Volume {
 	inner := newVolume(m, v.inMedia(offset), slices.Concat(v.Layers, layers), v.Disks)
-	inner.depth = v.depth + 1
+	if inner.depth, inner.space = v.depth+1, v.space; offset < 0 {
+		inner.space = inner
+	}
 	return inner
 }
+
+// Space gives the decrypted volume, array or further disk that v is a stretch of, which may be v itself.
+// It gives nil if v is a stretch of the image.
+func (v *Volume) Space() *Volume { return v.space }
 
 // part gives a stretch of v as a volume one layer further in.
 func (v *Volume) part(layer string, offset, size int64) *Volume {

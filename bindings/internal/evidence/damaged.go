@@ -108,6 +108,9 @@ func searchSuperblock(image *disk.Image, volume *disk.Volume, device past.Device
 		found := elsewhere[0]
 		return nil, fmt.Errorf("%s does not start with a file system, but there is an %s of %s further in; give --offset %d, or list all with `extlab volumes --scan`",
 			name, found.Super.Kind(), text.Bytes(found.Size), volume.Offset+found.Offset)
+	case len(elsewhere) > 0 && volume.Space() != nil && volume.Number > 0:
+		return nil, fmt.Errorf("%s does not start with a file system, but there are some further in; "+
+			"`extlab volumes --scan --volume %d` says which --offset to give", name, volume.Number)
 	case len(elsewhere) > 0:
 		return nil, fmt.Errorf("%s does not start with a file system, but there are some further in; `extlab volumes --scan` says which --offset to give", name)
 	}

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"extlab/internal/capture"
@@ -27,7 +28,7 @@ const (
 // Choice is what the user said about the volume to open.
 type Choice struct {
 	Volume  int    // 0 to pick the only one
-	Offset  *int64 // instead of Volume
+	Offset  *int64 // instead of Volume, which then says only what the offset counts in
 	Journal *disk.Image
 	Options past.Options
 	// Deletions, unless it is nil, has what a running Linux knew of each volume. Open adds to it.
@@ -43,7 +44,7 @@ func Select(image *disk.Image, choice Choice) (*disk.Volume, error) {
 	volumes := image.Volumes()
 	switch {
 	case choice.Offset != nil:
-		return image.VolumeAt(*choice.Offset)
+		return image.VolumeIn(Space(image, choice), *choice.Offset)
 	case choice.Volume > len(volumes):
 		return nil, fmt.Errorf("%s has no volume %d, only %s", image.Path, choice.Volume, list(volumes))
 	case choice.Volume > 0:
@@ -51,16 +52,29 @@ func Select(image *disk.Image, choice Choice) (*disk.Volume, error) {
 	case len(volumes) == 1:
 		return volumes[0], nil
 	}
-	// A volume of unknown content may be ext with a damaged start.
-	for _, content := range []string{contentExt, contentJournal, ""} {
+	for _, content := range []string{contentExt, contentJournal} {
 		switch found := holding(volumes, content); {
 		case len(found) == 1:
 			return found[0], nil
-		case len(found) > 1 && content != "":
+		case len(found) > 1:
 			return nil, fmt.Errorf("%s has several %s volumes; choose one with --volume: %s", image.Path, content, list(found))
 		}
 	}
+	// A volume of unknown content may be ext with a damaged start, unless it is a boot loader's beside a locked one.
+	unknown, closed := holding(volumes, ""), slices.Concat(holding(volumes, "luks"), holding(volumes, "md-raid"))
+	if len(unknown) == 1 && !slices.ContainsFunc(closed, func(v *disk.Volume) bool { return v.Size > unknown[0].Size }) {
+		return unknown[0], nil
+	}
 	return nil, fmt.Errorf("%s has no ext volume, only %s; `extlab volumes` says what to do with each", image.Path, list(volumes))
+}
+
+// Space returns what offsets count in: the decrypted volume, array or further disk that the chosen volume lies in,
+// or nil for the image.
+func Space(image *disk.Image, choice Choice) *disk.Volume {
+	if volumes := image.Volumes(); choice.Volume > 0 && choice.Volume <= len(volumes) {
+		return volumes[choice.Volume-1].Space()
+	}
+	return nil
 }
 
 func holding(volumes []*disk.Volume, content string) (found []*disk.Volume) {

@@ -141,7 +141,7 @@ func Advice(kind string) string {
 	case "", Ext, Journal:
 		return ""
 	case LUKS:
-		return "give its passphrase with --key-file FILE, or run this at a terminal to be asked for it"
+		return "give its passphrase with --key-file FILE, or type it when asked at a terminal"
 	case "bitlocker":
 		return "unlock it with `cryptsetup open --readonly --type bitlk`; it will hold a Windows file system"
 	case RAID:

@@ -12,6 +12,7 @@ import (
 
 const (
 	magic       = "LUKS\xba\xbe"
+	magicV1     = magic + "\x00\x01"
 	secondMagic = "SKUL\xba\xbe"
 	sector      = 512
 )
@@ -22,9 +23,9 @@ var be = binary.BigEndian
 type Volume struct {
 	Version int
 
-	media   media.Media
-	slots   []keySlot
-	payload payload
+	header, data media.Media
+	slots        []keySlot
+	payload      payload
 }
 
 // payload is the encrypted data. Its offset and size are in bytes.
@@ -56,28 +57,45 @@ func Detect(m media.Media) bool { return media.Has(m, 0, magic) || len(secondHea
 
 // Read reads the header of m. An error says what to do instead.
 func Read(m media.Media, warn media.Warn) (*Volume, error) {
-	read := readV2
-	if media.Has(m, 0, magic+"\x00\x01") {
+	read := func(m media.Media) (*Volume, error) { return readV2(m, warn) }
+	if media.Has(m, 0, magicV1) {
 		read = readV1
 	}
-	v, err := read(m, warn)
+	v, err := read(m)
 	if err != nil {
 		return nil, err
 	}
-	p := v.payload
-	switch {
+	switch p := v.payload; {
 	case p.offset == 0:
 		return nil, errors.New("it is a detached header, without the data; " +
 			"give both to `cryptsetup open --readonly --header`, then give the /dev/mapper device")
 	case p.offset < 0 || p.size <= 0:
 		return nil, errors.New("it ends before its data starts; it may be a backup of the header, or truncated")
-	case len(v.slots) == 0:
-		return nil, errors.New("it has no key slot that a passphrase opens; " + restore)
 	}
-	if _, err := parseCipher(p.cipher); err != nil {
-		return nil, unsupported(err)
+	return v, v.check()
+}
+
+// ReadDetached reads a LUKS1 header whose payload is all of data.
+func ReadDetached(header, data media.Media) (*Volume, error) {
+	if !media.Has(header, 0, magicV1) {
+		return nil, errors.New("its LUKS header is damaged; get another copy of the file")
 	}
-	return v, nil
+	v, err := readV1(header)
+	if err != nil {
+		return nil, err
+	}
+	v.data, v.payload.offset, v.payload.size = data, 0, data.Size()
+	return v, v.check()
+}
+
+func (v *Volume) check() error {
+	if len(v.slots) == 0 {
+		return errors.New("it has no key slot that a passphrase opens; " + restore)
+	}
+	if _, err := parseCipher(v.payload.cipher); err != nil {
+		return unsupported(err)
+	}
+	return nil
 }
 
 const restore = "put a backup of the header on a copy with `cryptsetup luksHeaderRestore`"
@@ -91,7 +109,7 @@ func field(b []byte) string {
 	return string(b)
 }
 
-func readV1(m media.Media, _ media.Warn) (*Volume, error) {
+func readV1(m media.Media) (*Volume, error) {
 	const firstSlot, slotSize, slotCount, slotActive = 208, 48, 8, 0x00ac71f3
 	b, err := media.Read(m, 0, firstSlot+slotCount*slotSize)
 	if err != nil {
@@ -99,7 +117,7 @@ func readV1(m media.Media, _ media.Warn) (*Volume, error) {
 	}
 	cipher, hash, keySize := field(b[8:40])+"-"+field(b[40:72]), field(b[72:104]), int(be.Uint32(b[108:]))
 	offset := int64(be.Uint32(b[104:])) * sector
-	v := &Volume{Version: 1, media: m}
+	v := &Volume{Version: 1, header: m, data: m}
 	v.payload = payload{offset: offset, size: m.Size() - offset, cipher: cipher, sectorSize: sector}
 	check := derivation{Type: "pbkdf2", Hash: hash, Salt: b[132:164], Iterations: int64(be.Uint32(b[164:]))}
 	for i := range slotCount {

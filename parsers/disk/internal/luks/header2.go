@@ -145,7 +145,7 @@ func (d *metadata) volume(m media.Media) (*Volume, error) {
 		size = fixed
 	}
 	p := payload{offset: s.Offset, size: size, cipher: s.Encryption, sectorSize: s.SectorSize, firstIV: s.IVTweak}
-	return &Volume{Version: 2, media: m, payload: p, slots: d.slots()}, nil
+	return &Volume{Version: 2, header: m, data: m, payload: p, slots: d.slots()}, nil
 }
 
 // slots gives the key slots that open the data, those of high priority first.

@@ -34,7 +34,7 @@ func (v *Volume) Unlock(ctx context.Context, passphrase []byte, limits *Limits) 
 	var skipped error
 	tried := false
 	for _, slot := range v.slots {
-		key, err := slot.open(ctx, v.media, passphrase, limits)
+		key, err := slot.open(ctx, v.header, passphrase, limits)
 		switch {
 		case err == nil:
 			return v.decrypted(key)
@@ -59,7 +59,7 @@ func (v *Volume) decrypted(key []byte) (media.Media, error) {
 	defer clear(key)
 	p := &plaintext{payload: v.payload}
 	p.size -= p.size % p.sectorSize
-	p.stored = media.Section(v.media, p.offset, p.size)
+	p.stored = media.Section(v.data, p.offset, p.size)
 	var err error
 	if p.decrypt, err = newDecrypter(p.cipher, key); err != nil {
 		return nil, unsupported(fmt.Errorf("its key does not suit its cipher (%w)", err))

@@ -15,6 +15,8 @@ type Host struct {
 	Open func(name string) (Media, error)
 	// OpenDisk is like Open, but takes that file's containers off.
 	OpenDisk func(name string) (Media, error)
+	// Decrypt gives data as it reads with the key that a LUKS header holds.
+	Decrypt func(header, data Media) (Media, error)
 }
 
 // ErrOutside marks a file that the image may not name. Unlike a missing file, it

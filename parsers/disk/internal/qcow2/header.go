@@ -27,7 +27,11 @@ const (
 const (
 	extensionBackingFormat = 0xe2792aca
 	extensionDataFile      = 0x44415441
+	extensionLUKSHeader    = 0x0537be77
 )
+
+// encryptedWithLUKS is the method of encryption that took the place of QEMU's own.
+const encryptedWithLUKS = 2
 
 type header struct {
 	size                int64
@@ -35,7 +39,8 @@ type header struct {
 	l1Offset, l1Entries int64
 	features            uint64
 	snapshots           uint32
-	zstd                bool
+	zstd, encrypted     bool
+	luksHeader          media.Range
 
 	backing, backingFormat, dataFile string
 }
@@ -50,6 +55,7 @@ func readHeader(m media.Media) (header, error) {
 	}
 	h := header{clusterBits: be.Uint32(b[20:]), size: int64(be.Uint64(b[24:])), l1Entries: int64(be.Uint32(b[36:])),
 		l1Offset: int64(be.Uint64(b[40:])), snapshots: be.Uint32(b[60:])}
+	h.encrypted = be.Uint32(b[32:]) != 0
 	version, length := be.Uint32(b[4:]), int64(72)
 	if version == 3 {
 		h.features, length = be.Uint64(b[72:]), int64(be.Uint32(b[100:]))
@@ -58,8 +64,8 @@ func readHeader(m media.Media) (header, error) {
 	switch {
 	case version != 2 && version != 3:
 		return h, fmt.Errorf("QCOW version %d is not supported; convert it with `qemu-img convert -O raw`", version)
-	case be.Uint32(b[32:]) != 0:
-		return h, errors.New("it is encrypted; decrypt it with `qemu-img convert --object secret,... -O raw`")
+	case h.encrypted && be.Uint32(b[32:]) != encryptedWithLUKS:
+		return h, errors.New("it is encrypted, but not with LUKS; use `qemu-img convert --object secret,... -O raw`")
 	case h.features&^featuresKnown != 0 || h.zstd && b[104] != 1:
 		return h, fmt.Errorf("its features (%#x) are not supported; convert it with `qemu-img convert -O raw`", h.features)
 	case h.clusterBits < 9 || h.clusterBits > 21 || h.size < 0 || h.size > media.MaxSize ||
@@ -91,6 +97,10 @@ func (h *header) readExtensions(b []byte) {
 			h.backingFormat = string(b[:size])
 		case extensionDataFile:
 			h.dataFile = string(b[:size])
+		case extensionLUKSHeader:
+			if size >= 16 {
+				h.luksHeader.Offset, h.luksHeader.Length = int64(be.Uint64(b)%media.MaxSize), int64(be.Uint32(b[12:]))
+			}
 		}
 		b = b[min((size+7)&^7, int64(len(b))):]
 	}

@@ -59,6 +59,12 @@ func (im *image) openOthers(host media.Host) (err error) {
 			return fmt.Errorf("its data file: %w", err)
 		}
 	}
+	if im.encrypted { // Only the clusters of data are, each by its place in the file.
+		header := media.Section(im.file, im.luksHeader.Offset, im.luksHeader.Length)
+		if im.data, err = host.Decrypt(header, im.data); err != nil {
+			return fmt.Errorf("it is encrypted: %w", err)
+		}
+	}
 	if im.backing == "" {
 		return nil
 	}
