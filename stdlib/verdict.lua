@@ -26,7 +26,7 @@ local DOUBTS = {
   { "gap", "the journal has a gap, so a later change or reuse would not show", MEDIUM, reuse = true },
   { "blind", "a block bitmap that would show reuse cannot be read", MEDIUM, reuse = true },
   { "contested", "a file whose blocks are unknown came afterwards, and may have used these", MEDIUM, reuse = true },
-  { "unordered", "its last change shares a commit with a flush, and a write may have come after that flush", HIGH },
+  { "unordered", "its last change shares a commit with a flush, and a write may have come after that flush", MEDIUM },
 }
 local BY_NAME = {}
 for rank, row in ipairs(DOUBTS) do

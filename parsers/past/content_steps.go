@@ -6,13 +6,15 @@ import (
 	"time"
 
 	"extlab/parsers/ext"
+	"extlab/parsers/jbd2"
 )
 
 // step is how a version differs from the one before, in the terms of content_writeback.go.
 type step struct {
 	ver             *Version // nil until it is worked out
 	size, blockSize int64
-	ctime           time.Time
+	// when is the latest time at which it can have been written to.
+	when time.Time
 
 	changed bool // its mtime or size is new
 	wrote   bool // it may have been written to
@@ -89,18 +91,30 @@ func (h *history) step(index int) *step {
 	if now.inode == nil {
 		return s
 	}
-	s.size, s.ctime, s.delayed = now.inode.Size(), now.inode.Ctime(), delaysAllocation(now.inode)
+	s.size, s.delayed = now.inode.Size(), delaysAllocation(now.inode)
 	s.compareMaps(before.m, now.m)
 	if before.inode == nil {
+		s.when = lastWrite(now.inode, now.inode.Crtime())
 		s.readFirst(now.inode)
 	} else {
+		s.when = lastWrite(now.inode, before.inode.Ctime())
 		s.compareInodes(before, now)
 	}
 	committed := h.v.Time(now.ver.From)
-	s.prompt = !committed.IsZero() && committed.Sub(s.ctime).Abs() <= promptCommit
+	s.prompt = !committed.IsZero() && committed.Sub(now.inode.Ctime()).Abs() <= promptCommit
 	s.burst = s.burst || now.inode.Mtime().Before(now.inode.Crtime())
 	s.logged = h.v.loggedWrite(before, now)
+	s.stored = s.stored && !h.v.onlyMovedOut(now)
 	return s
+}
+
+// lastWrite returns an inode's mtime if that lies between an earlier change
+// and its ctime. Any other was set by a program, and then the ctime must do.
+func lastWrite(inode *ext.Inode, earlier time.Time) time.Time {
+	if mtime := inode.Mtime(); !earlier.IsZero() && !mtime.Before(earlier) && mtime.Before(inode.Ctime()) {
+		return mtime
+	}
+	return inode.Ctime()
 }
 
 func (s *step) compareMaps(before, now *ext.Map) {
@@ -140,11 +154,8 @@ func (s *step) compareInodes(before, now snapshot) {
 	s.changed = s.size != old || !mtime.Equal(before.inode.Mtime())
 	// A flush raises the size by itself. Without one, only a write does, perhaps within the same tick of the clock.
 	resized := s.size < old || s.size > old && !s.stored && !s.reserved
-	if s.wrote = resized || s.stored && !s.delayed; mtime.Equal(before.inode.Mtime()) {
-		s.wrote = s.wrote || !s.stored && !s.reserved && onlyCountRose(before.inode, now.inode)
-	} else {
-		s.wrote = s.wrote || s.size != old || !setBack(before.inode, now.inode)
-	}
+	newTime := !mtime.Equal(before.inode.Mtime()) && (s.size != old || !setBack(before.inode, now.inode))
+	s.wrote = resized || newTime || s.stored && !s.delayed
 
 	last := uint64(old / s.blockSize)
 	was, had := before.m.Find(last)
@@ -154,7 +165,7 @@ func (s *step) compareInodes(before, now snapshot) {
 	if s.size > old && old%s.blockSize != 0 && had && has && was == is && goesOn {
 		s.seam, s.seamEnd = old, int64(is)*s.blockSize+min(s.size-int64(last)*s.blockSize, s.blockSize)-1
 	}
-	byTheCall := mtime.Equal(s.ctime) && s.kept
+	byTheCall := mtime.Equal(now.inode.Ctime()) && s.kept
 	s.reshaped = byTheCall && (s.size < old || s.size == old && (s.dropped || s.reserved))
 	s.cutInFirstBlock = byTheCall && s.size < min(old, s.blockSize)
 }
@@ -164,12 +175,6 @@ func (s *step) compareInodes(before, now snapshot) {
 func setBack(before, now *ext.Inode) bool {
 	justWritten := now.Ctime().Sub(before.Mtime()).Abs() <= oneSitting
 	return now.Mtime().Before(before.Ctime()) && (now.Atime().Equal(now.Mtime()) || justWritten)
-}
-
-// onlyCountRose reports whether an inode changed in nothing but its count of changes, as a second write within one tick
-// of the clock leaves it. Where inodes keep whole seconds, that is common.
-func onlyCountRose(before, now *ext.Inode) bool {
-	return changeCount(before) != changeCount(now) && before.SameButForLayout(now.Record)
 }
 
 // loggedWrite reports whether a version's commit has the data that was written.
@@ -182,6 +187,18 @@ func (v *Volume) loggedWrite(before, now snapshot) bool {
 		return now.inode.Size() > 0 && !bytes.Equal(held(before), held(now))
 	}
 	return slices.ContainsFunc(now.m.Extents, func(e ext.Extent) bool { return v.loggedData(now.ver, e) })
+}
+
+// onlyMovedOut reports whether a version's one written block got its data from the inode, and not from a flush.
+func (v *Volume) onlyMovedOut(now snapshot) bool {
+	block, mapped := now.m.Find(0)
+	if !mapped {
+		return false
+	}
+	written := func(e ext.Extent) bool { return !e.Unwritten && e.End() > 1 }
+	return !slices.ContainsFunc(now.m.Extents, written) && slices.ContainsFunc(v.copies(block, 1), func(c *jbd2.Copy) bool {
+		return momentOfCopy(c) == now.ver.From && v.movedOutOfInode(now.ver.File, c, 0)
+	})
 }
 
 // eachShared visits the parts of a map that lie in the same place as an extent.

@@ -142,12 +142,12 @@ func (v *Volume) outlasted(write *step, until Moment) bool {
 	last := v.Commits()[len(v.Commits())-1]
 	when, mounted := v.Time(min(freedBy(until), MomentOf(last))), v.Disk.Super.Mounted
 	switch {
-	case v.remounted(freedBy(write.ver.From), until), write.ver.From == Stored && write.ctime.Nanosecond() == 0:
+	case v.remounted(freedBy(write.ver.From), until), write.ver.From == Stored && write.when.Nanosecond() == 0:
 		return true // mke2fs and debugfs write whole seconds, and no data of theirs waits
-	case write.ctime.Before(mounted) && (until > Stored || when.Sub(mounted) >= time.Second):
+	case write.when.Before(mounted) && (until > Stored || when.Sub(mounted) >= time.Second):
 		return true // the superblock has whole seconds
 	}
-	return when.Sub(write.ctime) > longestDelay || v.flusherPassed(write.ctime, until)
+	return when.Sub(write.when) > longestDelay || v.flusherPassed(write.when, until)
 }
 
 func roundUp(size, unit int64) int64 { return size + (unit-size%unit)%unit }

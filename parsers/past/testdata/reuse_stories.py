@@ -1,0 +1,153 @@
+"""Blocks that were used again in ways that are easy to miss or to mistake, and journals that do not fit."""
+
+import os
+import time
+
+from stage import KEEP_SIZE, TICK, Stage, run
+
+EXT4 = "-t ext4 -J size=1"
+
+
+def victims(s: Stage, prefix: str) -> None:
+    sizes = {"one-block": 500, "several-blocks": 5000, "whole-blocks": 2048}
+    for name, size in sizes.items():
+        s.stored(size, f"{prefix}-{name}")
+
+
+def hidden(s: Stage) -> None:
+    """A file is flushed and deleted in one commit: first with nothing else, and later beside one that stays."""
+    s.format(EXT4)
+    s.mount()
+    for prefix in ("idle", "crowded", "safe"):
+        victims(s, prefix)
+    s.stored(500, "companion")
+    for prefix in ("idle", "crowded"):
+        s.write(f"unseen-{prefix}", 500)
+        s.remove(*(name for name in s.ledger if name.startswith(prefix)))
+        s.flush(f"unseen-{prefix}")
+        if prefix == "idle":
+            os.unlink("companion")
+        else:
+            s.write("stays", 500)
+            s.flush("stays")
+        s.remove(f"unseen-{prefix}")
+    s.write("never-flushed", 500)
+    s.remove(*(name for name in s.ledger if name.startswith("safe")))
+    s.write("short-lived", 500)
+    os.unlink("short-lived")
+    s.remove("never-flushed", "stays")
+
+
+def hidden_fast(s: Stage) -> None:
+    """Under fast commits a file can be made, synced and deleted within one transaction."""
+    s.format("-t ext4 -O fast_commit -J size=4", "12M")
+    s.mount()
+    s.stored(5000, "before-synced", "before-unsynced", "companion", "second-companion")
+    s.write("synced-then-overwritten", 500)
+    s.flush("synced-then-overwritten")
+    time.sleep(3 * TICK)
+    s.write("synced-then-overwritten", 100, at=0)
+    for name in ("synced", "unsynced", "instant"):  # so that they take no inode of a file that is deleted before
+        s.write(name + "-place", 0)
+    s.log()
+    s.remove("synced-place", "unsynced-place", "instant-place")
+    s.remove("before-synced")
+    s.write("synced", 500)
+    s.flush("synced")
+    time.sleep(TICK)
+    s.remove("synced", "companion")
+    s.remove("before-unsynced")
+    s.write("unsynced", 500)
+    open("instant", "w").close()
+    os.unlink("instant")
+    time.sleep(TICK)
+    s.remove("unsynced", "second-companion", "synced-then-overwritten")
+
+
+def preallocated(s: Stage) -> None:
+    """The volume is full, so that each new file must take the blocks of the one deleted just before."""
+    s.format(EXT4)
+    s.mount()
+    takers = ("reserved", "reserved-and-deleted", "reserved-briefly", "reserved-and-written", "written-then-reserved")
+    s.stored(20 * 1024, *("under-" + name for name in takers))
+    for name in takers + ("writer", "filler"):
+        s.write(name, 0)
+    device = os.path.basename(run("findmnt", "-no", "SOURCE", s.root))
+    with open(f"/sys/fs/ext4/{device}/reserved_clusters", "w") as setting:
+        setting.write("0")
+
+    def fill() -> None:
+        try:
+            s.allocate("filler", KEEP_SIZE, 0, 1 << 24)
+        except OSError:  # it runs out of room by design
+            s.log()
+
+    fill()
+    for name in ("reserved", "reserved-and-written", "written-then-reserved", "reserved-and-deleted"):
+        s.remove("under-" + name)
+        if name == "written-then-reserved":
+            s.stored(20 * 1024, "writer")
+            s.remove("writer")
+        s.allocate(name, 0, 0, 20 * 1024)
+        s.log()
+        s.log()
+    s.write("reserved-and-written", 4096, at=0)
+    s.flush("reserved-and-written")
+    s.remove("under-reserved-briefly")
+    s.allocate("reserved-briefly", 0, 0, 20 * 1024)
+    s.log()
+    s.remove("reserved-briefly", "reserved-and-deleted")
+
+
+def new_uuid(s: Stage) -> None:
+    s.format(EXT4 + " -O metadata_csum,^metadata_csum_seed")
+    s.mount()
+    s.stored(5000, "plain")
+    for piece in range(8):
+        s.write("scattered", 1024, at=2048 * piece)
+    s.flush("scattered")
+    s.log()
+    s.remove()
+    s.unmount()
+    run("e2fsck", "-fp", s.image)
+    run("tune2fs", "-U", "random", s.image)
+
+
+def saved_journal(s: Stage) -> None:
+    """The journal is saved while the volume is mounted, and the volume is then used on."""
+    s.format(EXT4)
+    s.mount()
+    s.stored(5000, "deleted", "deleted-later")
+    s.remove("deleted")
+    run("debugfs", "-R", f"dump <8> {s.journal}", s.image)
+    s.stored(50_000, "new")
+    s.remove("deleted-later")
+
+
+def foreign_journal(s: Stage) -> None:
+    """A journal device serves one volume, and then another."""
+    run("mke2fs", "-qF", "-O", "journal_dev", "-b1024", s.journal, "2M")
+    device = s.loop(s.journal)
+    for name in ("foreign", "own"):
+        s.format(f"-t ext3 -J device={device}")
+        for _ in range(2):
+            s.mount(f"journal_path={device}")
+            s.stored(5000, name)
+            s.remove(name)
+            del s.ledger[name]
+            s.unmount()
+        if name == "foreign":
+            run("tune2fs", "-O", "^has_journal", s.image)
+
+
+def shrunk(s: Stage) -> None:
+    s.format(EXT4 + " -g 2048", "16M")
+    s.mount()
+    s.stored(5000, "deleted")
+    s.remove()
+    s.unmount()
+    run("e2fsck", "-fp", s.image)
+    run("resize2fs", s.image, "6M")
+
+
+STORIES = [hidden, hidden_fast, preallocated, new_uuid, saved_journal, foreign_journal, shrunk]
