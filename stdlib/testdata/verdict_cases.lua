@@ -20,6 +20,7 @@ local Content = {
 Content.__index = Content
 local function content(fields) return setmetatable(fields, Content) end
 function Content:measure() return self.format_size end
+function Content:verify() return self.format_size == self.size end
 function Content:same(other) return self.size == other.size and self.place == other.place end
 function Content:cut(size) return content { size = size, doubts = self.doubts, format_size = self.format_size } end
 
