@@ -60,13 +60,12 @@ func (v *vocabulary) cluesOf(f *File) *clues {
 // family is what the files of one family were seen to look like.
 type family struct {
 	files    float32
+	seen map[uint32]float32 // how many have each value of a trait
 	distinct [traitCount + 1]float32 // values of each trait, and of the kind
 	// tried counts the words and pairs of their names, and found those in the content: anywhere, and prominently.
 	tried [2]float32
 	found [2][2]float32
 }
-
-type sighting struct{ family, value uint32 }
 
 // likeness says how well a piece suits a name. It starts from what extensions promise, and learns the rest from the
 // volume's live files and from the matches made so far.
@@ -75,8 +74,8 @@ type likeness struct {
 	kinds     *kinds
 	values    []uint32 // counts the pieces with each value of a trait, by its hash
 	meanTerms float64
+	members map[uint32]uint8 // of each family, up to two
 	families  map[uint32]*family
-	seen      map[sighting]float32
 	teacher   map[*Piece]*File
 	// sceptical plays down words and traits, so that the order speaks almost alone.
 	sceptical bool
@@ -84,6 +83,18 @@ type likeness struct {
 
 func newLikeness(s *Space) *likeness {
 	l := &likeness{Space: s, kinds: newKinds(s.Pieces), meanTerms: 1}
+	l.members = map[uint32]uint8{}
+	enrol := func(f *File) {
+		for i := 0; f.clues != nil && i < familyCount; i++ {
+			l.members[f.families[i]] = min(l.members[f.families[i]]+1, 2)
+		}
+	}
+	for _, f := range s.Files {
+		enrol(f)
+	}
+	for _, e := range s.examples {
+		enrol(e.file)
+	}
 	l.values = make([]uint32, min(max(64*len(s.Pieces), 1), 1<<23))
 	for _, p := range s.Pieces {
 		l.meanTerms += float64(len(p.terms)) / float64(len(s.Pieces))
@@ -96,7 +107,7 @@ func newLikeness(s *Space) *likeness {
 
 // learn starts afresh from the live examples, and from the likely matches.
 func (l *likeness) learn() {
-	l.families, l.seen, l.teacher = map[uint32]*family{}, map[sighting]float32{}, map[*Piece]*File{}
+	l.families, l.teacher = map[uint32]*family{}, map[*Piece]*File{}
 	for _, e := range l.examples {
 		l.teach(e.file, e.piece, 1)
 	}
@@ -113,17 +124,20 @@ func (l *likeness) learn() {
 
 func (l *likeness) teach(f *File, p *Piece, weight float32) {
 	f.lesson, f.weight, l.teacher[p] = p, weight, f
-	for _, key := range f.families {
+	for part, key := range f.families {
+		if part != sameExtension && l.members[key] < 2 { // there is no other file to learn it for
+			continue
+		}
 		if l.families[key] == nil {
-			l.families[key] = &family{}
+			l.families[key] = &family{seen: map[uint32]float32{}}
 		}
 		known := l.families[key]
 		known.files += weight
 		for i, value := range p.values {
-			if l.seen[sighting{key, value}] == 0 {
+			if known.seen[value] == 0 {
 				known.distinct[i]++
 			}
-			l.seen[sighting{key, value}] += weight
+			known.seen[value] += weight
 		}
 	}
 	// Only a word that few pieces have shows whether names are echoed in their files.
@@ -293,7 +307,9 @@ func (s *scale) countsIn(key uint32) *[traitCount + 1]float32 {
 	if s.counts[key] == nil {
 		counts := new([traitCount + 1]float32)
 		for i, value := range s.piece.values {
-			counts[i] = s.seen[sighting{key, value}]
+			if !s.sceptical || i == traitCount {
+				counts[i] = s.families[key].seen[value]
+			}
 		}
 		s.counts[key] = counts
 	}

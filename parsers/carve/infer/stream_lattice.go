@@ -20,7 +20,7 @@ const (
 	// longestSkip bounds the files that a stream may pass by at once.
 	longestSkip = 600
 	// sectionItems bounds the items that are aligned together.
-	sectionItems = 8192
+	sectionItems = 4096
 )
 
 // node is one file at one item.
@@ -42,6 +42,14 @@ type column struct {
 	unknown float64
 	// strayOdds is the weight of the item as a stray: it is no lost file, or any that is not placed.
 	strayOdds float64
+	// weighed are its nodes before pruning, kept by the pass from the far end so that none is weighed twice.
+	weighed []node
+}
+
+// hint is what the pass from the far end found at an item.
+type hint struct {
+	files []int32
+	weighed []node
 }
 
 // weighted is a weight at a place in the sequence.
@@ -78,7 +86,7 @@ func (st *stream) spread(from []weighted, step int32, at int, l link, visit func
 }
 
 // advance returns the column of an item, from that of the item before it in the direction of step.
-func (st *stream) advance(before column, at int, step int32, l link, hints []int32) column {
+func (st *stream) advance(before column, at int, step int32, l link, later hint) column {
 	jump := before.unknown * l.leaveUnknown()
 	var nodes []node
 	var from []weighted
@@ -94,15 +102,17 @@ func (st *stream) advance(before column, at int, step int32, l link, hints []int
 			nodes = append(nodes, node{file: j, is: arrived * take, tried: true})
 		}
 	})
-	for _, j := range hints {
+	for _, j := range later.files {
 		nodes = append(nodes, node{file: j, kept: true, tried: true})
 	}
-	weigh, seeds := st.weigher(at)
-	for _, j := range seeds {
+	for _, j := range st.seeds(at) {
 		nodes = append(nodes, node{file: j, tried: true})
 	}
 	c := column{nodes: merged(nodes)}
-	c.strayOdds = weigh(c.nodes)
+	c.strayOdds = st.weigh(at, c.nodes, later.weighed)
+	if step < 0 {
+		c.weighed = slices.Clone(c.nodes)
+	}
 	for i := range c.nodes {
 		n := &c.nodes[i]
 		n.is, n.stray = (n.is+jump*(1-nameless)*n.entry)*n.odds, n.stray*c.strayOdds
@@ -173,19 +183,23 @@ func (c *column) likeliest() (files []int32) {
 // alignSection finds the chance of each file at each of the items [first, end).
 func (st *stream) alignSection(first, end int) {
 	// A pass from the far end only finds the files that later items speak for.
-	hints := make([][]int32, end-first)
+	hints := make([]hint, end-first)
 	c, l := column{unknown: 1}, link{jump: 1}
 	for at := end - 1; at >= first; at-- {
 		st.tick()
-		c = st.advance(c, at, -1, l, nil)
-		hints[at-first], l = c.likeliest(), st.linkInto(at)
+		if file := st.settled(at); file >= 0 && st.items[at].piece >= 0 {
+			c = column{nodes: []node{{file: file, is: 1}}, unknown: negligible}
+		} else {
+			c = st.advance(c, at, -1, l, hint{})
+		}
+		hints[at-first], l = hint{c.likeliest(), c.weighed}, st.linkInto(at)
 	}
 	columns := make([]column, end-first)
 	c = column{unknown: 1}
 	for at := first; at < end; at++ {
 		st.tick()
 		c = st.advance(c, at, 1, st.linkInto(at), hints[at-first])
-		columns[at-first] = c
+		columns[at-first], hints[at-first] = c, hint{}
 	}
 	future := column{unknown: 1, nodes: slices.Clone(c.nodes)}
 	for i := range future.nodes {
@@ -212,7 +226,7 @@ func (st *stream) retreat(before, here, future column, at int) column {
 	}
 	onward := make([]float64, len(before.nodes))
 	st.spread(from, -1, at, l, func(j int32, arrived, _ float64) {
-		if i, found := before.find(j); found {
+		if i, found := find(before.nodes, j); found {
 			onward[i] = arrived
 		}
 	})
@@ -221,7 +235,7 @@ func (st *stream) retreat(before, here, future column, at int) column {
 	total := c.unknown
 	for i, n := range before.nodes {
 		stray := 0.0
-		if same, found := here.find(n.file); found {
+		if same, found := find(here.nodes, n.file); found {
 			stray = here.strayOdds * future.nodes[same].stray
 		}
 		l := l.after(st.sequence[n.file])
@@ -237,8 +251,8 @@ func (st *stream) retreat(before, here, future column, at int) column {
 	return c
 }
 
-func (c *column) find(file int32) (int, bool) {
-	return slices.BinarySearchFunc(c.nodes, file, func(n node, file int32) int { return cmp.Compare(n.file, file) })
+func find(nodes []node, file int32) (int, bool) {
+	return slices.BinarySearchFunc(nodes, file, func(n node, file int32) int { return cmp.Compare(n.file, file) })
 }
 
 // record keeps the likeliest files of a piece.

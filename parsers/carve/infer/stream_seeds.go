@@ -3,43 +3,73 @@ package infer
 // probeBudget is how many pairs of a piece and a file are weighed for no reason but that neither is placed.
 const probeBudget = 40_000
 
-// weigher returns the function that fills in the odds of an item's nodes and gives its odds as a stray, and the files
-// that may start a stream there.
-func (st *stream) weigher(at int) (weigh func([]node) float64, seeds []int32) {
+// weigh fills in the odds of an item's nodes, and returns its odds as a stray. known are nodes of the same item that
+// an earlier pass has weighed.
+func (st *stream) weigh(at int, nodes, known []node) (strayOdds float64) {
 	it := st.items[at]
 	if it.piece < 0 {
 		// A neighbour is known to be one file of them all.
-		return func(nodes []node) float64 {
-			for i := range nodes {
-				if nodes[i].file == it.neighbour {
-					nodes[i].odds, nodes[i].entry = float64(len(st.sequence)), 1/float64(len(st.sequence))
-				}
-			}
-			return 1
-		}, []int32{it.neighbour}
-	}
-	scale := st.likeness.scaleFor(int(it.piece))
-	return func(nodes []node) float64 {
-		// The files that were not weighed are taken to suit it a little worse than the average one.
-		odds, unweighed := 0.0, 1.0
-		for i := range nodes {
-			if n, f := &nodes[i], st.sequence[nodes[i].file]; n.tried && f.lost() {
-				n.odds, n.entry = scale.weigh(f).odds(), st.entry(n.file, at)
-				odds, unweighed = odds+n.odds*n.entry, unweighed-n.entry
-			}
+		if i, found := find(nodes, it.neighbour); found {
+			nodes[i].odds, nodes[i].entry = float64(len(st.sequence)), 1/float64(len(st.sequence))
 		}
-		return nameless + (1-nameless)*(odds+max(unweighed, 0)/2)
-	}, st.seeds(at)
+		return 1
+	}
+	var scale *scale
+	odds, unweighed := 0.0, 1.0
+	for i := range nodes {
+		n, f := &nodes[i], st.sequence[nodes[i].file]
+		if !n.tried || !f.lost() || st.rulesOut(at, n.file) {
+			continue
+		}
+		if before, found := find(known, n.file); found && known[before].odds > 0 {
+			n.odds = known[before].odds
+		} else {
+			if scale == nil {
+				scale = st.likeness.scaleFor(int(it.piece))
+			}
+			n.odds = scale.weigh(f).odds()
+		}
+		n.entry = st.entry(n.file, at)
+		odds, unweighed = odds+n.odds*n.entry, unweighed-n.entry
+	}
+	// The files that were not weighed are taken to suit it a little worse than the average one.
+	return nameless + (1-nameless)*(odds+max(unweighed, 0)/2)
 }
+
+// settled returns the file that the last round left no doubt of at an item, or -1.
+func (st *stream) settled(at int) int32 {
+	const beyondDoubt = 0.995
+	it := st.items[at]
+	if it.piece < 0 {
+		return it.neighbour
+	}
+	if likely := st.chance[it.piece]; len(likely) > 0 && likely[0].weight > beyondDoubt {
+		if m := st.sequence[likely[0].file].Match; m.Probability > beyondDoubt {
+			return likely[0].file
+		}
+	}
+	return -1
+}
+
+// rulesOut reports whether a file need not be weighed at an item again. A settled one can only still shift a little.
+func (st *stream) rulesOut(at int, file int32) bool {
+	settled := st.settled(at)
+	return settled >= 0 && max(settled-file, file-settled) > shift
+}
+
+// shift is how many files on each side of a likely one are its rivals. They must be weighed for its chance to be true.
+const shift = 2
 
 // seeds returns the files to try at a piece, whatever the pieces around it are.
 func (st *stream) seeds(at int) (seeds []int32) {
-	const rare, mostByWords, mostByKind, shift = 6, 12, 32, 3
+	const rare, mostByWords, mostByKind = 6, 12, 32
 	piece := st.items[at].piece
+	if piece < 0 {
+		return []int32{st.items[at].neighbour}
+	}
 	p := st.Pieces[piece]
 	seeds = append(seeds, st.suggested[p]...)
 	for _, w := range st.chance[piece] {
-		// The files beside a likely one are its rivals, and must be weighed if its chance is to be true.
 		for j := max(0, w.file-shift); j <= w.file+shift && int(j) < len(st.sequence) && w.weight > 0.1; j++ {
 			seeds = append(seeds, j)
 		}
