@@ -62,6 +62,7 @@ func (s *Space) Align() {
 func (a *aligner) alignStreams(round int) {
 	for _, st := range a.streams {
 		st.prepare(round)
+		st.findBreaks()
 		for first := 0; first < len(st.items); first += sectionItems {
 			st.alignSection(first, min(first+sectionItems, len(st.items)))
 		}
@@ -136,7 +137,7 @@ func (st *stream) prepare(round int) {
 		}
 	}
 	own := (1 - emptyShare) * (float64(len(itemOf)) + 0.5) / float64(len(st.Pieces)+1)
-	st.open, st.opening = st.open[:0], emptyShare
+	st.open = st.open[:0]
 	for j, f := range st.sequence {
 		if st.placed[j], st.share[j] = notPlaced, 0; !f.lost() {
 			continue
@@ -150,7 +151,7 @@ func (st *stream) prepare(round int) {
 			st.prior[j] *= 0.02
 		}
 		if at, here := itemOf[f.Match.Piece]; f.Match.Probability < sure {
-			st.open, st.opening = append(st.open, int32(j)), st.opening+st.prior[j]
+			st.open = append(st.open, int32(j))
 		} else if st.placed[j] = elsewhere; here {
 			st.placed[j] = at
 		}

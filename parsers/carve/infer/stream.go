@@ -30,6 +30,9 @@ type stream struct {
 	// open are the lost files that are not placed, and opening sums their chances.
 	open    []int32
 	opening float64
+	// breaks has the weight of a break before each file, and edges are the open files beside the heaviest.
+	breaks []float64
+	edges []int32
 }
 
 const (
@@ -50,6 +53,7 @@ func (a *aligner) newStream(large bool) *stream {
 	st := &stream{
 		aligner: a, large: large,
 		prior: make([]float64, count), share: make([]float64, count), placed: make([]int32, count),
+		breaks: make([]float64, count+1),
 	}
 	var items []item
 	for i, p := range a.Pieces {
@@ -109,9 +113,10 @@ func (st *stream) linkInto(i int) link {
 
 // after returns the link for a stream that has just come to a file. Where files were saved one at a time, more of
 // what lies between them was deleted long ago, or came from another processor.
-func (l link) after(f *File) link {
-	broken := l.onward * 0.7 * max(0, 0.9-f.tight)
-	return link{l.onward - broken, l.stray + broken*0.7, l.jump + broken*0.3, l.strictness}
+func (st *stream) after(l link, j, step int32) link {
+	broken := l.onward * 0.7 * max(0, 0.9-st.sequence[j].tight)
+	jump := min(l.jump*(0.5+2*st.breaks[j+int32(index(step > 0))]), 1)
+	return link{l.onward - broken, l.stray + broken*0.7, jump + broken*0.3, l.strictness}
 }
 
 // afterStray returns the link for a stream that a stray has just interrupted. Strays fill holes, often several each.
@@ -142,16 +147,37 @@ func (st *stream) chances(j int32, at int, strictness float64) (take, pass float
 	return take, 1 - take
 }
 
-// entry returns the chance that a new stream starts with a lost file at some item.
-func (st *stream) entry(j int32, at int) float64 {
-	placed := int(st.placed[j])
+// entry returns the chance that a new run starts with a lost file at some item, or for a step back ends with it.
+func (st *stream) entry(j int32, at int, step int32) float64 {
+	placed, weight := int(st.placed[j]), st.prior[j]*st.breaks[j+int32(index(step < 0))]
 	switch {
 	case placed == notPlaced:
-		return st.prior[j] / st.opening
+		return weight / st.opening
 	case placed != elsewhere && max(placed-at, at-placed) <= revisable:
-		return st.prior[j] / (st.opening + 1)
+		return weight / (st.opening + 1)
 	}
-	return misplaced * st.prior[j] / (st.opening + 1)
+	return misplaced * weight / (st.opening + 1)
+}
+
+// findBreaks weighs, before each file, that one run ends there and another starts. That is likely after a pause, and
+// all but certain where only one of two files in a row has been placed. It is rare in the middle of a batch.
+func (st *stream) findBreaks() {
+	const inBatch, pause = 0.06, 50 * time.Millisecond
+	isOpen := func(j int) bool { return st.sequence[j].lost() && st.placed[j] == notPlaced }
+	st.breaks[0], st.breaks[len(st.sequence)] = 1, 1
+	for j := 1; j < len(st.sequence); j++ {
+		f := st.sequence[j]
+		st.breaks[j] = min(1, inBatch+2*max(0, 0.97-f.tight))
+		if isOpen(j) != isOpen(j-1) || !f.lost() || f.Created.Sub(st.sequence[j-1].Created) > pause {
+			st.breaks[j] = 1
+		}
+	}
+	st.opening, st.edges = emptyShare, st.edges[:0]
+	for _, j := range st.open {
+		if st.opening += st.prior[j] * st.breaks[j]; max(st.breaks[j], st.breaks[j+1]) == 1 {
+			st.edges = append(st.edges, j)
+		}
+	}
 }
 
 // setTightness finds, for each file, the chance that it lies right after the file of its stream that was made before

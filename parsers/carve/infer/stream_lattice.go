@@ -91,7 +91,7 @@ func (st *stream) advance(before column, at int, step int32, l link, later hint)
 	var nodes []node
 	var from []weighted
 	for _, n := range before.nodes {
-		l := l.after(st.sequence[n.file])
+		l := st.after(l, n.file, step)
 		after := l.afterStray()
 		from = append(from, weighted{n.file, n.is*l.onward + n.stray*after.onward})
 		nodes = append(nodes, node{file: n.file, stray: n.is*l.stray + n.stray*after.stray})
@@ -105,11 +105,11 @@ func (st *stream) advance(before column, at int, step int32, l link, later hint)
 	for _, j := range later.files {
 		nodes = append(nodes, node{file: j, kept: true, tried: true})
 	}
-	for _, j := range st.seeds(at) {
+	for _, j := range st.seeds(at, l) {
 		nodes = append(nodes, node{file: j, tried: true})
 	}
 	c := column{nodes: merged(nodes)}
-	c.strayOdds = st.weigh(at, c.nodes, later.weighed)
+	c.strayOdds = st.weigh(at, step, c.nodes, later.weighed)
 	if step < 0 {
 		c.weighed = slices.Clone(c.nodes)
 	}
@@ -238,7 +238,7 @@ func (st *stream) retreat(before, here, future column, at int) column {
 		if same, found := find(here.nodes, n.file); found {
 			stray = here.strayOdds * future.nodes[same].stray
 		}
-		l := l.after(st.sequence[n.file])
+		l := st.after(l, n.file, 1)
 		after := l.afterStray()
 		c.nodes[i].is = l.onward*onward[i] + l.stray*stray + l.jump*jump
 		c.nodes[i].stray = after.onward*onward[i] + after.stray*stray + after.jump*jump

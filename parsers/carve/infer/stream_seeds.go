@@ -5,7 +5,7 @@ const probeBudget = 40_000
 
 // weigh fills in the odds of an item's nodes, and returns its odds as a stray. known are nodes of the same item that
 // an earlier pass has weighed.
-func (st *stream) weigh(at int, nodes, known []node) (strayOdds float64) {
+func (st *stream) weigh(at int, step int32, nodes, known []node) (strayOdds float64) {
 	it := st.items[at]
 	if it.piece < 0 {
 		// A neighbour is known to be one file of them all.
@@ -29,7 +29,7 @@ func (st *stream) weigh(at int, nodes, known []node) (strayOdds float64) {
 			}
 			n.odds = scale.weigh(f).odds()
 		}
-		n.entry = st.entry(n.file, at)
+		n.entry = st.entry(n.file, at, step)
 		odds, unweighed = odds+n.odds*n.entry, unweighed-n.entry
 	}
 	// The files that were not weighed are taken to suit it a little worse than the average one.
@@ -61,8 +61,8 @@ func (st *stream) rulesOut(at int, file int32) bool {
 const shift = 2
 
 // seeds returns the files to try at a piece, whatever the pieces around it are.
-func (st *stream) seeds(at int) (seeds []int32) {
-	const rare, mostByWords, mostByKind = 6, 12, 32
+func (st *stream) seeds(at int, l link) (seeds []int32) {
+	const rare, mostByWords, mostByKind, mostEdges = 6, 12, 32, 64
 	piece := st.items[at].piece
 	if piece < 0 {
 		return []int32{st.items[at].neighbour}
@@ -85,6 +85,10 @@ func (st *stream) seeds(at int) (seeds []int32) {
 	}
 	if files := st.byExtension[p.kind]; len(files) <= mostByKind {
 		seeds = append(seeds, files...)
+	}
+	// A run that starts here most likely starts at a break.
+	for i := 0; l.jump > 0.2 && i < min(len(st.edges), mostEdges); i++ {
+		seeds = append(seeds, st.edges[(at*mostEdges+i)%len(st.edges)])
 	}
 	// Neighbouring pieces try different files, so that a long run meets its own files somewhere.
 	probes := min(max(probeBudget/(st.unplacedPieces+1), 2), len(st.open))
