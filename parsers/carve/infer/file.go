@@ -26,6 +26,7 @@ type File struct {
 	Match Match
 
 	folder   uint32 // the inode of its folder, or 0
+	folderName string
 	released past.Span
 	ordered  bool   // its inode is left, so it has a place in the order of making
 	changes  uint32 // i_version
@@ -63,7 +64,8 @@ func byMaking(a, b *File) int {
 // lostFiles returns the files to infer, in the order of their making.
 func (s *Space) lostFiles(hidden []Hidden) (files []*File) {
 	for _, h := range hidden {
-		f := &File{Name: path.Base(h.Path), folder: hashOf(path.Dir(h.Path)), released: anyTime}
+		f := &File{Name: path.Base(h.Path), released: anyTime}
+		f.folder, f.folderName = hashOf(path.Dir(h.Path)), path.Base(path.Dir(h.Path))
 		f.takeInode(h.Inode)
 		files = append(files, f)
 	}
@@ -75,6 +77,7 @@ func (s *Space) lostFiles(hidden []Hidden) (files []*File) {
 		name, folder := deleted.Name()
 		if folder != nil {
 			f.Name, f.folder = name, folder.Inode
+			f.folderName, _ = folder.Name()
 		}
 		if len(deleted.Versions) > 0 {
 			inode, err := deleted.Versions[0].Inode()

@@ -33,6 +33,8 @@ type clues struct {
 	extension string
 	families  [familyCount]uint32
 	terms     []term
+	// folderTerms are the words of its folder's name.
+	folderTerms []term
 	// reference is the term that a piece has if it refers to a file of this name.
 	reference uint32
 	// lesson is the piece that it was last learnt from, and weight how far that was believed.
@@ -45,6 +47,7 @@ func (v *vocabulary) cluesOf(f *File) *clues {
 		return nil
 	}
 	c := &clues{extension: extensionOf(f.Name), terms: v.termsOf(f.Name), reference: v.add(referenceOf(f.Name))}
+	c.folderTerms = v.folderTermsOf(f.folderName)
 	stem, _ := wordsOf(f.Name)
 	base := hashOf(c.extension)
 	if c.extension == "" { // such files have nothing in common, unless they share a folder
@@ -209,7 +212,7 @@ func (s *scale) weigh(f *File) weights {
 	if f.clues != nil {
 		if w.kind, w.traits = s.lookOdds(f); w.kind > 0.01 {
 			// Files that were copied together mention one another.
-			w.words = s.wordOdds(f, mention*f.tight*f.tight)
+			w.words = s.wordOdds(f, mention*f.tight*f.tight) * s.folderOdds(f)
 		}
 		if s.sceptical {
 			w.traits, w.words = 1, math.Pow(w.words, scepticism)

@@ -35,6 +35,22 @@ func (s *scale) wordOdds(f *File, mentioned float64) float64 {
 	return math.Pow(best, wordWeight) * math.Pow(others, otherWords) * (silent + (1-silent)*lacking)
 }
 
+// folderOdds weighs the most telling word of the folder's name. It says little of which file a piece is, but shows
+// where one folder's files end and the next one's begin.
+func (s *scale) folderOdds(f *File) float64 {
+	const folderEcho, folderMention = 0.25, 0.1
+	best := 0.0
+	for _, t := range f.folderTerms {
+		if tier := s.piece.tier(t.id); tier > 0 {
+			best = max(best, 1/(s.chance(t.id, tier)+folderMention))
+		}
+	}
+	if len(f.folderTerms) == 0 {
+		return 1
+	}
+	return 1 - folderEcho + folderEcho*best
+}
+
 func (s *scale) termOdds(f *File, t term, mentioned float64) float64 {
 	anywhere, prominently := s.echo(f, t.pair)
 	switch s.piece.tier(t.id) {

@@ -2,6 +2,7 @@ package infer
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 )
 
@@ -109,12 +110,13 @@ type vocabulary struct {
 	found [][2]int32
 	// files has, for each term, the places in the sequence of the files whose names have it.
 	files [][]int32
+	folders map[string][]term
 }
 
 const filterBits = 22
 
 func newVocabulary() *vocabulary {
-	return &vocabulary{ids: map[uint32]uint32{}, filter: make([]uint64, 1<<filterBits/64)}
+	return &vocabulary{ids: map[uint32]uint32{}, folders: map[string][]term{}, filter: make([]uint64, 1<<filterBits/64)}
 }
 
 func (v *vocabulary) add(hash uint32) uint32 {
@@ -176,6 +178,16 @@ func (v *vocabulary) termsOf(name string) (terms []term) {
 	if len(stem) > 0 && len(ending) > 0 {
 		last := stem[len(stem)-1]
 		add(hashOn(hashOf(last), ending[0]), last+"."+ending[0], true)
+	}
+	return terms
+}
+
+// folderTermsOf is termsOf for the name of a folder, which its files share.
+func (v *vocabulary) folderTermsOf(name string) []term {
+	terms, known := v.folders[name]
+	if !known {
+		terms = slices.DeleteFunc(v.termsOf(name), func(t term) bool { return len(t.word) < 3 })
+		v.folders[name] = terms
 	}
 	return terms
 }
