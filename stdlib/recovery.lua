@@ -29,7 +29,7 @@ function recovery.new(options)
   end
   columns(keys)
   local folders = options.all and ALL_FOLDERS or FOLDERS
-  return setmetatable({ folders = folders, counts = {}, others = 0, written = 0, bytes = 0 }, Run)
+  return setmetatable({ folders = folders, counts = {}, others = 0, pieces = 0, written = 0, bytes = 0 }, Run)
 end
 
 function Run:keep(record, path, content, mtime)
@@ -42,7 +42,11 @@ function Run:keep(record, path, content, mtime)
     end
     return
   end
-  self.counts[verdict] = (self.counts[verdict] or 0) + 1
+  if record.unnamed_as then -- it may be one of the files that are counted as lost
+    self.pieces = self.pieces + 1
+  else
+    self.counts[verdict] = (self.counts[verdict] or 0) + 1
+  end
   if folder and content and out then
     record.output, record.sha256 = out:save(folder .. path, content, mtime)
   end
@@ -69,7 +73,7 @@ function Run:summarise(noun)
       or text.number(others) .. " folders, links or special files"))
   end
   if written > 0 and out then
-    local doubtful = counts.partial + counts.unverified
+    local doubtful = counts.partial + counts.unverified + self.pieces
     note(("Wrote %s to %s%s; manifest.jsonl there gives each file's verdict and reason."):format(
       text.bytes(bytes), settings.output, doubtful == 0 and "" or counts.intact == 0 and ", under doubtful/"
       or ": what is intact under files/, the rest under doubtful/"))
@@ -77,7 +81,7 @@ function Run:summarise(noun)
     note(("Nothing was written. Add -o DIR, on another disk, to recover %s (%s)."):format(
       text.count(written, "file"), text.bytes(bytes)))
   end
-  counts.total = total
+  counts.total = total + self.pieces
   return counts
 end
 

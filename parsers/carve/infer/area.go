@@ -86,7 +86,7 @@ func (s *Space) wantedGroups(query Query, groups []*ext.Group) map[uint32]bool {
 	// Where the journal does not say, Linux will have put a file's data in its inode's flex group if it could.
 	flex := max(s.fs.Super.GroupsPerFlex, 1)
 	for _, f := range query.Around {
-		if f.Inode != 0 && (f.Released().After == past.Dawn || f.Type == ext.Directory) {
+		if f.Inode != 0 && f.Released().After == past.Dawn {
 			add((f.Inode-1)/s.fs.Super.InodesPerGroup/flex*flex, flex+1)
 		}
 	}

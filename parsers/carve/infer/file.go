@@ -25,13 +25,13 @@ type File struct {
 	// Match is the piece that Align found likeliest for it. Its Piece is nil if there is none.
 	Match Match
 
-	folder   uint32 // the inode of its folder, or 0
+	folder     uint32 // the inode of its folder, or 0
 	folderName string
-	released past.Span
-	ordered  bool   // its inode is left, so it has a place in the order of making
-	changes  uint32 // i_version
-	counted  bool   // the kernel kept that count
-	empty    bool
+	released   past.Span
+	ordered    bool   // its inode is left, so it has a place in the order of making
+	changes    uint32 // i_version
+	counted    bool   // the kernel kept that count
+	empty      bool
 	// firstRun is the length of its first extent, if it had a second. Deletion leaves where each one started.
 	firstRun uint64
 	// place is where a neighbour's first blocks lie. It has no Length for a lost file.

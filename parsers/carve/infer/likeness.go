@@ -63,7 +63,7 @@ func (v *vocabulary) cluesOf(f *File) *clues {
 // family is what the files of one family were seen to look like.
 type family struct {
 	files    float32
-	seen map[uint32]float32 // how many have each value of a trait
+	seen     map[uint32]float32      // how many have each value of a trait
 	distinct [traitCount + 1]float32 // values of each trait, and of the kind
 	// tried counts the words and pairs of their names, and found those in the content: anywhere, and prominently.
 	tried [2]float32
@@ -77,7 +77,7 @@ type likeness struct {
 	kinds     *kinds
 	values    []uint32 // counts the pieces with each value of a trait, by its hash
 	meanTerms float64
-	members map[uint32]uint8 // of each family, up to two
+	members   map[uint32]uint8 // of each family, up to two
 	families  map[uint32]*family
 	teacher   map[*Piece]*File
 	// sceptical plays down words and traits, so that the order speaks almost alone.

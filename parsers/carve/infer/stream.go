@@ -32,7 +32,7 @@ type stream struct {
 	opening float64
 	// breaks has the weight of a break before each file, and edges are the open files beside the heaviest.
 	breaks []float64
-	edges []int32
+	edges  []int32
 }
 
 const (

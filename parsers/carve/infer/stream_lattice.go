@@ -48,7 +48,7 @@ type column struct {
 
 // hint is what the pass from the far end found at an item.
 type hint struct {
-	files []int32
+	files   []int32
 	weighed []node
 }
 

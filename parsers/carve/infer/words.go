@@ -109,7 +109,7 @@ type vocabulary struct {
 	// found counts the pieces that have each term: anywhere, and prominently.
 	found [][2]int32
 	// files has, for each term, the places in the sequence of the files whose names have it.
-	files [][]int32
+	files   [][]int32
 	folders map[string][]term
 }
 
