@@ -11,6 +11,9 @@ extlab report demo:ext4 -o case --case 2026-114 --examiner 'Forensics unit' --ha
     { name = "case", help = "the case number, for the head of each page" },
     { name = "examiner", help = "who made the report" },
     { name = "hash", type = "boolean", help = "also hash the whole image, which reads all of it" },
+    { name = "deep", type = "boolean", help = "look for old files in all free space, as recover does" },
+    { name = "no_infer", type = "boolean", help = "leave free space alone: only files whose maps survive" },
+    { name = "hashes", type = "file", help = "names and hashes of the lost files, as sha256sum writes them" },
   },
 }
 
@@ -27,7 +30,9 @@ end
 local data = require("report.pack")()
 local files = data.table("files", {
   number = { "inode", "generation", "size", "sequence", "deleted_sequence", "uid", "gid" },
-  word = { "path", "type", "state", "verdict", "reason", "confidence", "source", "mode", "target", "sha256", "output" },
+  word = {
+    "path", "unnamed_as", "type", "state", "verdict", "reason", "confidence", "source", "mode", "target", "sha256",
+  },
   flag = { "path_certain" },
   time = { "deleted", "deleted_commit_time", "mtime", "crtime" },
   list = { "damaged", "candidates" },
@@ -61,7 +66,7 @@ local about = data.table("about", {
   },
   word = {
     "title", "case", "examiner", "image", "layers", "type", "label", "uuid", "last_mounted_on", "features",
-    "superblock_sha256", "journal_uuid", "version", "command", "reach", "audit",
+    "superblock_sha256", "journal_uuid", "version", "command", "reach", "search", "audit",
     "sha256", "sha1", "md5", "stored_sha1", "stored_md5",
   },
   flag = { "clean", "needs_replay" },
@@ -81,11 +86,14 @@ function hasher.save(_, path, content)
   if not hashed then
     return warn(("%s has no hash: %s"):format(text.escape(path), result))
   end
-  return path:match("_unnamed/(.*)"), result -- a piece with no path is shown by the name that recover gives it
+  return path, result
 end
 
-local audit_notes = {}
-recipes.recover_deleted({}, { emit = files, out = hasher })
+local search, audit_notes = nil, {}
+recipes.recover_deleted({ deep = args.deep, no_infer = args.no_infer, hashes = args.hashes }, {
+  emit = files, out = hasher,
+  note = function(line) search = line:find("searched") and line or search end, -- how much free space was read
+})
 recipes.history({}, { emit = events })
 if journal then
   recipes.journal({ transactions = true }, { emit = transactions })
@@ -124,7 +132,7 @@ local facts = {
   journal_first = log.first_block, journal_blocks = log.block_count, journal_start = log.start,
   version = settings.version, made = require("time").now(), reach = reach.describe(fs),
   command = table.concat(require("iter").map(settings.command, quoted):list(), " "),
-  audit = table.concat(audit_notes, " ", 2),
+  search = search, audit = table.concat(audit_notes, " ", 2),
 }
 for key, value in pairs(args.hash and hash_image() or {}) do
   facts[key] = value
@@ -134,10 +142,10 @@ for _, message in ipairs(warnings()) do
   troubles:add { message = message }
 end
 
--- As on the page, folders, links and a file's earlier contents are not counted.
-local deleted, types = 0, files:words("type")
+-- As on the page, folders, links, a file's earlier contents and pieces without a name are not counted.
+local deleted, types, pieces = 0, files:words("type"), files:words("unnamed_as")
 for row, state in ipairs(files:words("state")) do
-  deleted = deleted + (state ~= "earlier" and (types[row] or "file") == "file" and 1 or 0)
+  deleted = deleted + (state ~= "earlier" and not pieces[row] and (types[row] or "file") == "file" and 1 or 0)
 end
 
 local page = data.page(require("report.page"):match("^(.*){{data}}(.*)$"))

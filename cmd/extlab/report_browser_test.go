@@ -138,7 +138,7 @@ func TestReportInABrowser(t *testing.T) {
 	for name, check := range map[string]func(*testing.T, *browser){
 		"story": reportTellsTheStory, "range": reportSelectsARange, "names": reportShowsNamesAsText,
 		"keys": reportTakesKeys, "paper": reportPrints, "limits": reportAdmitsLimits,
-		"case": reportNamesItsCase, "count": reportHasOneCount,
+		"case": reportNamesItsCase, "count": reportHasOneCount, "inferred": reportShowsInferredFiles,
 	} {
 		t.Run(name, func(t *testing.T) { check(t, b) })
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 	"testing"
@@ -47,4 +48,36 @@ func reportHasOneCount(t *testing.T, b *browser) {
 	if got := p.text("#event-count"); got != fmt.Sprint(all, " events") {
 		t.Errorf("with access and seen, the list has %s", got)
 	}
+}
+
+func reportShowsInferredFiles(t *testing.T, b *browser) {
+	type record struct {
+		Path, Type, Source, Confidence, SHA256 string
+		UnnamedAs                              string `json:"unnamed_as"`
+		Candidates                             []string
+	}
+	image := fixture.Path(t, "old-git")
+	var files, pieces []record
+	for _, r := range recordsOf[record](t, "recover", image, "-o", t.TempDir()) {
+		if r.UnnamedAs != "" {
+			pieces = append(pieces, r)
+		} else if r.Type == "file" || r.Type == "" {
+			files = append(files, r)
+		}
+	}
+	p := b.open(t, "report", image)
+	p.shows("#found", fmt.Sprint(len(files), " deleted files"), fmt.Sprint(len(pieces), " pieces"), "was inferred")
+	p.shows("#found", "All free space was searched")
+
+	named := files[slices.IndexFunc(files, func(r record) bool { return r.Source == "inferred" })]
+	p.press("#file-search", named.SHA256)
+	p.shows("#tree", "inferred, "+named.Confidence)
+	p.shows("#file", named.Path, named.SHA256, "by inference")
+
+	piece := pieces[slices.IndexFunc(pieces, func(r record) bool { return len(r.Candidates) > 0 })]
+	p = b.open(t, "report", image)
+	p.press("#file-search", path.Base(piece.UnnamedAs))
+	p.shows("#file", "name unknown", piece.SHA256, piece.Candidates[0])
+
+	b.open(t, "report", image, "--no-infer").shows("#limits", "was not searched")
 }

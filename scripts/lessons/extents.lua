@@ -124,9 +124,9 @@ that, and extlab checks each one.]],
       text = [[
 `extlab recover` makes these checks for every file, and sums them up in one word:
 
-- `intact`: the whole map is known, and nothing shows that a block was used since.
+- `intact`: the whole map is known, the content reached the disk, and no block was used since.
 - `partial`: some blocks were used since, or part of the map is gone.
-- `unverified`: something is inferred, or reuse cannot be ruled out.
+- `unverified`: no damage shows, but there is a reason for doubt.
 - `overwritten`: every block was used since.
 - `zeroed`: every block reads as zeros, as after a TRIM.
 - `lost`: only a name or an empty inode is left.]],

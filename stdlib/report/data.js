@@ -73,8 +73,9 @@ const eventCounts = tally(events.event, Object.keys(KINDS));
 
 const isOrdinary = (row) => (files.type[row] ?? "file") === "file";
 const isEarlier = (row) => files.state[row] === "earlier";
-/** Whether a row counts as a deleted file. Folders, links and earlier contents are only listed. */
-const isCounted = (row) => isOrdinary(row) && !isEarlier(row);
+const isPiece = (row) => files.unnamed_as[row] != null;
+/** Whether a row counts as a deleted file. A piece without a name does not: it may be the content of one that is lost. */
+const isCounted = (row) => isOrdinary(row) && !isEarlier(row) && !isPiece(row);
 const deletedFiles = rowsOf(files).filter(isCounted);
 const verdictCounts = tally(deletedFiles.map((row) => files.verdict[row]), Object.keys(VERDICTS));
 

@@ -37,12 +37,12 @@ function concerns(block, inode) {
 }
 
 /** The name that recover gives a piece whose own is not known. */
-const pieceName = (row) => files.output[row] ?? `piece ${row + 1}`;
+const pieceName = (row) => files.unnamed_as[row]?.split("/").pop() ?? "unknown";
 
-/** A deleted file's path, or the part of it that is shown. */
-function fileLabel(row, shown = files.path[row] ?? pieceName(row)) {
+/** A deleted file's path, or the part of it that is shown. Doubt of the path need not be repeated below a folder. */
+function fileLabel(row, shown = files.path[row] ?? pieceName(row), inheritsDoubt = false) {
   const isUnnamed = files.path[row] == null;
-  return [pathLabel(files.path[row], isUnnamed ? null : files.path_certain[row], shown),
+  return [pathLabel(files.path[row], isUnnamed || inheritsDoubt ? null : files.path_certain[row], shown),
     isUnnamed && span("quiet", " (name unknown)"), isEarlier(row) && span("quiet", " (earlier content)")];
 }
 

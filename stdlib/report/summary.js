@@ -5,15 +5,23 @@ function verdictLines() {
     html("li", {}, html("b", {}, agree(n, "is ", "are ")), verdictBadge(verdict), ". ", VERDICTS[verdict]?.[1]));
 }
 
+function confidenceOf(rows) {
+  const levels = [...tally(rows.map((row) => files.confidence[row]).filter(Boolean), Object.keys(CONFIDENCE))];
+  return levels.length > 0 ? ` The confidence is ${inWords(levels.map(([level, n]) => `${level} for ${number(n)}`))}.` : "";
+}
+
+const searchedAll = () => fact("search")?.startsWith("All");
+
 function inferenceLine() {
   const inferred = deletedFiles.filter((row) => files.source[row] === "inferred");
-  if (inferred.length === 0) return null;
-  const rated = inferred.map((row) => files.confidence[row]).filter(Boolean), confidence = tally(rated, Object.keys(CONFIDENCE));
-  const unnamed = inferred.filter((row) => files.path[row] == null).length;
-  return `Of these, ${agree(inferred.length, "was", "were")} inferred: no record says where the content lay, so it was ` +
-    "pieced together from free space. " +
-    (rated.length > 0 ? `The confidence is ${inWords([...confidence].map(([level, n]) => `${level} for ${number(n)}`))}. ` : "") +
-    (unnamed > 0 ? `${agree(unnamed, "has", "have")} no known name, and may be only a part of a file.` : "");
+  return inferred.length > 0 && `The content of ${count(inferred.length, "file")} was inferred. No record says where it lay, ` +
+    `so it was picked out of free space, and may belong to another file.${confidenceOf(inferred)}`;
+}
+
+function piecesLine() {
+  const pieces = rowsOf(files).filter(isPiece);
+  return pieces.length > 0 && `Free space also holds ${count(pieces.length, "piece")} of content that no name could be tied to. ` +
+    `Such a piece is listed but not counted, since it may be a part of a file that is counted as lost.${confidenceOf(pieces)}`;
 }
 
 function deletionTimesLine() {
@@ -27,7 +35,7 @@ function deletionTimesLine() {
 }
 
 function uncountedLine() {
-  const earlier = rowsOf(files).filter(isEarlier).length, others = files.count - deletedFiles.length - earlier;
+  const earlier = rowsOf(files).filter(isEarlier).length, others = rowsOf(files).filter((row) => !isOrdinary(row)).length;
   const parts = [
     others > 0 && agree(others, "deleted folder, link or special file", "deleted folders, links or special files"),
     earlier > 0 && `the earlier content of ${count(earlier, "file")} whose last content is not on the disk`,
@@ -75,6 +83,7 @@ function limits() {
       "copied. Its last changes were read from the journal, and their content may not have reached the disk.",
     warnings.count > 0 && `Reading the evidence gave ${count(warnings.count, "warning")}, listed under Evidence.`,
     untimed > 0 && `${agree(untimed, "event has", "events have")} no known time, and cannot be placed on the timeline.`,
+    !searchedAll() && (fact("search") ?? "Free space was not searched for files of which no record is left."),
     hashLimit(),
     "The list of deleted files may be incomplete. That a file is missing from it does not show that it never existed.",
     "The disk records what changed, but not who changed it or why. Programs also delete and replace files by themselves.",
@@ -87,6 +96,6 @@ function showSummary() {
   put(byId("found"),
     paragraph(total === 0 ? "No deleted file was found." : `${agree(total, "deleted file was", "deleted files were")} found.`),
     total > 0 && html("ul", { class: "verdicts" }, verdictLines()),
-    [inferenceLine(), deletionTimesLine(), uncountedLine(), findingsLine()].map(paragraph));
+    [searchedAll() && fact("search"), inferenceLine(), piecesLine(), deletionTimesLine(), uncountedLine(), findingsLine()].map(paragraph));
   put(byId("limits"), limits().map((limit) => html("li", {}, limit)));
 }

@@ -168,6 +168,7 @@ class Timeline {
     put(byId("timeline-note"), `From ${zoned(this.start)}; a bar is ${duration(this.step)}, and each row has its own scale. `,
       "An event lies at its commit, which may follow the act by some seconds. ",
       events.time.includes(null) && "One marked * has no commit time, and lies at its inode's own. ",
+      deletedFiles.length > (eventCounts.get("delete") ?? 0) && "Not every deleted file has an event for its deletion. ",
       hatched && "The journal says nothing of hatched time. ", outside > 0 && `Out of view: ${count(outside, "event")}. `);
   }
 }

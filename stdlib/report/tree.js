@@ -40,7 +40,7 @@ function deletedLabel(row) {
 const isBranch = (node) => node.matches > Number(node.matched);
 
 function verdictCell(row) {
-  if (!isOrdinary(row) && files.verdict[row] === "intact") return span("quiet", files.type[row].replace("_", " ").replace("directory", "folder"));
+  if (!isOrdinary(row)) return span("quiet", files.type[row].replace("_", " ").replace("directory", "folder"));
   const rating = [files.source[row] === "inferred" && "inferred", files.confidence[row]].filter(Boolean).join(", ");
   return span("", verdictBadge(files.verdict[row]), rating && html("span", { class: "quiet rating", title: CONFIDENCE[files.confidence[row]] }, ` ${rating}`));
 }
@@ -54,11 +54,11 @@ function fileCells(row) {
 
 function nodeRow(node) {
   const { row } = node, isFolder = node.name !== UNNAMED && (node.folders || files.type[row] === "directory");
-  const name = node.name + (isFolder ? "/" : "");
+  const name = node.name + (isFolder ? "/" : ""), inheritsDoubt = files.path_certain[node.parent.row] === false;
   return html("div", { class: "row node", role: "treeitem", "aria-level": node.depth + 1, "aria-expanded": isBranch(node) ? node.open : null },
     html("span", { class: "twist", style: { paddingLeft: `${14 * Math.min(node.depth, 16)}px` } },
-      row == null ? span("name quiet", name) : files.path[row] == null ? span("name", name) : fileLabel(row, name),
-      isBranch(node) && node.counted > 0 && span("quiet", `  ${count(node.counted, "file")}`)),
+      row == null ? span("name quiet", name) : files.path[row] == null ? span("name", name) : fileLabel(row, name, inheritsDoubt),
+      isBranch(node) && span("quiet", node.name === UNNAMED ? `  ${count(node.matches, "piece")}` : node.counted > 0 && `  ${count(node.counted, "file")}`)),
     row != null && fileCells(row));
 }
 
