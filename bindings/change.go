@@ -7,6 +7,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"extlab/internal/text"
+	"extlab/parsers/ext"
 	"extlab/parsers/past"
 )
 
@@ -26,10 +27,10 @@ func (x *change) path() past.Path {
 	return x.known
 }
 
-// onlyData reports whether two copies of the inode show that all but its size, times and map is as it was.
-func (x *change) onlyData() bool {
+// flushed reports whether a file grew while its times, names and permissions stayed as they were.
+func (x *change) flushed() bool {
 	before, after := x.Before(), x.After()
-	if before == nil || after == nil || len(x.Gained())+len(x.Lost()) > 0 {
+	if before == nil || after == nil || x.File.Type != ext.Regular {
 		return false
 	}
 	was, err := before.Inode()
@@ -37,11 +38,15 @@ func (x *change) onlyData() bool {
 		return false
 	}
 	is, err := after.Inode()
-	if err != nil || was.AttributeBlock() != 0 || is.AttributeBlock() != 0 { // such a block changes by itself
+	if err != nil || is.Size() <= was.Size() || is.Links() == 0 || is.Ctime().IsZero() {
 		return false
 	}
-	return was.Links() == is.Links() && was.Mode() == is.Mode() && was.UID() == is.UID() && was.GID() == is.GID() &&
-		was.Flags() == is.Flags() && bytes.Equal(was.AttributeArea(), is.AttributeArea())
+	sameTimes := was.Ctime().Equal(is.Ctime()) && was.Mtime().Equal(is.Mtime()) && was.Atime().Equal(is.Atime()) &&
+		was.Crtime().Equal(is.Crtime())
+	sameRights := was.Mode() == is.Mode() && was.UID() == is.UID() && was.GID() == is.GID() && was.Flags() == is.Flags()
+	// A block of attributes can change while the inode does not.
+	sameAttributes := was.AttributeBlock()|is.AttributeBlock() == 0 && bytes.Equal(was.AttributeArea(), is.AttributeArea())
+	return sameTimes && sameRights && sameAttributes && was.Links() == is.Links() && len(x.Gained())+len(x.Lost()) == 0
 }
 
 func pathList(c call, paths []past.Path) lua.LValue {
@@ -63,9 +68,9 @@ func defineChange() {
 	k.field("path_certain", "boolean", pathCertainDoc, func(_ call, x *change) lua.LValue { return lua.LBool(x.path().Certain) })
 	k.field("began", "boolean", "Whether it created the file.", func(_ call, x *change) lua.LValue { return lua.LBool(x.Began()) })
 	k.field("ended", "boolean", "Whether it took the file's last name.", func(_ call, x *change) lua.LValue { return lua.LBool(x.Ended()) })
-	k.field("only_data", "boolean",
-		"Whether its names, links, owner, mode, flags and attributes are known to be as they were before.",
-		func(_ call, x *change) lua.LValue { return lua.LBool(x.onlyData()) })
+	k.field("flushed", "boolean",
+		"Whether the file only grew, and not even its times changed: Linux wrote out data that it had held in memory.",
+		func(_ call, x *change) lua.LValue { return lua.LBool(x.flushed()) })
 	k.field("shredded", "boolean",
 		"Whether it began the steps with which `shred -u` ends a file: emptying it, and renaming it to runs of zeros.",
 		func(_ call, x *change) lua.LValue {

@@ -68,12 +68,19 @@ local function stamped_by_read(change, before, after)
 end
 
 -- Under delayed allocation a file gets its size long after the write, and by then tar may have set its mtime.
-local function time_of_write(before, after)
-  local within_its_life = after.crtime and after.crtime <= after.mtime and after.mtime <= after.ctime
-  if stamped_by_write(before, after) or after.mtime == before.mtime and within_its_life then
-    return after.mtime
+local function time_of_flush(inode)
+  local mtime, ctime = inode.mtime, inode.ctime
+  if mtime == ctime or inode.crtime and inode.crtime <= mtime and mtime <= ctime then
+    return mtime
   end
-  return after.ctime
+  return ctime
+end
+
+local function time_of_write(before, after)
+  if after.mtime == before.mtime then
+    return time_of_flush(after)
+  end
+  return stamped_by_write(before, after) and after.mtime or after.ctime
 end
 
 local function content_events(found, before, after)
@@ -184,15 +191,10 @@ local function unseen_rename(change, before, after)
 end
 
 local function differences(found, change, before, after)
-  local more_than_data = not change.only_data -- most changes are writes, and this spares them half the work
-  if more_than_data then
-    name_events(found, change, before, after)
-  end
+  name_events(found, change, before, after)
   content_events(found, before, after)
   time_events(found, change, before, after)
-  if more_than_data then
-    permission_events(found, before, after)
-  end
+  permission_events(found, before, after)
   if #found == 0 and unseen_rename(change, before, after) then
     add(found, "rename", nil, nil, nil, after.ctime).path = change.gained[1]
   elseif #found == 0 and before.ctime ~= after.ctime and after.ctime ~= after.mtime then
@@ -211,7 +213,7 @@ end
 
 -- Nearly all events are one of these, and a new table for each would double the time.
 local CREATE, DELETE = { event = "create", field = "size" }, { event = "delete" }
-local SEEN = { event = "seen", field = "size" }
+local SEEN, FLUSH = { event = "seen", field = "size" }, { event = "write", field = "size" }
 
 --- Calls `visit(event, change)` for each event of a change, as `events.of` gives them. It is quicker,
 --- but an event is good only during the call.
@@ -234,7 +236,10 @@ function events.each(change, visit)
   end
   local before, after, found = change.before, change.after, nil
   local changed = after and after.ctime
-  if changed and before then
+  if before and change.flushed then
+    FLUSH.from, FLUSH.to, FLUSH.inode_time = before.size, after.size, time_of_flush(after)
+    visit(FLUSH, change)
+  elseif changed and before then
     found = middle_events(change, before, after)
   elseif changed then
     SEEN.to, SEEN.inode_time = after.links > 0 and after.size or nil, changed
