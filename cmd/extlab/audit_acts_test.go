@@ -69,3 +69,21 @@ func TestAuditAllowsForWhatTune2fsLeaves(t *testing.T) {
 		mustAuditQuietly(t, image)
 	}
 }
+
+// The journal's copies have each inode in another place than the widened tables do.
+func TestLargerInodesInventNoHistory(t *testing.T) {
+	image := fixture.Path(t, "ext3")
+	e2fsprogs(t, 1, "", "e2fsck", "-fy", image)
+	e2fsprogs(t, 0, "", "tune2fs", "-I", "256", image)
+	mustAuditQuietly(t, image)
+	mustContain(t, mustRun(t, "history", image).stderr, "before the inodes were made larger")
+	deleted := map[[2]uint32]bool{}
+	for _, file := range fixture.Ledger(t, "ext3").Files {
+		deleted[[2]uint32{file.Inode, file.Generation}] = file.State == "deleted"
+	}
+	for _, e := range eventsOf(t, "history", image) {
+		if e.Event != "delete" || !deleted[[2]uint32{e.Inode, e.Generation}] {
+			t.Errorf("%+v never happened", e)
+		}
+	}
+}

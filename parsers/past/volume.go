@@ -80,6 +80,7 @@ func Open(device Device, options Options) (*Volume, error) {
 	if options.Journal != nil {
 		v.fitGivenJournal()
 	}
+	v.disownNarrowInodes()
 	v.contents = &contentSource{Options: options, device: device, blockSize: disk.Super.BlockSize, journal: v.Journal}
 	v.contents.discards = sync.OnceValue(v.discards)
 	if v.Journal != nil && v.Journal.AwaitsReplay() && !v.NeedsReplay() {
