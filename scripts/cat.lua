@@ -7,6 +7,7 @@ local args = recipe {
   },
 }
 
+local inspect = require("internal.inspect")
 local text = require("text")
 local verdict = require("verdict")
 
@@ -50,7 +51,9 @@ local function write_deleted(file, choice)
   local version = choice.version
   local from = not version and "put together from its freed blocks"
     or version.sequence and "as of transaction " .. version.sequence or "as the inode on the disk has it"
-  warn(("%s is %s; this is %s"):format(name, file.live and "not at that path now" or "no longer there", from))
+  local where = type(args.file) == "string" and inspect.awaits_replay(fs, { file }, args.file) and "not there yet"
+    or file.live and "not at that path now" or "no longer there"
+  warn(("%s is %s; this is %s"):format(name, where, from))
   doubt(choice.verdict, choice.reason)
   write(choice.content)
 end

@@ -52,7 +52,7 @@ func TestFastCommitsGiveNoFileAnothersName(t *testing.T) {
 	}
 }
 
-func TestStatWithoutReplayKnowsWhatIsNotThereYet(t *testing.T) {
+func TestStatAndCatWithoutReplayKnowWhatIsNotThereYet(t *testing.T) {
 	for _, c := range [][3]string{
 		{"power-cut", "live", "/late/arrival.txt"},
 		{"power-cut", "deleted", "/late/brief.txt"},
@@ -61,6 +61,7 @@ func TestStatWithoutReplayKnowsWhatIsNotThereYet(t *testing.T) {
 	} {
 		command := append(on(t, c[0], "stat"), c[2], "--no-replay")
 		mustContain(t, mustRun(t, command...).stderr, c[2]+" is not there yet")
+		mustContain(t, mustRun(t, append(on(t, c[0], "cat"), c[2], "--no-replay")...).stderr, "not there yet")
 		if got := recordsOf[historyEvent](t, command...)[0]; got.Generation != ledgerFile(t, c[0], c[1], c[2]).Generation {
 			t.Errorf("%s is shown as another file: %+v", c[2], got)
 		}
