@@ -13,6 +13,7 @@ local CONFIDENCE = { "low", "medium", "high" }
 -- `reuse` marks those about other files' writes, which a last block that still ends at the file's size speaks against.
 local DOUBTS = {
   { "wiped", "deletion wiped this copy of its inode; an earlier version may have the content" },
+  { "shredded", "it was emptied and renamed as shred -u does, which overwrites a file's blocks first" },
   { "unstored", "what was last written to it never reached the disk" },
   { "unallocated", "its data was still in memory when this copy of its inode was logged, and no later one has a map" },
   { "empty", "it is empty on the disk: it held nothing, or what was written to it never left memory" },
@@ -166,6 +167,7 @@ function verdict.earlier(file)
       local version = versions[index]
       local content = version.size > 0 and (version.links > 0 or version.size > last.size) and version:content()
       if content and not content:same(later) and not has_doubt(content, "unstored")
+        and not has_doubt(content, "shredded")
         and not has_doubt(content, "unallocated") and not (has_doubt(content, "pending") and content.size <= later.size)
       then
         later = content

@@ -4,10 +4,10 @@ import "iter"
 
 // Doubts are the reasons why content that shows no damage may still be wrong. DoubtMeanings says what each means.
 type Doubts struct {
-	Wiped, Unstored, Unallocated, Empty     bool // there is no content to be had
-	Encrypted, Inferred, Corrupt            bool // the inode does not vouch for the bytes
-	Pending, Unflushed, Unordered, Modified bool // they may not have reached the disk
-	Rewritten, Gap, Blind, Contested        bool // they may not have stayed there
+	Wiped, Shredded, Unstored, Unallocated, Empty bool // there is no content to be had
+	Encrypted, Inferred, Corrupt                  bool // the inode does not vouch for the bytes
+	Pending, Unflushed, Unordered, Modified       bool // they may not have reached the disk
+	Rewritten, Gap, Blind, Contested              bool // they may not have stayed there
 }
 
 // doubtTable has a row for each field of Doubts. How much each weighs is for the verdict to say.
@@ -17,6 +17,7 @@ var doubtTable = [...]struct {
 	meaning string
 }{
 	{"wiped", func(d *Doubts) bool { return d.Wiped }, "this is the inode as deletion left it"},
+	{"shredded", func(d *Doubts) bool { return d.Shredded }, "shred wrote these bytes, or emptied the file"},
 	{"unstored", func(d *Doubts) bool { return d.Unstored }, "its last write is known not to have reached the disk"},
 	{"unallocated", func(d *Doubts) bool { return d.Unallocated }, "this copy is from before its data had blocks"},
 	{"empty", func(d *Doubts) bool { return d.Empty }, "it is empty on the disk, but may not have been in memory"},

@@ -64,6 +64,7 @@ func (ver *Version) contentAt(m Moment) (*Content, error) {
 	c.Corrupt = c.Corrupt || c.Size() != inode.Size() || v.asChecksummed(inode) == nil
 	c.Wiped, c.Encrypted = !ver.linked && inode.Size() == 0, inode.Encrypted()
 	c.Inferred = ver.Copy != nil && ver.Copy.Inferred && ver.Seen == ver.From
+	c.Shredded = ver.lostToShred(inode, c)
 	c.Gap = c.Gap || ver.mayHaveChanged(inode)
 	return c, nil
 }

@@ -2,6 +2,7 @@ package past
 
 import (
 	"strings"
+	"time"
 
 	"extlab/parsers/ext"
 )
@@ -32,6 +33,34 @@ func (f *File) Shredded() (Moment, bool) {
 		return 0, false
 	}
 	return max(began, f.Versions[0].From), true
+}
+
+// lostToShred reports whether a version's content is what shred left. Only the journal's own copies
+// of the data escape it, under data=journal, and those include each of shred's passes.
+func (ver *Version) lostToShred(inode *ext.Inode, content *Content) bool {
+	if _, shredded := ver.File.Shredded(); !shredded {
+		return false
+	}
+	if !ver.filled || content.Journalled < content.Blocks {
+		return true
+	}
+	// A pass follows a write that needed as many blocks. The first may share its commit with the file's creation.
+	size := int64(ver.File.v.super().BlockSize)
+	if earlier := ver.otherWrite(inode, (*Version).Previous); earlier != nil {
+		return (earlier.Size()+size-1)/size == (inode.Size()+size-1)/size
+	}
+	later := ver.otherWrite(inode, (*Version).Next)
+	return later == nil || later.Mtime().Sub(inode.Mtime()) < time.Second
+}
+
+// otherWrite returns the nearest version in one direction that has another mtime, or nil.
+func (ver *Version) otherWrite(inode *ext.Inode, step func(*Version) *Version) *ext.Inode {
+	for other := step(ver); other != nil; other = step(other) {
+		if found, err := other.Inode(); err == nil && !found.Mtime().Equal(inode.Mtime()) {
+			return found
+		}
+	}
+	return nil
 }
 
 // shredsName reports whether a name is all zeros. shred counts up in the last place if that name is taken.

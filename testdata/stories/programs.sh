@@ -92,6 +92,17 @@ story_misdeeds() {
 	finish
 }
 
+story_shredded_journal() {
+	format 8M -t ext4 -b 1024 -N 128
+	attach data=journal
+	fill secret.txt 1024
+	commit
+	sleep 1.5
+	note earlier secret.txt
+	shred -u secret.txt
+	finish
+}
+
 # An inode serves three files within one fast commit. Linux logs the second one's unlink, but not its creation.
 story_fast_reuse() {
 	format 12M -t ext4 -b 4096 -N 128 -O fast_commit
