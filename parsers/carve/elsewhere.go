@@ -2,6 +2,7 @@ package carve
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"extlab/parsers/carve/internal/filetype"
@@ -22,7 +23,7 @@ const (
 )
 
 // elsewhere yields layouts in which the piece where a check failed lies in another place.
-func (g ground) elsewhere(from attempt) func(yield func(layout) bool) {
+func (g ground) elsewhere(from attempt) iter.Seq[layout] {
 	return func(yield func(layout) bool) {
 		cut, piece := failedPiece(from)
 		if cut == 0 {
@@ -58,28 +59,39 @@ func failedPiece(a attempt) (start, piece int64) {
 }
 
 // starts lists the places where a piece may start that would otherwise have lain at an offset, the likeliest first.
-func (g ground) starts(offset, piece int64, own sweep.Ranges) (starts []int64) {
+func (g ground) starts(offset, piece int64, own sweep.Ranges) []int64 {
+	later, afterAnEnd := g.laterPieces(offset, piece)
+	starts := slices.Concat(afterAnEnd, g.besideGaps(offset), later)
+	return slices.DeleteFunc(starts, func(at int64) bool { return at == offset || own.Holds(at) })
+}
+
+// laterPieces lists the whole pieces after an offset. It stops at the first that directly follows something
+// else's end, and returns that apart from the others.
+func (g ground) laterPieces(offset, piece int64) (later, afterAnEnd []int64) {
+	first := g.pieceFrom(offset+1, piece)
+	for at := first; len(later) < maxLaterPieces && at < first+maxBlankPieces*piece; at += piece {
+		switch {
+		case !g.free.Holds(at) || !mayContinue(g.block(at)):
+		case !g.free.Holds(at-1) || endsInZeros(g.block(at-g.blockSize)):
+			return later, []int64{at}
+		default:
+			later = append(later, at)
+		}
+	}
+	return later, nil
+}
+
+// besideGaps lists what starts in the blocks that whole pieces leave free after a gap, the nearest to an offset first.
+func (g ground) besideGaps(offset int64) (starts []int64) {
 	nearby := g.free.Within(sweep.Range{Start: offset - reach, End: offset + reach})
-	slices.SortFunc(nearby, func(a, b sweep.Range) int {
-		return cmp.Compare(max(a.Start-offset, offset-a.Start), max(b.Start-offset, offset-b.Start))
-	})
-	var later []int64
+	distance := func(r sweep.Range) int64 { return max(r.Start-offset, offset-r.Start) }
+	slices.SortFunc(nearby, func(a, b sweep.Range) int { return cmp.Compare(distance(a), distance(b)) })
 	for _, r := range nearby[:min(len(nearby), maxNearbyRuns)] {
 		r.Start = (r.Start + g.blockSize - 1) / g.blockSize * g.blockSize
 		r.End = min(r.End, g.pieceFrom(r.Start+1, largePiece))
 		starts = append(starts, g.piecesIn(r)...)
 	}
-	for at, n := g.pieceFrom(offset+1, piece), 0; len(later) < maxLaterPieces && n < maxBlankPieces; at, n = at+piece, n+1 {
-		switch {
-		case !g.free.Holds(at) || !mayContinue(g.block(at)):
-		case !g.free.Holds(at-1) || endsInZeros(g.block(at-g.blockSize)):
-			starts = slices.Insert(starts, 0, at) // something else ends just before it
-			n = maxBlankPieces
-		default:
-			later = append(later, at)
-		}
-	}
-	return slices.DeleteFunc(append(starts, later...), func(at int64) bool { return at == offset || own.Holds(at) })
+	return starts
 }
 
 // piecesIn lists the blocks of a run that come first in it or after a file's end, and that start no file themselves.

@@ -2,6 +2,7 @@ package carve
 
 import (
 	"io"
+	"iter"
 	"slices"
 
 	"extlab/parsers/carve/internal/sweep"
@@ -44,7 +45,7 @@ func (t *trial) stepAround(volume io.ReaderAt) {
 
 // bestOf tries some layouts, and returns the attempt that got furthest. Of equals it takes the first guess,
 // since that is likelier than the layout that has just failed.
-func (t *trial) bestOf(volume io.ReaderAt, from attempt, guesses func(yield func(layout) bool)) attempt {
+func (t *trial) bestOf(volume io.ReaderAt, from attempt, guesses iter.Seq[layout]) attempt {
 	best, guessed := from, false
 	if t.exhausted() {
 		return best
@@ -104,35 +105,42 @@ func (g ground) ahead(start int64) (runs []sweep.Range) {
 }
 
 // around yields the ways in which a file may have stepped over what lies after the last block that held.
-func (g ground) around(from attempt) func(yield func(layout) bool) {
+func (g ground) around(from attempt) iter.Seq[layout] {
 	return func(yield func(layout) bool) {
 		kept := from.head(max(from.Held, 1))
-		runs := g.ahead(kept.next())
-		if len(runs) == 0 || runs[0].Start == kept.next() && kept.size()+runs[0].End-runs[0].Start > from.read+largePiece {
-			return // nothing stood in the way of what was read
-		}
 		if kept.kind == contiguous {
 			kept.kind = "gaps"
 		}
-		ways := []func() layout{func() layout { return g.inPieces(kept, runs, g.blockSize) }}
-		if from.read >= smallPiece {
-			large := []func() layout{
-				func() layout { return g.inPieces(kept, runs, largePiece) },
-				func() layout { return g.whereWritten(kept, runs, 2*from.read) },
-				func() layout { return g.inPieces(kept, runs, smallPiece) },
-			}
-			if start := kept.ranges(1)[0].Start; g.pieceFrom(start, smallPiece) == start {
-				ways = append(large, ways...) // it starts as a file does that was given whole pieces
-			} else {
-				ways = append(ways, large...)
-			}
+		runs := g.ahead(kept.next())
+		if len(runs) == 0 {
+			return
 		}
-		for _, way := range ways {
+		if room := runs[0].End - kept.next(); runs[0].Start == kept.next() && kept.size()+room > from.read+largePiece {
+			return // nothing stood in the way of what was read
+		}
+		for _, way := range g.ways(kept, runs, from.read) {
 			if !yield(way()) {
 				return
 			}
 		}
 	}
+}
+
+// ways lists how a file of at least some size may go on through runs of free space, the likeliest first.
+func (g ground) ways(kept layout, runs []sweep.Range, size int64) []func() layout {
+	plain := []func() layout{func() layout { return g.inPieces(kept, runs, g.blockSize) }}
+	if size < smallPiece {
+		return plain
+	}
+	pieces := []func() layout{
+		func() layout { return g.inPieces(kept, runs, largePiece) },
+		func() layout { return g.whereWritten(kept, runs, 2*size) },
+		func() layout { return g.inPieces(kept, runs, smallPiece) },
+	}
+	if start := kept.ranges(1)[0].Start; g.pieceFrom(start, smallPiece) == start { // it was given whole pieces
+		return append(pieces, plain...)
+	}
+	return append(plain, pieces...)
 }
 
 // inPieces goes on through runs of free space, and leaves each of them only after a whole piece.
@@ -150,28 +158,35 @@ func (g ground) inPieces(kept layout, runs []sweep.Range, piece int64) layout {
 	return guess
 }
 
-// whereWritten goes on through runs of free space, but for the pieces at their edges that start or end blank.
+// whereWritten goes on through runs of free space, but for the pieces at their edges that were left blank.
 // It looks at the disk only until the guess has some size.
 func (g ground) whereWritten(kept layout, runs []sweep.Range, enough int64) layout {
-	guess := kept.head(kept.size())
-	unwritten := func(start, end int64) bool { return g.blank(start) || g.blank(end-g.blockSize) }
-	for probes, i := 0, 0; i < len(runs); i++ {
-		r := runs[i]
-		for ; r.Start != kept.next() && r.Start < r.End && guess.size() < enough && probes < 8*maxBlankPieces; probes++ {
+	guess, blanks := kept.head(kept.size()), 0
+	for _, r := range runs {
+		for r.Start != kept.next() && r.Start < r.End && guess.size() < enough && blanks < 8*maxBlankPieces {
 			next := min(g.pieceFrom(r.Start+1, smallPiece), r.End)
-			if !unwritten(r.Start, next) {
+			// The start of this piece may hold the short end of a file, so its last block counts too.
+			if !g.blank(r.Start) && !g.blank(next-g.blockSize) {
 				break
 			}
-			r.Start = next
+			r.Start, blanks = next, blanks+1
 		}
-		for n := 0; r.Start < r.End && guess.size()+r.End-r.Start < enough+largePiece && n < largePiece/smallPiece; n++ {
-			last := max(g.pieceFrom(r.End-smallPiece, smallPiece), r.Start)
-			if last >= r.End || !g.blank(last) {
-				break
-			}
-			r.End = last
+		if guess.size()+r.End-r.Start < enough+largePiece {
+			r.End = g.writtenEnd(r)
 		}
 		guess.addBytes(r)
 	}
 	return guess
+}
+
+// writtenEnd returns the end of a run without the small pieces, one large one at most, that start blank there.
+func (g ground) writtenEnd(r sweep.Range) int64 {
+	for range largePiece / smallPiece {
+		last := max(g.pieceFrom(r.End-smallPiece, smallPiece), r.Start)
+		if last >= r.End || !g.blank(last) {
+			break
+		}
+		r.End = last
+	}
+	return r.End
 }

@@ -68,7 +68,8 @@ func carve(parts ...[]byte) (Found, bool) {
 
 func wantExact(t *testing.T, file []byte, extension string, disk ...[]byte) {
 	t.Helper()
-	if found, ok := carve(disk...); !ok || found.Size != int64(len(file)) || found.Extension != extension || found.Checked == "" {
+	found, ok := carve(disk...)
+	if !ok || found.Size != int64(len(file)) || found.Extension != extension || found.Checked == "" {
 		t.Errorf("got %+v, %v; want a .%s of %d bytes", found, ok, extension, len(file))
 	}
 }
@@ -132,7 +133,7 @@ func TestForeignBlocksAreNoticed(t *testing.T) {
 	})
 }
 
-// wantSameBytes fails unless what was found has no foreign byte, or is known only by a length that fills its last block.
+// wantSameBytes fails if what was found has foreign bytes, unless only a length that fills its last block is known.
 func wantSameBytes(t *testing.T, found Found, file, disk []byte) {
 	t.Helper()
 	if !bytes.HasPrefix(file, disk[:found.Size]) && (found.End != EndStated || found.Size%block != 0) {
@@ -157,7 +158,7 @@ func TestFilesThatAreCutShortAreNotWhole(t *testing.T) {
 // inParts names the samples of which a first part is a whole file too.
 var inParts = []string{
 	"xref-stream-saved-twice.pdf", "linearised-saved-twice.pdf", "three-members.gz", "gnu.tar", "pax.tar",
-	"chained.opus", "newc.cpio", "tic.terminfo",
+	"chained.opus", "newc.cpio", "tic.terminfo", "mksquashfs.sqfs",
 }
 
 // endless is a head followed for ever by a pattern. It counts the bytes read.
@@ -211,10 +212,11 @@ func TestMatchNeedsAWholeSignature(t *testing.T) {
 
 func TestTextMatchesNothing(t *testing.T) {
 	for _, start := range []string{
-		"BMW and BMX", "x^2 + y^2", "ID3 tags", "P1 is the first", "P6\nnotes", "MZ", "BZh9", "GIF8 ", "RIFF and WAVE files",
-		"RIFF or WAVEfmt  notes", "FORMAT: AIFF", "The free world", "My, wide", "The moov box", "The ftyp box", "true\n", "OTTO",
-		"IIRO", "MMORPG", "PACK", "DIRC", "OggS", "fLaC", "FLV", "TZif2", "wOFF", "070701", "gimp xcf files", "G", "12\r\n",
-		strings.Repeat("G", 2000), strings.Repeat(" ", 257) + "ustar", strings.Repeat(" ", 36) + "acsp", "\xff\xfeA\x00B\x00",
+		"BMW and BMX", "x^2 + y^2", "ID3 tags", "P1 is the first", "P6\nnotes", "MZ", "BZh9", "GIF8 ", "G", "12\r\n",
+		"RIFF and WAVE files", "RIFF or WAVEfmt  notes", "FORMAT: AIFF", "The free world", "My, wide", "The moov box",
+		"The ftyp box", "true\n", "OTTO", "IIRO", "MMORPG", "PACK", "DIRC", "OggS", "fLaC", "FLV", "TZif2", "wOFF",
+		"070701", "gimp xcf files", "hsqs", "MThd", "\xff\xfeA\x00B\x00",
+		strings.Repeat("G", 2000), strings.Repeat(" ", 257) + "ustar", strings.Repeat(" ", 36) + "acsp",
 	} {
 		if format := Match([]byte(start + strings.Repeat(" and so on,\n", 100))); format != nil {
 			t.Errorf("%.20q matches %s", start, format.Name)

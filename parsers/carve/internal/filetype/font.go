@@ -29,7 +29,11 @@ type fontFile struct {
 func measureFont(s *source) (Found, bool) {
 	const checked, maxFonts = "every table's checksum", 256
 	f := &fontFile{source: s, summed: map[int64]bool{}}
-	if extension := map[bool]string{true: "otf", false: "ttf"}[s.at("OTTO")]; !s.at("ttcf") {
+	if !s.at("ttcf") {
+		extension := "ttf"
+		if s.at("OTTO") {
+			extension = "otf"
+		}
 		ok := f.font(0)
 		return foundWhole(f.end(), extension, checked), ok
 	}

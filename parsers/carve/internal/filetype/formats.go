@@ -4,14 +4,18 @@ func magic(alternatives ...string) []string { return alternatives }
 
 // formats is the one list of what can be carved. Where two formats share a magic, the first whose header fits wins.
 var formats = []*Format{
-	// Documents and databases.
+	// Documents and data.
 	{Name: "pdf", Strong: true, magic: magic("%PDF-"), measure: measurePDF, extensions: "pdf ai"},
 	{Name: "ole2", Strong: true, magic: magic(oleMagic), measure: measureOLE,
 		extensions: "doc dot xls xlt xla ppt pps pot msg msi msp vsd pub mpp wps db suo ole"},
 	{Name: "sqlite", Strong: true, magic: magic("SQLite format 3\x00"), measure: measureSQLite,
 		extensions: "sqlite sqlite3 sqlitedb db db3 s3db gpkg mbtiles vscdb"},
+	{Name: "sqlite-wal", Strong: true, magic: walMagic, measure: measureWAL, extensions: "db-wal sqlite-wal sqlite3-wal"},
 	{Name: "innodb", offset: 25, magic: magic("\x08"), header: innodbHeader, measure: measureInnoDB,
 		Strong: true, extensions: "ibd ibu"},
+	{Name: "hdf5", Strong: true, magic: magic("\x89HDF\r\n\x1a\n"), measure: measureHDF5,
+		extensions: "h5 hdf5 hdf he5 nc nc4 h5ad"},
+	{Name: "npy", Strong: true, magic: magic("\x93NUMPY"), measure: measureNPY, extensions: "npy"},
 
 	// Pictures.
 	{Name: "png", Strong: true, magic: magic(pngMagic), measure: measurePNG, extensions: "png apng"},
@@ -45,12 +49,13 @@ var formats = []*Format{
 	{Name: "flac", Strong: true, magic: magic("fLaC\x00", "fLaC\x80"), measure: measureFLAC, extensions: "flac"},
 	{Name: "mp3", Repeats: true, magic: magic("ID3", "\xff"), header: mp3Header, measure: measureMP3,
 		extensions: "mp3 mp2 mpga aac flac"},
+	{Name: "midi", Strong: true, magic: magic("MThd\x00\x00\x00\x06"), measure: measureMIDI, extensions: "mid midi kar"},
 	{Name: "mpeg-ps", Repeats: true, magic: magic(packStart), header: programHeader, measure: measureProgramStream,
 		extensions: "mpg mpeg m2p vob mod"},
-	{Name: "mpeg-ts", Repeats: true, magic: magic("G"), header: transportHeader(0), measure: measureTransportStream(0),
-		extensions: "ts m2t mts trp"},
+	{Name: "mpeg-ts", Repeats: true, magic: magic("G"), header: transportHeader(0),
+		measure: measureTransportStream(0, "ts"), extensions: "ts m2t mts trp"},
 	{Name: "m2ts", Repeats: true, offset: 4, magic: magic("G"), header: transportHeader(4),
-		measure: measureTransportStream(4), extensions: "m2ts mts"},
+		measure: measureTransportStream(4, "m2ts"), extensions: "m2ts mts"},
 	{Name: "flv", Strong: true, magic: magic("FLV\x01"), header: flvHeader, measure: measureFLV, extensions: "flv"},
 	{Name: "asf", Strong: true, magic: magic(asfMagic), measure: measureASF, extensions: "asf wmv wma"},
 
@@ -69,6 +74,8 @@ var formats = []*Format{
 		extensions: "tar ova gem cbt"},
 	{Name: "cpio", Repeats: true, magic: magic("070701", "070702"), header: cpioHeader, measure: measureCpio,
 		extensions: "cpio img"},
+	{Name: "squashfs", Strong: true, magic: magic("hsqs"), header: squashFSHeader, measure: measureSquashFS,
+		extensions: "sqfs squashfs sfs snap"},
 	{Name: "ar", Strong: true, magic: magic(arMagic), measure: measureAr, extensions: "a ar deb udeb ddeb ipk lib rlib"},
 
 	// Git's repositories.
@@ -99,7 +106,8 @@ var formats = []*Format{
 	{Name: "wasm", Strong: true, magic: magic(wasmMagic), measure: measureWasm, extensions: "wasm"},
 	{Name: "pyc", Strong: true, offset: 2, magic: magic("\r\n"), header: pycHeader, measure: measurePyc,
 		extensions: "pyc pyo"},
-	{Name: "font", Strong: true, magic: fontMagic, header: fontHeader, measure: measureFont, extensions: "ttf otf ttc otc"},
+	{Name: "font", Strong: true, magic: fontMagic, header: fontHeader, measure: measureFont,
+		extensions: "ttf otf ttc otc"},
 	{Name: "woff", Strong: true, magic: magic("wOFF", "wOF2"), header: woffHeader, measure: measureWOFF,
 		extensions: "woff woff2"},
 	{Name: "gettext", Strong: true, magic: magic("\xde\x12\x04\x95", "\x95\x04\x12\xde"), measure: measureMO,
@@ -109,5 +117,5 @@ var formats = []*Format{
 	{Name: "terminfo", magic: magic("\x1a\x01", "\x1e\x02"), header: terminfoHeader, measure: measureTerminfo},
 }
 
-const zipExtensions = "zip docx docm dotx xlsx xlsm xltx pptx pptm ppsx potx vsdx odt ods odp odg odf odb ott ots otp " +
-	"epub jar war ear aar apk ipa xpi whl egg nupkg vsix kmz cbz xps 3mf kra ora npz pages numbers key oxt"
+const zipExtensions = "zip docx docm dotx xlsx xlsm xltx pptx pptm ppsx potx vsdx odt ods odp odg odf odb ott ots " +
+	"otp epub jar war ear aar apk ipa xpi whl egg nupkg vsix kmz cbz xps 3mf kra ora npz pages numbers key oxt"

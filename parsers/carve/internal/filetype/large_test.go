@@ -46,7 +46,8 @@ func hugeTar(t *testing.T, format tar.Format) *sparse {
 func hugeMP4(t *testing.T) *sparse {
 	data := sample(t, "ffmpeg.m4a")
 	media, movie := bytes.Index(data, []byte("mdat"))-4, bytes.Index(data, []byte("moov"))-4
-	return around(be.AppendUint64(slices.Concat(data[:media], []byte("\x00\x00\x00\x01mdat")), 16+huge), huge, data[movie:])
+	head := slices.Concat(data[:media], []byte("\x00\x00\x00\x01mdat"))
+	return around(be.AppendUint64(head, 16+huge), huge, data[movie:])
 }
 
 func hugeWAV(t *testing.T) *sparse {

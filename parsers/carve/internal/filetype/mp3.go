@@ -143,7 +143,9 @@ func audioFrames(s *source) (Found, bool) {
 		s.skip(f.size)
 	}
 	end := s.pos()
-	passTrailingTags(s)
+	if passTrailingTags(s); s.pos() == end {
+		end = tagInFrame(s, last, end)
+	}
 	switch size := s.pos(); {
 	case stream.frames < max(stream.stated, minAudioFrames):
 		return Found{}, false
@@ -154,4 +156,16 @@ func audioFrames(s *source) (Found, bool) {
 	default:
 		return foundOpen(size, first.extension, "every frame's header"), !s.runsIntoBlank(last, end)
 	}
+}
+
+// tagInFrame looks for an ID3v1 tag in the last frame, [start, end), where it lies if the sound was cut in
+// the middle of that frame. It returns where the sound ends, and leaves the cursor where the file does.
+func tagInFrame(s *source, start, end int64) int64 {
+	at := bytes.LastIndex(s.peekAt(start, int(end-start)), []byte("TAG"))
+	if tag := start + int64(at); at > 0 && s.zerosAt(tag+id3v1, min(max(end, tag+id3v1+8), s.limit())) {
+		s.seek(tag + id3v1)
+		return tag
+	}
+	s.seek(end)
+	return end
 }

@@ -3,8 +3,8 @@ package filetype
 // The media data of an MP4 file has no structure of its own. The tables of each track say where its
 // samples lie, and a sample of H.264 or H.265 is a series of counted units, which can be tested.
 
-// maxProbes is how many of a track's chunks are tested.
-const maxProbes = 256
+// Only so many tracks are tested, and so many chunks of each.
+const maxTracks, maxProbes = 32, 256
 
 // track has the tables that place a track's samples. A chunk is a run of samples.
 type track struct {
@@ -16,12 +16,13 @@ type track struct {
 
 // checkTracks checks that the samples of a movie lie in a file of some size, and reports whether any were tested.
 func checkTracks(s *source, movie box, size int64) (probed, ok bool) {
-	hasHeader := false
+	hasHeader, tracks := false, 0
 	for child := range children(s, movie) {
 		hasHeader = hasHeader || child.kind == "mvhd" || child.kind == "cmov"
-		if child.kind != "trak" {
+		if child.kind != "trak" || tracks == maxTracks {
 			continue
 		}
+		tracks++
 		t := readTrack(s, descendant(s, child, "mdia", "minf", "stbl"))
 		if t.chunks > 0 && !t.check(size) {
 			return false, false

@@ -55,9 +55,9 @@ func (c continuity) restarts(packets []byte, prefix int) bool {
 	return false
 }
 
-func measureTransportStream(prefix int) func(*source) (Found, bool) {
+func measureTransportStream(prefix int, extension string) func(*source) (Found, bool) {
 	const lookAhead = 16
-	size, extension := prefix+transportPacket, map[int]string{0: "ts", 4: "m2ts"}[prefix]
+	size := prefix + transportPacket
 	return func(s *source) (Found, bool) {
 		var counters continuity
 		for {

@@ -28,7 +28,7 @@ type oleFile struct {
 func measureOLE(s *source) (Found, bool) {
 	head := s.field(512)
 	shift, count, directory, more := le16(head[30:]), le32(head[44:]), le32(head[48:]), le32(head[68:])
-	if le16(head[28:]) != 0xFFFE || shift != 9 && shift != 12 || count == 0 || count > maxParts {
+	if le16(head[28:]) != 0xFFFE || shift != 9 && shift != 12 || count == 0 || count > min(maxParts, s.limit()>>shift) {
 		return Found{}, false
 	}
 	f := &oleFile{source: s, sectorSize: 1 << shift}

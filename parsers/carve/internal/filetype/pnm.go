@@ -9,6 +9,10 @@ import (
 
 var pnmMagic = magic("P1", "P2", "P3", "P4", "P5", "P6", "P7", "Pf", "PF")
 
+var pnmExtensions = map[byte]string{
+	'1': "pbm", '2': "pgm", '3': "ppm", '4': "pbm", '5': "pgm", '6': "ppm", '7': "pam", 'f': "pfm", 'F': "pfm",
+}
+
 const whitespace = " \t\n\v\f\r"
 
 // pnmImage is what a header says.
@@ -84,13 +88,10 @@ func pnmHeader(head []byte) bool {
 
 func measurePNM(s *source) (Found, bool) {
 	p, ok := readPNM(s.peek(HeadSize))
-	extension := map[byte]string{'1': "pbm", '2': "pgm", '3': "ppm", '4': "pbm", '5': "pgm", '6': "ppm", '7': "pam"}[p.kind]
+	extension := pnmExtensions[p.kind]
 	if p.kind <= '3' {
 		ok = ok && s.pass(p.header) && p.passText(s)
 		return foundStated(s.pos(), extension, "it has as many numbers as its header says"), ok
-	}
-	if extension == "" {
-		extension = "pfm"
 	}
 	// A file may hold several pictures in a row.
 	for more := true; ok && more; more = more && !onBlockBoundary(s.pos()) {

@@ -1,7 +1,7 @@
 package filetype
 
-// Python's compiled modules, of version 2.7 and from 3.4 on: PEP 552 and CPython's marshal.c. A short header is followed
-// by a code object, which holds further values.
+// Python's compiled modules, of version 2.7 and from 3.4 on: PEP 552 and CPython's marshal.c. A short header is
+// followed by a code object, which holds further values.
 
 // The numbers that a file starts with, from the first version with each change.
 const (

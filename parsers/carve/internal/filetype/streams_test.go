@@ -49,7 +49,8 @@ func TestMP3WithEachKindOfTag(t *testing.T) {
 	lyrics := []byte("LYRICSBEGININD0000200000021LYRICS200")
 	v2 := slices.Concat([]byte("ID3\x03\x00\x00\x00\x00\x01\x00"), make([]byte, 128))
 	for _, parts := range [][][]byte{
-		{sound, v1}, {sound, ape}, {sound, ape, v1}, {sound, lyrics, v1}, {v2, sound}, {v2, make([]byte, 50), sound},
+		{sound, v1}, {sound, ape}, {sound, ape, v1}, {sound, lyrics, v1}, {sound[:len(sound)-150], v1},
+		{v2, sound}, {v2, make([]byte, 50), sound},
 	} {
 		file := slices.Concat(parts...)
 		wantExact(t, file, "mp3", onDisk(file), noise(block))

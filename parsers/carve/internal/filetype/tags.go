@@ -26,8 +26,10 @@ func id3Size(data []byte) int64 {
 func passTrailingTags(s *source) {
 	for size := trailingTag(s); size > 0 && s.pass(size); size = trailingTag(s) {
 	}
-	if s.at("TAG+") && hasPrefix(s.peek(230)[min(227, len(s.peek(230))):], "TAG") {
-		s.skip(227) // the enhanced form comes before the plain one
+	const enhanced = 227 // the size of the longer fields that may come before it
+	both := s.peek(enhanced + 3)
+	if len(both) > enhanced && hasPrefix(both, "TAG+") && hasPrefix(both[enhanced:], "TAG") {
+		s.skip(enhanced)
 	}
 	// Text in the next block may start with these letters too, but does not fill up its fields with zeros.
 	tag := s.peek(id3v1)

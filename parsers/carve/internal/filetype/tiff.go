@@ -14,6 +14,7 @@ var tiffMagic = magic("II*\x00", "MM\x00*", "II+\x00\x08\x00", "MM\x00+\x00\x08"
 const (
 	tagPhotometric, tagMake, tagSubDirectories, tagDNGVersion = 262, 271, 330, 50706
 	tagExif, tagGPS, tagInteroperability                      = 34665, 34853, 40965
+	tiffBatch, maxTIFFWork                                    = 4096, 8 * maxParts
 	maxDirectories, maxTags                                   = 1 << 17, 4096
 )
 
@@ -29,9 +30,12 @@ var (
 	}
 )
 
-// tiffHeader checks the offset of the first directory. Olympus's magic is plain letters, but its offset is not.
+// tiffHeader checks the offset of the first directory. Olympus's magic is plain letters, but its offset is 8.
 func tiffHeader(head []byte) bool {
-	return head[2] != 'R' && head[3] != 'R' && be32(head[4:]) != 0 || head[3] != 0 && slices.Contains(head[4:8], 0)
+	if letters(head[:4]) {
+		return be32(head[4:]) == 8 || le32(head[4:]) == 8
+	}
+	return be32(head[4:]) != 0
 }
 
 type tiffFile struct {
@@ -39,11 +43,17 @@ type tiffFile struct {
 	order   binary.ByteOrder
 	word    int64 // the size of an offset: 4, or 8 in BigTIFF
 	size    int64
-	pending []int64 // directories
-	work    int64   // tags and pieces of data read so far
+	pending []tiffDirectory
+	work    int64 // tags and pieces of data read so far
 
 	hasPixels, sensor, dng bool
 	maker                  []byte
+}
+
+type tiffDirectory struct {
+	offset int64
+	// extra marks one of Exif or GPS tags. Cameras may leave it empty, and its link to a next one unset.
+	extra bool
 }
 
 // tiffTag says where a tag's values lie, even if that is in the directory itself.
@@ -58,11 +68,11 @@ func measureTIFF(s *source) (Found, bool) {
 	if f.order.Uint16(head[2:]) == '+' {
 		f.word = 8
 	}
-	f.pending = []int64{unsigned(f.order, head[f.word:2*f.word])}
+	f.pending = []tiffDirectory{{offset: unsigned(f.order, head[f.word:2*f.word])}}
 	seen := map[int64]bool{0: true}
 	for i := 0; i < len(f.pending); i++ {
-		if offset := f.pending[i]; !seen[offset] {
-			if seen[offset] = true; len(f.pending) > maxDirectories || !f.directory(offset) {
+		if d := f.pending[i]; !seen[d.offset] {
+			if seen[d.offset] = true; len(f.pending) > maxDirectories || !f.directory(d) {
 				return Found{}, false
 			}
 		}
@@ -97,44 +107,50 @@ func (f *tiffFile) extend(offset, size int64) bool {
 
 func (f *tiffFile) number(width int64) int64 { return unsigned(f.order, f.field(int(width))) }
 
-func (f *tiffFile) directory(offset int64) bool {
-	f.seek(offset)
-	count, tags := f.number(f.word*3/2-4), map[int64]tiffTag{} // the count has 2 bytes, or 8 in BigTIFF
-	if f.work += count; count > maxTags || f.work > 8*maxParts {
+func (f *tiffFile) directory(d tiffDirectory) bool {
+	countSize := int64(2)
+	if f.word == 8 {
+		countSize = 8
+	}
+	f.seek(d.offset)
+	count, tags := f.number(countSize), map[int64]tiffTag{}
+	if f.work += count; count > maxTags || f.work > maxTIFFWork || count == 0 && !d.extra {
 		return false
 	}
+	var untyped int64
 	for range count {
-		id, tag, ok := f.tag()
-		if tags[id] = tag; !ok {
+		id, tag := f.tag()
+		if tag.width == 0 {
+			untyped++
+		} else if tags[id] = tag; !f.extend(tag.offset, tag.width*tag.count) {
 			return false
 		}
 	}
-	next := f.number(f.word)
-	if count == 0 { // cameras write empty ones for GPS, but so does blank disk look
-		return f.extend(offset, f.pos()-offset) && len(f.pending) > 1 && !f.runsIntoBlank(0, roundUp(f.pos()+1, 512))
+	if next := f.number(f.word); !d.extra {
+		f.pending = append(f.pending, tiffDirectory{offset: next})
 	}
-	f.extend(offset, f.pos()-offset)
-	f.pending = append(f.pending, next)
-	return !f.short && f.follow(tags)
+	// Some writers blank a tag to remove it, but foreign bytes spoil most.
+	return untyped <= count/8 && !f.short && f.extend(d.offset, f.pos()-d.offset) && f.follow(tags)
 }
 
-func (f *tiffFile) tag() (id int64, tag tiffTag, ok bool) {
+// tag reads one entry of a directory. Its width is 0 if its type is unknown.
+func (f *tiffFile) tag() (id int64, tag tiffTag) {
 	id, kind := f.number(2), f.number(2)
-	if kind >= int64(len(tiffWidths)) || tiffWidths[kind] == 0 {
-		return 0, tag, false
+	if kind < int64(len(tiffWidths)) {
+		tag.width = tiffWidths[kind]
 	}
-	tag = tiffTag{width: tiffWidths[kind], count: f.number(f.word)}
+	tag.count = f.number(f.word)
 	tag.offset = f.pos()
 	if elsewhere := f.number(f.word); tag.width*tag.count > f.word {
 		tag.offset = elsewhere
 	}
-	return id, tag, f.extend(tag.offset, tag.width*tag.count)
+	return id, tag
 }
 
-// values reads the numbers of a tag from one on, at most 4096 of them.
+// values reads the numbers of a tag from one on, at most tiffBatch of them.
 func (f *tiffFile) values(tag tiffTag, from int64) (numbers []int64) {
-	f.seek(tag.offset + from*tag.width)
-	for range min(tag.count-from, 4096) {
+	for i := range min(tag.count-from, tiffBatch) {
+		f.seek(tag.offset + (from+i)*tag.width)
 		numbers = append(numbers, f.number(tag.width))
 	}
 	f.work += int64(len(numbers))
@@ -145,8 +161,8 @@ func (f *tiffFile) values(tag tiffTag, from int64) (numbers []int64) {
 func (f *tiffFile) follow(tags map[int64]tiffTag) bool {
 	const colourFilterArray, linearRaw = 32803, 34892
 	for _, id := range []int64{tagSubDirectories, tagExif, tagGPS, tagInteroperability} {
-		if tag, ok := tags[id]; ok {
-			f.pending = append(f.pending, f.values(tag, 0)...)
+		for _, offset := range f.values(tags[id], 0) {
+			f.pending = append(f.pending, tiffDirectory{offset: offset, extra: id != tagSubDirectories})
 		}
 	}
 	if tag, ok := tags[tagPhotometric]; ok {
@@ -161,14 +177,14 @@ func (f *tiffFile) follow(tags map[int64]tiffTag) bool {
 }
 
 func (f *tiffFile) data(offsets, lengths tiffTag) bool {
-	for done := int64(0); done < min(offsets.count, lengths.count); done += 4096 {
+	for done := int64(0); done < min(offsets.count, lengths.count); done += tiffBatch {
 		starts, sizes := f.values(offsets, done), f.values(lengths, done)
 		for i := range min(len(starts), len(sizes)) {
 			if f.hasPixels = f.hasPixels || sizes[i] > 0; !f.extend(starts[i], sizes[i]) {
 				return false
 			}
 		}
-		if f.work > 8*maxParts {
+		if f.work > maxTIFFWork {
 			return false
 		}
 	}

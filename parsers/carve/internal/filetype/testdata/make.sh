@@ -261,6 +261,26 @@ tablespaces() {
 	done
 }
 
+# Needs sqlite3, squashfs-tools, python3-h5py and python3-mido.
+datasets() {
+	sqlite3 log.db 'pragma page_size=512' 'pragma journal_mode=wal' 'create table t(word)' \
+		"insert into t select 'row ' || value from generate_series(1, 400)" 'pragma wal_checkpoint(restart)' \
+		"insert into t values ('later')" ".system cp log.db-wal '$out/restarted.db-wal'" >/dev/null
+	mksquashfs numbers.txt "$out/mksquashfs.sqfs" -quiet -no-progress -noappend -all-root
+	/usr/bin/python3 - "$out" <<-'END'
+		import os, sys, h5py, mido, numpy
+		os.chdir(sys.argv[1])
+		numbers = numpy.random.default_rng(1).random((20, 16))
+		numbers[-1] = 0
+		numpy.save("ends-in-zeros.npy", numbers)
+		for version in ("earliest", "latest"):
+		    with h5py.File(version + ".h5", "w", libver=version) as file:
+		        file["numbers"] = numbers
+		notes = [mido.Message("note_on", note=n % 128, time=n) for n in range(300)]
+		mido.MidiFile(tracks=[mido.MidiTrack(notes), mido.MidiTrack(notes)]).save("two-tracks.mid")
+	END
+}
+
 # Needs a JDK, python3-fonttools, woff2, woff-tools, gettext, wabt, ncurses-bin and binutils-mingw-w64-x86-64.
 installed() {
 	local words
@@ -322,7 +342,7 @@ fonts() {
 
 if (($# == 0)); then
 	set -- pdfs pictures archives databases programs films sounds rasters containers repositories captures \
-		tablespaces installed
+		tablespaces datasets installed
 fi
 for part; do
 	"$part"
