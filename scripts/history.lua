@@ -82,7 +82,7 @@ local function list_events(files)
     "field", "from", "to", "inode_time", "source", "after_gap",
     shown = { "time", "sequence", "event", "inode", "path", "field", "from", "to" },
   }
-  local kinds, wanted, filtering = chosen_kinds(), filter.new(args)
+  local kinds, wanted, filtering = chosen_kinds(), filter.new(args, settings.scope)
   local count = 0
   local function list(event, change)
     if (not kinds or kinds[event.event]) and (not filtering
@@ -104,7 +104,7 @@ local function list_copies(files)
     "atime", "mtime", "ctime", "dtime", "crtime", "uid", "gid", "mode", "path",
     shown = { "inode", "sequence", "journal_block", "links", "size", "atime", "mtime", "ctime", "dtime", "path" },
   }
-  local wanted, listed, count = filter.new(args), {}, 0
+  local wanted, listed, count = filter.new(args, settings.scope), {}, 0
   local function list(number)
     for block in fs.journal:copies(fs:inode(number).table_block) do
       local readable, copy = pcall(block.inode, block, number)

@@ -32,6 +32,7 @@ local filter = require("filter")
 local old_files = require("internal.old_files")
 local reach = require("reach")
 local recovery = require("recovery")
+local running = require("internal.running")
 local scan = require("internal.scan")
 local text = require("text")
 local verdict = require("verdict")
@@ -42,16 +43,22 @@ elseif args.containing == "" then
   misuse("--containing needs some text")
 end
 
-local wanted, filtering = filter.new(args)
+local wanted, filtering = filter.new(args, settings.scope)
+local wanted_in_any_folder = filter.new(args)
 local wanted_anywhere = filter.new { inode = args.inode, after = args.after, before = args.before }
+local live = running.new(fs, settings.scope)
 local passed_over = 0
 
 local function is_wanted(file)
-  return not filtering or wanted(file.paths, file.inode, file.deleted or file.deleted_commit_time, file.outline)
+  if not filtering then
+    return true
+  end
+  local test = settings.scope and live:may_be_in_scope(file) and wanted_in_any_folder or wanted
+  return test(live:paths(file), file.inode, file.deleted or file.deleted_commit_time, file.outline)
 end
 
 local old = not args.no_infer and not settings.at and old_files.infer(fs, args, is_wanted, function(file)
-  return wanted_anywhere({}, file.inode, file.deleted or file.deleted_commit_time)
+  return wanted_anywhere({}, file.inode, file.deleted or file.deleted_commit_time) and live:may_be_in_scope(file)
 end)
 
 local shown = { "verdict", "type", "size", "deleted", "inode", "path" }
@@ -113,6 +120,7 @@ local function recover(file)
     lost_folders[#lost_folders + 1] = out and file.type == "directory" and record.verdict == "lost" and file or nil
   end
   record.state, record.type = "deleted", file.type
+  live:note_holder(record, file)
   report(record, record.path or file.path, file)
   if record.earlier and not args.versions then
     fallen_back = fallen_back + 1
@@ -131,7 +139,11 @@ local function recover_earlier(file)
 end
 
 local function advise(counts)
-  if counts.total == 0 and passed_over > 0 then
+  live:summarise()
+  if counts.total == 0 and passed_over > 0 and settings.scope then
+    note(("No file matches. Give the mount point and no filters to see all %s."):format(
+      text.count(passed_over, "deletion")))
+  elseif counts.total == 0 and passed_over > 0 then
     note(("No file matches. Run without the filters to see all %s."):format(text.count(passed_over, "deletion")))
   elseif counts.total == 0 then
     note("No deleted file was found: no inode in the journal or in the tables shows a deletion.")
@@ -160,6 +172,11 @@ local function advise(counts)
   end
 end
 
+for record, file in live:unwritten() do
+  if wanted(record.path, file.inode, live.now) then
+    report(record, record.path, file)
+  end
+end
 for file in fs:deleted() do
   if is_wanted(file) then
     recover(file)
@@ -168,7 +185,7 @@ for file in fs:deleted() do
   end
 end
 if old then
-  old:each_unnamed(filtering, filter.new { path = args.path }, report)
+  old:each_unnamed(filtering, filter.new({ path = args.path }, settings.scope), report)
   for _, folder in ipairs(args.containing and {} or lost_folders) do
     if old:keeps(folder) then
       out:folder("doubtful" .. folder.path)

@@ -25,7 +25,7 @@ local contents = require("internal.contents")
 local scan = require("internal.scan")
 local text = require("text")
 local unpacking = require("internal.unpacking")
-local wanted, filtering = require("filter").new(args)
+local wanted, filtering = require("filter").new(args, settings.scope)
 
 if settings.at then
   misuse("every version is searched; leave out --at")

@@ -53,10 +53,11 @@ end
 --- Makes a test of a path (or a list of paths), an inode number and a time.
 --- What has no known time fails a test of time. With a file's `outline`, a pattern may also name what was wiped.
 ---@param args { path: string[]?, inode: integer[]?, after: time?, before: time? }
+---@param scope? string a pattern that must match as well, such as `settings.scope`
 ---@return fun(paths: string|string[], inode: integer?, when: time?, outline: string?): boolean wanted
 ---@return boolean filtering whether the test can fail at all
 ---@usage require("filter").new { path = { "*.csv" } } ("/data/a.csv")
-function filter.new(args)
+function filter.new(args, scope)
   local patterns, inodes = rawget(args, "path") or {}, nil
   local after, before = rawget(args, "after"), rawget(args, "before")
   for _, inode in ipairs(rawget(args, "inode") or {}) do
@@ -66,6 +67,7 @@ function filter.new(args)
   if after and before and after >= before then
     warn("--after is no earlier than --before, so nothing can lie between them")
   end
+  local scopes = { scope }
   local function wanted(paths, inode, when, outline)
     if (after or before) and not when then
       warn("some have no known time, and so --after and --before leave them out")
@@ -74,8 +76,9 @@ function filter.new(args)
     return (not after or when >= after) and (not before or when < before)
       and (not inodes or inodes[tostring(inode)] == true)
       and (#patterns == 0 or any_matches(patterns, paths) or any_outline_matches(patterns, outline, when))
+      and (not scope or any_matches(scopes, paths) or any_outline_matches(scopes, outline, when))
   end
-  return wanted, #patterns > 0 or inodes ~= nil or after ~= nil or before ~= nil
+  return wanted, #patterns > 0 or scope ~= nil or inodes ~= nil or after ~= nil or before ~= nil
 end
 
 return filter

@@ -95,14 +95,21 @@ func (s System) Options(d Device, table Table) []string {
 	return nil
 }
 
-// CommitInterval returns how long the file system on a device lets a transaction run.
-func (s System) CommitInterval(number string) time.Duration {
+// Settings are the mount options that decide how long a deleted file lasts.
+type Settings struct {
+	CommitInterval time.Duration // how long a transaction may run
+	Discards       bool          // whether a commit has the device erase the blocks that it frees
+}
+
+// Settings returns those of the file system on a device.
+func (s System) Settings(number string) Settings {
 	d, _ := s.Device(number)
-	seconds, err := strconv.Atoi(Mount{Options: s.Options(d, s.Table())}.Option("commit"))
+	options := s.Options(d, s.Table())
+	seconds, err := strconv.Atoi(Mount{Options: options}.Option("commit"))
 	if err != nil || seconds <= 0 {
 		seconds = 5
 	}
-	return time.Duration(seconds) * time.Second
+	return Settings{time.Duration(seconds) * time.Second, slices.Contains(options, "discard")}
 }
 
 // AvailableMemory returns how many bytes programs can take without swapping, or 0 if that is unknown.

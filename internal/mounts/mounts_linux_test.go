@@ -56,7 +56,7 @@ func TestWritersAreFoundThroughPartitionsAndMappings(t *testing.T) {
 		"xda/xda1/dev": "8:1", "xda/xda1/partition": "1", "proc/fs/ext4/xda1/options": "ro\nbarrier",
 		"xda/xda2/dev": "8:2", "xda/xda2/partition": "2", "xda/xda2/holders/dm-0": "->dm-0",
 		"xda/xda3/dev": "8:3", "xda/xda3/partition": "3",
-		"dm-0/dev": "253:0", "proc/fs/ext4/dm-0/options": "rw\ncommit=60", "sys/dev/block/253:0": "->dm-0",
+		"dm-0/dev": "253:0", "proc/fs/ext4/dm-0/options": "rw\ndiscard\ncommit=60", "sys/dev/block/253:0": "->dm-0",
 		"proc/self/mountinfo": "20 1 8:3 / /boot rw - ext2 /dev/xda3 rw",
 		"proc/meminfo":        "MemFree:  12 kB\nMemAvailable:    2048 kB\nBuffers: 1 kB",
 	})
@@ -67,8 +67,9 @@ func TestWritersAreFoundThroughPartitionsAndMappings(t *testing.T) {
 	if !slices.Equal(nodes, []string{"/dev/xda3", "/dev/dm-0"}) {
 		t.Errorf("the writers are %q", nodes)
 	}
-	if s.CommitInterval("253:0") != time.Minute || s.CommitInterval("8:3") != 5*time.Second || s.AvailableMemory() != 2<<20 {
-		t.Errorf("got %v and %d bytes", s.CommitInterval("253:0"), s.AvailableMemory())
+	got := []Settings{s.Settings("253:0"), s.Settings("8:3")}
+	if !slices.Equal(got, []Settings{{time.Minute, true}, {5 * time.Second, false}}) || s.AvailableMemory() != 2<<20 {
+		t.Errorf("got %v and %d bytes", got, s.AvailableMemory())
 	}
 }
 

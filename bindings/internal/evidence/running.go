@@ -1,6 +1,8 @@
 package evidence
 
 import (
+	"errors"
+
 	"extlab/bindings/internal/snapshot"
 	"extlab/internal/mounts"
 	"extlab/parsers/disk"
@@ -20,9 +22,10 @@ type Recorder interface {
 func holdStill(image *disk.Image, volume *disk.Volume, choice Choice) (*snapshot.Snapshot, error) {
 	for _, mount := range image.Mounts() {
 		stored, errStored := ext.ReadSuperblock(volume, superblockOffset)
-		mounted, errMounted := ext.ReadSuperblock(mount.Memory, superblockOffset)
+		inMemory, errInMemory := ext.ReadSuperblock(mount.Memory, superblockOffset)
 		// A clone on the same disk has the same UUID, but was not mounted at the same time.
-		if errStored != nil || errMounted != nil || stored.UUID != mounted.UUID || !stored.Mounted.Equal(mounted.Mounted) {
+		if errors.Join(errStored, errInMemory) != nil ||
+			stored.UUID != inMemory.UUID || !stored.Mounted.Equal(inMemory.Mounted) {
 			continue
 		}
 		options := reporting(choice.Options)
@@ -30,10 +33,11 @@ func holdStill(image *disk.Image, volume *disk.Volume, choice Choice) (*snapshot
 		if options.Journal = journal; err != nil {
 			return nil, err
 		}
+		mounted := mounts.Host.Settings(mount.Number)
 		return snapshot.Take(snapshot.Source{
 			Volume: Device(volume), Mount: mount, Options: options,
 			Holders:        func() []mounts.Holder { return mounts.Host.Holders(mount.Number) },
-			CommitInterval: mounts.Host.CommitInterval(mount.Number), FreeMemory: mounts.Host.AvailableMemory(),
+			CommitInterval: mounted.CommitInterval, Discards: mounted.Discards, FreeMemory: mounts.Host.AvailableMemory(),
 		})
 	}
 	return nil, nil

@@ -35,7 +35,7 @@ func (t *taker) uncommitted(holders []mounts.Holder) map[uint32]*ext.Inode {
 			continue
 		}
 		for inode, now := range t.changedInodes(committed, g) {
-			if now.Links() == 0 || now.Generation() != inode.Generation() {
+			if isGone(inode, now) {
 				deleted[inode.Number] = inode
 			}
 		}
@@ -75,7 +75,7 @@ func (t *taker) poll(atLeast int, deleted map[uint32]*ext.Inode) (chunks int) {
 	committed := t.committed.Now()
 	maps.DeleteFunc(deleted, func(number uint32, before *ext.Inode) bool {
 		inode, err := committed.Inode(number)
-		return err == nil && (inode.Links() == 0 || inode.Generation() != before.Generation())
+		return err == nil && isGone(before, inode.Record)
 	})
 	return chunks
 }

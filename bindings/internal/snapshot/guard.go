@@ -1,7 +1,6 @@
 package snapshot
 
 import (
-	"bytes"
 	"io"
 	"os"
 	"sync"
@@ -70,11 +69,10 @@ func (g *guard) vouch() {
 	for _, block := range g.volume.kept() {
 		kept.Add(g.volume.span(uint64(block), 1))
 	}
-	zeros := make([]byte, g.volume.blockSize)
 	for run, isKept := range kept.Split(ranges.Range{End: g.volume.size}) {
 		for ; isKept && run.Len() > 0; run.Start += chunkSize {
 			for _, free := range g.free(ranges.Range{Start: run.Start, End: min(run.End, run.Start+chunkSize)}) {
-				g.volume.load(free, func(data []byte) bool { return !bytes.Equal(data, zeros) })
+				g.volume.load(free, func(data []byte) bool { return !isZero(data) })
 				if g.firstTaken(free) == nil {
 					g.vouched.Add(free)
 				}

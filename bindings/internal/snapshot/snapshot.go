@@ -32,6 +32,8 @@ type Source struct {
 	Holders func() []mounts.Holder
 	// CommitInterval is how long Linux lets a transaction run.
 	CommitInterval time.Duration
+	// Discards says that a commit has the device erase the blocks that it frees.
+	Discards bool
 	// FreeMemory is how much the system has to spare, or 0 if that is unknown.
 	FreeMemory int64
 	// Options has the external journal, if any. Its Warn and Progress are required.
@@ -93,7 +95,10 @@ func (t *taker) keepPerishable() error {
 	if err := t.reopen(); err != nil {
 		return err
 	}
-	t.keepTables()
+	deleted := t.keepTables()
+	if t.Discards {
+		t.rescue(deleted) // If their commit is still to come, it may not wait until the journal is read.
+	}
 	if t.committed.Journal != nil {
 		t.keepJournal()
 	}

@@ -13,7 +13,8 @@ import (
 )
 
 const (
-	chunkSize = 1 << 20
+	chunkSize    = 1 << 20
+	maxBlockSize = 64 << 10
 	// entryCost is about what the map spends on each block.
 	entryCost = 48
 )
@@ -25,6 +26,7 @@ type store struct {
 
 	mutex sync.RWMutex
 	// blocks are compressed: a journal of 1 GiB is mostly inodes and bitmaps, which shrink to a fraction.
+	// A block of zeros is nil.
 	blocks map[int64][]byte
 	room   int64 // bytes of memory that may still be taken
 }
@@ -95,26 +97,57 @@ func (s *store) renew(r ranges.Range) bool { return s.load(r, func([]byte) bool 
 
 // load reads whole blocks from the device. replaces says whether one is to take the place of what was kept.
 func (s *store) load(r ranges.Range, replaces func(data []byte) bool) (changed bool) {
-	buffer, packed := make([]byte, r.Len()), make([]byte, s2.MaxEncodedLen(int(s.blockSize)))
+	work := scratches.Get().(*scratch)
+	defer scratches.Put(work)
 	for r.Start < r.End {
-		n, _ := s.device.ReadAt(buffer[:r.Len()], r.Start) // whoever needs a bad block will meet the error
+		buffer := work.read[:min(r.Len(), chunkSize)]
+		n, _ := s.device.ReadAt(buffer, r.Start) // whoever needs a bad block will meet the error
 		for data := range slices.Chunk(buffer[:int64(n)/s.blockSize*s.blockSize], int(s.blockSize)) {
-			changed = s.put(r.Start/s.blockSize, s2.Encode(packed, data), replaces(data)) || changed
+			var packed []byte
+			if !isZero(data) {
+				packed = s2.Encode(work.packed[:], data)
+			}
+			changed = s.put(r.Start/s.blockSize, packed, replaces(data)) || changed
 			r.Start += s.blockSize
 		}
-		r.Start += s.blockSize // past the block that failed, or the end
+		if n < len(buffer) {
+			r.Start += s.blockSize
+		}
 	}
 	return changed
 }
 
+type scratch struct {
+	read   [chunkSize]byte
+	packed [2 * maxBlockSize]byte
+}
+
+var (
+	scratches = sync.Pool{New: func() any { return new(scratch) }}
+	zeros     [maxBlockSize]byte
+)
+
+func isZero(block []byte) bool { return bytes.Equal(block, zeros[:len(block)]) }
+
+// unpack fills the start of p from a kept block, beginning so many bytes into that.
+func (s *store) unpack(p, packed []byte, skip int64) int {
+	if len(packed) == 0 {
+		return copy(p, zeros[skip:s.blockSize])
+	}
+	if skip == 0 && int64(len(p)) >= s.blockSize {
+		block, _ := s2.Decode(p[:s.blockSize:s.blockSize], packed) // It is what Encode gave, and fits.
+		return len(block)
+	}
+	block, _ := s2.Decode(nil, packed)
+	return copy(p, block[skip:])
+}
+
 // ReadAt reads from memory where it can, and otherwise from the device.
 func (s *store) ReadAt(p []byte, offset int64) (done int, err error) {
-	var block []byte
 	for done < len(p) && err == nil {
 		at, n := offset+int64(done), 0
 		if packed, kept := s.get(at / s.blockSize); kept && at >= 0 {
-			block, _ = s2.Decode(block, packed) // it is what Encode gave
-			n = copy(p[done:], block[at%s.blockSize:])
+			n = s.unpack(p[done:], packed, at%s.blockSize)
 		} else {
 			end := max(s.unkeptUntil(at, offset+int64(len(p))), at+1)
 			n, err = s.device.ReadAt(p[done:end-offset], at)

@@ -15,7 +15,8 @@ const smallTables = 64 << 20
 
 // keepTables keeps the inodes, bitmaps and folders that Linux has changed in memory but not yet on the disk.
 // A large volume has too many to keep all, but each group's descriptor tells whether its inodes came or went.
-func (t *taker) keepTables() {
+// It returns, by number, the disk's inodes of the files that are deleted in memory.
+func (t *taker) keepTables() map[uint32]*ext.Inode {
 	stored, inMemory := t.committed.Disk, t.inMemory()
 	var groups []*ext.Group
 	var total int64
@@ -39,12 +40,25 @@ func (t *taker) keepTables() {
 		t.volume.keep(t.volume.span(g.BlockBitmap, 1))
 		t.volume.keep(t.volume.span(g.InodeBitmap, 1))
 	}
+	return t.keepChanged(groups)
+}
+
+func (t *taker) keepChanged(groups []*ext.Group) map[uint32]*ext.Inode {
+	deleted := map[uint32]*ext.Inode{}
 	for i, g := range groups {
 		t.Options.Progress("saving folders", int64(i), int64(len(groups)))
-		for inode := range t.changedInodes(stored, g) {
-			t.keepMapAndEntries(inode)
+		for inode, now := range t.changedInodes(t.committed.Disk, g) {
+			if t.keepMapAndEntries(inode); isGone(inode, now) {
+				deleted[inode.Number] = inode
+			}
 		}
 	}
+	return deleted
+}
+
+// isGone reports whether a later record of an inode shows its file deleted.
+func isGone(inode *ext.Inode, later ext.Record) bool {
+	return later.Links() == 0 || later.Generation() != inode.Generation()
 }
 
 // usedTable returns the part of a group's inode table that has ever held an inode.

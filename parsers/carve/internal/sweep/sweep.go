@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"extlab/internal/ranges"
 	"extlab/parsers/internal/blockio"
 	"extlab/parsers/past"
 )
@@ -64,13 +65,39 @@ type outcome[T any] struct {
 type stoppable struct {
 	io.ReaderAt
 	stopped atomic.Bool
+	// masked says that a read has met a range that is known to be unreadable, as a capture or a mapfile has them.
+	masked atomic.Bool
 }
 
 func (s *stoppable) ReadAt(p []byte, offset int64) (int, error) {
 	if s.stopped.Load() {
 		return 0, ErrStopped
 	}
-	return s.ReaderAt.ReadAt(p, offset)
+	n, err := s.ReaderAt.ReadAt(p, offset)
+	if _, known := errors.AsType[*ranges.UnreadableError](err); known {
+		s.masked.Store(true)
+	}
+	return n, err
+}
+
+// hopeless returns the error of a chunk that lies wholly in a range known to be unreadable, or nil.
+// Most of a capture is such ranges, and they are not worth trying block by block.
+func (s *stoppable) hopeless(piece Range) error {
+	if !s.masked.Load() {
+		return nil
+	}
+	var at [2]*ranges.UnreadableError
+	for i, offset := range []int64{piece.Start, piece.End - 1} {
+		_, err := s.ReadAt(make([]byte, 1), offset)
+		if at[i], _ = errors.AsType[*ranges.UnreadableError](err); at[i] == nil {
+			return nil
+		}
+	}
+	// An error from beneath a partition or an array counts its bytes otherwise, and proves nothing here.
+	if at[0].Range != at[1].Range || piece.Start < at[0].Start || piece.End > at[0].End {
+		return nil
+	}
+	return at[0]
 }
 
 // Scan yields all that inspect finds. It passes over the image's holes, and warns of what cannot be read.
@@ -136,6 +163,10 @@ func work[T any](volume *stoppable, size int64, tasks <-chan task[T], inspect fu
 	buffer := make([]byte, chunkSize+Margin)
 	for t := range tasks {
 		if volume.stopped.Load() {
+			continue
+		}
+		if err := volume.hopeless(t.Range); err != nil {
+			t.result <- outcome[T]{lost: t.End - t.Start, cause: err}
 			continue
 		}
 		var o outcome[T]
