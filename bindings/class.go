@@ -84,7 +84,9 @@ func (k class[T]) method(signature, doc, example string, run func(call, T) lua.L
 		if !ok {
 			c.RaiseError("%s is a method: call it with a colon, as in %s:%s%s", member.Name, k.Name, member.Name, member.Arguments)
 		}
-		c.first = 2
+		if c.first = 2; member.Arguments == "()" && c.has(1) {
+			c.options.Warn(fmt.Sprintf("%s:%s() takes no argument, and passes over the one given", k.Name, member.Name))
+		}
 		c.Push(run(c, self))
 		return 1
 	}
@@ -163,6 +165,13 @@ func (e *Env) indexer(k *Class) lua.LGFunction {
 	}
 }
 
+// synonyms are what other tools and languages call a member.
+var synonyms = map[string]string{
+	"where": "filter", "select": "map", "len": "count", "size": "count", "length": "count", "head": "take",
+	"limit": "take", "collect": "list", "owner": "uid", "user": "uid", "group": "gid", "permissions": "mode",
+	"modified": "mtime", "created": "crtime", "dtime": "deleted", "read": "content", "lines": "content", "data": "content",
+}
+
 func (k *Class) noSuch(name string) string {
 	names := make([]string, len(k.Members))
 	for i, member := range k.Members {
@@ -170,6 +179,9 @@ func (k *Class) noSuch(name string) string {
 	}
 	if _, err := strconv.Atoi(name); err == nil && k.Name == "iterator" {
 		return "an iterator has no items by number; use :first(), or make a list of it with :list()"
+	}
+	if meant := synonyms[name]; slices.Contains(names, meant) {
+		return fmt.Sprintf("%s has no field %q; did you mean %q?", k.Name, name, meant)
 	}
 	if near := text.Nearest(name, names); near != "" {
 		return fmt.Sprintf("%s has no field %q; did you mean %q?", k.Name, name, near)

@@ -78,6 +78,9 @@ func defineContent() {
 		func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Discards()) })
 	k.method("read(offset?, length?) string", "Its bytes, or some of them.", `fs:inode("/etc/hostname"):content():read(0, 4)`,
 		func(c call, x *past.Content) lua.LValue { return c.read(x, x.Size()) })
+	k.method("lines() iterator of string", "Its lines, without their ends.",
+		`fs:inode("/etc/hostname"):content():lines()`,
+		func(c call, x *past.Content) lua.LValue { return c.lines(io.NewSectionReader(x, 0, x.Size())) })
 	k.method("extents() iterator of extent", "The runs of blocks that it is read from.", `fs:inode("/etc/hostname"):content():extents()`,
 		func(c call, x *past.Content) lua.LValue {
 			var extents []ext.Extent

@@ -39,14 +39,16 @@ func addPast(k class[*fileSystem]) {
 				return f.wrapFile(c, found)
 			})
 		})
-	k.method("deleted() iterator of file", "Every deleted file of which anything is left, the most recently deleted first.", `fs:deleted()`,
+	k.method("deleted(pattern?) iterator of file",
+		"Every deleted file of which anything is left, the most recently deleted first. A pattern, as for `glob.match`, "+
+			"keeps those that have had a path which it matches.", `fs:deleted("*.csv")`,
 		func(c call, f *fileSystem) lua.LValue {
-			all := f.Deleted()
+			all, wanted := f.Deleted(), c.pathTest(1)
 			done := int64(0)
 			return each(c, all, func(c call, found *past.File) lua.LValue {
 				done++
 				c.progress("deleted files", done, int64(len(all)))
-				if found.End() > f.moment() && found.DiedInSight() {
+				if found.End() > f.moment() && found.DiedInSight() || !wanted(c, found) {
 					return lua.LNil
 				}
 				return f.wrapFile(c, found)
@@ -62,6 +64,17 @@ func addPast(k class[*fileSystem]) {
 				return changeClass.wrap(c, &change{Change: found, mount: f.mount})
 			})
 		})
+}
+
+// pathTest makes a test of files from an argument that is a glob, or is left out.
+func (c call) pathTest(n int) func(call, *past.File) bool {
+	if !c.has(n) {
+		return func(call, *past.File) bool { return true }
+	}
+	pattern := c.text(n)
+	return func(c call, f *past.File) bool {
+		return slices.ContainsFunc(f.Paths(), func(path string) bool { return c.matchPath(pattern, path) })
+	}
 }
 
 // moment returns the moment that an argument names, by sequence number or by time.

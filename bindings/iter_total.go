@@ -1,8 +1,6 @@
 package bindings
 
-import (
-	lua "github.com/yuin/gopher-lua"
-)
+import lua "github.com/yuin/gopher-lua"
 
 // addTotals adds the operations that make one value of all the items.
 func addTotals() {
@@ -14,14 +12,16 @@ func addTotals() {
 		}
 		return items
 	})
-	operation("count() integer", "How many items are left.", `fs:deleted()`, `count()`, func(c call, next iterator) lua.LValue {
-		count := 0
-		for range c.all(next) {
-			count++
-		}
-		return number(count)
-	})
-	operation("first() value", "The next item, or nil.", `fs:deleted()`, `first()`, func(c call, next iterator) lua.LValue { return next(c) })
+	operation("count(test?) integer", "How many items are left, or how many of them pass a test as for `filter`.",
+		`fs:deleted()`, `count({ type = "file" })`, func(c call, next iterator) lua.LValue {
+			count := 0
+			for range c.all(c.passing(next)) {
+				count++
+			}
+			return number(count)
+		})
+	operation("first(test?) value", "The next item, or the next that passes a test as for `filter`; or nil.",
+		`fs:deleted()`, `first()`, func(c call, next iterator) lua.LValue { return c.passing(next)(c) })
 	operation("last() value", "The last item, or nil.", `fs.journal:transactions()`, `last()`, func(c call, next iterator) lua.LValue {
 		last := lua.LNil
 		for item := range c.all(next) {
@@ -34,6 +34,15 @@ func addTotals() {
 		func(c call, next iterator) lua.LValue { return c.extreme(next, -1) })
 	operation("max(key?) value", "The first item with the greatest key, or nil if none has a key.", `fs:walk()`, `max("size")`,
 		func(c call, next iterator) lua.LValue { return c.extreme(next, 1) })
+}
+
+// passing filters the items by the first argument, if that is a test.
+func (c call) passing(next iterator) iterator {
+	if kind := c.arg(1).Type(); kind != lua.LTTable && kind != lua.LTFunction && kind != lua.LTString {
+		return next
+	}
+	filtered, _ := iteratorClass.of(c, c.filterItems(next))
+	return filtered
 }
 
 func (c call) sumItems(next iterator) lua.LValue {

@@ -21,7 +21,9 @@ func (c call) source(n int) unpack.Source {
 		return strings.NewReader(string(s))
 	}
 	found := StreamOf(c.arg(n))
-	if found == nil {
+	if kind := c.kindOf(c.arg(n)); found == nil && (kind == "file" || kind == "inode") {
+		c.RaiseError("argument %d must be a string or a content; give the %s's :content()", n, kind)
+	} else if found == nil {
 		c.badArgument(n, "a string or a content, such as inode:content()")
 	}
 	return found

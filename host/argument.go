@@ -63,7 +63,8 @@ var argumentTypes = map[string]func(s *session, word string) (lua.LValue, error)
 // openedAs has the types of argument that name a file of the host, and the class of object that each arrives as.
 var openedAs = map[string]struct{ class, refusal string }{
 	"image": {"image", "must be an image object: only the command line can name evidence"},
-	"file":  {"host_file", "must be a host_file object: only the command line can name a file"},
+	"file": {"host_file", "must be a host_file object: " +
+		"only the command line, or .file at the prompt, can name a file"},
 }
 
 func (a Argument) namesFile() bool { return openedAs[a.Type].class != "" }
@@ -195,11 +196,11 @@ func (s *session) openNamedFile(ctx context.Context, a Argument, table *lua.LTab
 		return nil
 	}
 	if a.Type == "file" {
-		file, err := s.inputs.Open(ctx, string(path), s.options.Output != "")
+		file, err := s.OpenHostFile(ctx, string(path))
 		if err != nil {
 			return fmt.Errorf("%s: %w", a.Spelled(), err)
 		}
-		table.RawSet(key, s.env.HostFile(s.vm.L, string(path), file))
+		table.RawSet(key, file)
 		return nil
 	}
 	image, err := s.openImage(ctx, string(path))
@@ -207,4 +208,13 @@ func (s *session) openNamedFile(ctx context.Context, a Argument, table *lua.LTab
 		table.RawSet(key, s.env.Image(s.vm.L, image, bindings.Choice{Options: past.Options{NoReplay: s.options.NoReplay}}))
 	}
 	return err
+}
+
+// OpenHostFile returns the object for a file that the user named.
+func (s *session) OpenHostFile(ctx context.Context, path string) (lua.LValue, error) {
+	data, err := s.inputs.Open(ctx, path, s.options.Output != "" || s.view.Prompted) // .output may come later
+	if err != nil {
+		return nil, err
+	}
+	return s.env.HostFile(s.vm.L, path, data), nil
 }

@@ -73,8 +73,13 @@ func (s *session) enter(recipe *Recipe, arguments *lua.LTable) (leave func()) {
 }
 
 func (s *session) callRecipe(state *lua.LState, recipe *Recipe) int {
-	if state.Get(1) != lua.LNil && state.Get(1).Type() != lua.LTTable {
-		state.RaiseError("a recipe takes a table, as in recipes.%s{ name = value }", recipe.Name)
+	if state.Get(1) != lua.LNil && state.Get(1).Type() != lua.LTTable { // positional arguments, without braces
+		list := state.NewTable()
+		for _, value := range argumentsOf(state) {
+			list.Append(value)
+		}
+		state.SetTop(0)
+		state.Push(list)
 	}
 	depth := 1
 	if s.collector != nil {
@@ -220,7 +225,11 @@ func (s *session) spellArgument(a Argument, value lua.LValue) (string, error) {
 func (s *session) collectColumns(state *lua.LState) int {
 	c, given := s.collector, state.CheckTable(1)
 	c.columns, c.meta, c.manifest = stringList(state, given), state.NewTable(), nil
-	state.SetField(c.meta, view.ShownKey, given.RawGetString("shown"))
+	shown := given.RawGetString("shown")
+	if shown == lua.LNil && !lua.LVAsBool(given.RawGetString("card")) { // a record forgets the place of a key that is nil
+		shown = view.ListOf(state, c.columns)
+	}
+	state.SetField(c.meta, view.ShownKey, shown)
 	if s.folder != nil && c.standIns.RawGetString("out") == lua.LNil && slices.Contains(c.columns, "output") {
 		var err error
 		c.manifest, err = record.NewWriter(s.folder.manifest, "jsonl", record.Options{Columns: c.columns, Zone: s.options.Zone})

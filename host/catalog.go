@@ -10,6 +10,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"extlab/host/internal/library"
+	"extlab/host/internal/view"
 	"extlab/host/internal/vm"
 	"extlab/internal/text"
 )
@@ -63,10 +64,7 @@ func ListTaggedRecipes(ctx context.Context, options Options, tag string) error {
 }
 
 func (r *Recipe) row(state *lua.LState) []lua.LValue {
-	tags, requires := state.NewTable(), lua.LNil
-	for _, tag := range r.Tags {
-		tags.Append(lua.LString(tag))
-	}
+	tags, requires := view.ListOf(state, r.Tags), lua.LNil
 	if r.Requires != 0 {
 		requires = lua.LNumber(r.Requires)
 	}

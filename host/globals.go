@@ -9,6 +9,7 @@ import (
 
 	"extlab/bindings"
 	"extlab/host/internal/fault"
+	"extlab/host/internal/view"
 	"extlab/host/internal/vm"
 	"extlab/internal/text"
 )
@@ -201,11 +202,7 @@ func (s *session) luaWarn(state *lua.LState) int {
 }
 
 func (s *session) luaWarnings(state *lua.LState) int {
-	list := state.NewTable()
-	for _, warning := range s.console.Warnings() {
-		list.Append(lua.LString(warning))
-	}
-	state.Push(list)
+	state.Push(view.ListOf(state, s.console.Warnings()))
 	return 1
 }
 

@@ -22,6 +22,21 @@ func TestSaveLeavesOutWhatFailedAsItWasShown(t *testing.T) {
 	}
 }
 
+func TestAFileOpenedAtThePromptBecomesAnArgument(t *testing.T) {
+	t.Parallel()
+	home, list := t.TempDir(), tempFile(t, "my list", []byte(hashOf([]byte("survey-server\n"))))
+	k, _ := atTerminal(t, home, "demo:ext4")
+	mustContain(t, k.enter("help hashes"), "recipes.hashes{")
+	k.expect(".file list "+list, "extlab> ")
+	k.expect(`recipes.hashes{ list, path = "/etc" }[1].path`, "/etc/hostname\nextlab> ")
+	mustContain(t, k.enter(".save mine"), "IMAGE LIST")
+	k.leave(ctrlD)
+	got, err := program(t, home, "run", "mine", "demo:ext4", list).CombinedOutput()
+	if err != nil || string(got) != "/etc/hostname\n" {
+		t.Errorf("the saved recipe gave %q, %v", got, err)
+	}
+}
+
 func TestThePromptKeepsTheRecord(t *testing.T) {
 	folder := shelve(t, map[string]string{
 		"steps/start.lua": "local util = require('util')\r\nlocal function twice(n)\r\n  return util.factor * n\r\nend\r\n",

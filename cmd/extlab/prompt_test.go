@@ -22,7 +22,7 @@ func TestNoMistakeSaysUserdata(t *testing.T) {
 		{`return #fs:deleted()`, "length of an iterator; go through it"},
 		{`return fs:deleted()[1]`, ":first()"},
 		{`for _ in ipairs(fs:deleted()) do end`, "got iterator"},
-		{`for _ in fs:inode(2) do end`, `call an inode; use one of its fields, which help("inode")`},
+		{`for _ in fs:inode(2) do end`, `call an inode; its bytes are :content(), and help("inode")`},
 		{`return fs:inode(2).mtime > 5`, "with time; use its .seconds"},
 		{`local s = "2026-01-01" return fs:inode(2).mtime < s`, "time.parse"},
 		{`return fs:inode(2) < fs:inode(2).mtime`, "inode with time"},
@@ -31,6 +31,8 @@ func TestNoMistakeSaysUserdata(t *testing.T) {
 		{`return ("a"):find(fs:inode("/etc/hostname"):content())`, ":read()"},
 		{`table.sort(fs:deleted():list())`, "file with file"},
 		{`return table.concat { 1, 2, fs }`, "invalid value (object)"},
+		{`return hash.md5(fs:inode(2))`, "give the inode's :content()"},
+		{`return fs:deleted():where {}`, `did you mean "filter"`},
 		{`return fs:inode("/userdata")`, "/userdata"},
 	}
 	var statements []string
@@ -52,9 +54,10 @@ func TestSilenceDoesNotPassForAbsence(t *testing.T) {
 		`return fs:walk():filter { uid = "0" }:count()`,
 		`return fs:walk():filter { path = "*.csv" }:count()`,
 		`return fs:walk():filter(function(i) return i.mode == 644 end):count()`,
+		`return fs:groups(1), fs:files("/tmp/*.sh")`,
 		`return recipes.history {}:filter { event = "deleted" }:count()`)
 	mustContain(t, got.stderr, "gone through before", `did you mean "directory"`, `such as "4755"`, "uid is a number",
-		"glob.match", `did you mean "0644"`, `did you mean "delete"`)
+		"glob.match", `did you mean "0644"`, `did you mean "delete"`, "takes no argument", `fs:deleted("/tmp/*.sh")`)
 
 	got = evalAll(t, `return fs:walk():filter { type = "socket" }:count(), fs:walk():filter { mode = "4755" }:count(),
 		fs:walk():filter { uid = 7 }:count(), fs:walk():filter { name = "hostnames" }:count()`)
@@ -70,8 +73,9 @@ func TestADeletedFileHasItsFacts(t *testing.T) {
 		file+`return f.size, #f:content():read(), f.uid, f.verdict, f.name`,
 		file+`local t = f.deleted_commit_time return t == "2026-12-20", t > "Dec 20 2026", "20.12.2026 01:29" < t,
 			t ~= "2026-12-21", t >= "2027-01-01", "2025" < "2026"`,
-		`return fs:files("/etc/cron.d/sysupdate"):last().verdict`)
-	if want := "115\t115\t0\tintact\tcollect.sh\ntrue\ttrue\ttrue\ttrue\tfalse\ttrue\nnil\n"; got.stdout != want {
+		`return fs:files("/etc/cron.d/sysupdate"):last().verdict`,
+		`return fs:deleted("/tmp"):count(), fs:deleted():count { verdict = "partial" }, #recipes.search("Hourly water")`)
+	if want := "115\t115\t0\tintact\tcollect.sh\ntrue\ttrue\ttrue\ttrue\tfalse\ttrue\nnil\n1\t1\t1\n"; got.stdout != want {
 		t.Errorf("got %q, want %q", got.stdout, want)
 	}
 	mustContain(t, mustRun(t, "eval", "demo:ext4", "fs:deleted()").stdout, "size", "uid", "overwritten", "18014")

@@ -13,6 +13,7 @@ import (
 var (
 	// Lua words this without the variable's name, but only out has these methods.
 	missingFolder = regexp.MustCompile(`attempt to index a non-table object\(nil\) with key '(?:save|folder)'$`)
+	comparesNil   = regexp.MustCompile(`attempt to compare (?:nil with \w+|\w+ with nil)$`)
 	missingName   = regexp.MustCompile(`'(\w+)' is not defined(?:; did you mean '\w+'\?)?$`)
 )
 
@@ -38,6 +39,9 @@ func Reword(err error, hasFolder, prompted bool) error {
 		}
 		return reworded{missingFolder.ReplaceAllLiteralString(message, remedy), err}
 	}
+	if comparesNil.MatchString(message) {
+		return reworded{message + "; what is unknown is nil, so test that first, as in f.size and f.size > 0", err}
+	}
 	if match := missingName.FindStringSubmatch(message); match != nil && meaningOf(match[1]) != "" {
 		return reworded{missingName.ReplaceAllLiteralString(message, meaningOf(match[1])), err}
 	}
@@ -58,6 +62,8 @@ func meaningOf(name string) string {
 var advice = map[string]string{
 	"iterator":  "go through it with `for x in ... do`, or use :count(), :first() or :list()",
 	"time":      `use its .seconds or .short, or make the other value a time with time.parse("2026-12-20 14:00")`,
+	"file":      `its bytes are :content(), and help("file") lists its fields`,
+	"inode":     `its bytes are :content(), and help("inode") lists its fields`,
 	"content":   "its bytes are :read(), and their number is .size",
 	"unpacked":  "its bytes are :read(), and their number is .size",
 	"host_file": "its text is :read() or :lines()",

@@ -25,6 +25,7 @@ import (
 var commands = [][2]string{
 	{".save NAME", "Writes the statements that worked as a new recipe: in your own folder, or at a path that ends in .lua."},
 	{".load FILE", "Runs a file of Lua as if it were typed. Its variables and functions stay."},
+	{".file NAME FILE", "Sets a variable to a file of this machine, such as a hash list."},
 	{".output DIR", "Names the folder for `out:save`, as `-o DIR` does at the start."},
 	{".transcript FILE", "Records the whole session in a new file, with times and results."},
 	{".clear", "Starts afresh what .save would write. Variables stay."},
@@ -69,6 +70,8 @@ func (t *Terminal) command(ctx context.Context, line string) error {
 		t.complain(t.save(hostPath(argument)))
 	case ".load":
 		t.complain(t.load(ctx, hostPath(argument)))
+	case ".file":
+		t.complain(t.openFile(ctx, argument))
 	case ".output":
 		t.complain(t.setOutput(ctx, hostPath(argument)))
 	case ".transcript":
@@ -150,6 +153,9 @@ func (t *Terminal) save(name string) error {
 		return fmt.Errorf("%s would be stored on the evidence; give a path on another disk", path)
 	}
 	command := "extlab run " + runAs + " IMAGE"
+	for _, file := range t.hostFiles {
+		command += " " + strings.ToUpper(file)
+	}
 	if slices.ContainsFunc(t.kept, func(k kept) bool { return writesFiles.MatchString(k.Code) }) {
 		command += " -o DIR"
 	}
@@ -174,11 +180,7 @@ func (t *Terminal) transcribe(command string) string {
 	}
 	chunk, _ := vm.Parse("", []byte(body.String())) // running it reports any fault
 	if library.FindDeclaration(chunk, "recipe") == nil {
-		needs := ""
-		if t.session.Opened("fs") == nil {
-			needs = "  needs = \"image\",\n"
-		}
-		fmt.Fprintf(&head, "recipe {\n  summary = \"Saved from the shell\",\n  example = %q,\n%s}\n\n", command, needs)
+		head.WriteString(t.declaration(command))
 	}
 	declared := head.Len()
 	for _, name := range slices.Sorted(maps.Keys(t.borrowed)) {
@@ -193,4 +195,21 @@ func (t *Terminal) transcribe(command string) string {
 		head.WriteString("\n")
 	}
 	return head.String() + body.String()
+}
+
+// declaration returns the start of a saved recipe. Each file that .file opened becomes an argument.
+func (t *Terminal) declaration(command string) string {
+	fields := fmt.Sprintf("  summary = \"Saved from the shell\",\n  example = %q,\n", command)
+	if t.session.Opened("fs") == nil {
+		fields += "  needs = \"image\",\n"
+	}
+	if t.hostFiles == nil {
+		return "recipe {\n" + fields + "}\n\n"
+	}
+	var arguments, variables string
+	for _, name := range t.hostFiles {
+		arguments += fmt.Sprintf("    { name = %q, type = \"file\", positional = true, required = true },\n", name)
+		variables += fmt.Sprintf("local %s = given.%[1]s\n", name)
+	}
+	return "local given = recipe {\n" + fields + "  arguments = {\n" + arguments + "  },\n}\n" + variables + "\n"
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -19,7 +20,7 @@ import (
 	"extlab/internal/text"
 )
 
-// This file has the commands that read and write files of the host: .load, .output and .transcript.
+// This file has the commands that read and write files of the host: .load, .file, .output and .transcript.
 
 const transcriptName = "transcript.txt"
 
@@ -68,6 +69,25 @@ func (t *Terminal) load(ctx context.Context, name string) error {
 	}
 	t.Tell(fmt.Sprintf("Ran %s.\n", text.Count(int64(len(statements)), "statement")))
 	return nil
+}
+
+var fileCommand = regexp.MustCompile(`^ *([a-z][a-z0-9_]*)(?: *= *| +)(\S.*)$`)
+
+// openFile sets a variable to a file of the host, as an argument of type file would be.
+func (t *Terminal) openFile(ctx context.Context, argument string) error {
+	match := fileCommand.FindStringSubmatch(argument)
+	if match == nil {
+		return errors.New(".file needs a variable in lower case and a path, as in .file list hashes.txt")
+	}
+	name, path := match[1], hostPath(match[2])
+	return t.Perform(ctx, func(state *lua.LState) error {
+		file, err := t.session.OpenHostFile(state.Context(), path)
+		if err == nil {
+			t.Scope.Set(name, file)
+			t.hostFiles = append(slices.DeleteFunc(t.hostFiles, func(other string) bool { return other == name }), name)
+		}
+		return err
+	})
 }
 
 // setOutput gives a session that began without -o its output folder.

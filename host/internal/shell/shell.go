@@ -29,6 +29,7 @@ type Session interface {
 	SetOutput(state *lua.LState, path string) error
 	FolderFile(name string) (io.WriteCloser, error)
 	KeepStatements(statements, transcriptSHA256 string) error
+	OpenHostFile(ctx context.Context, path string) (lua.LValue, error)
 	Loaded(kind, path string, source []byte)
 	CopyOutput(to io.Writer)
 
@@ -148,6 +149,8 @@ func (t *Terminal) banner(state *lua.LState) string {
 	t.startTranscript(state, opened)
 	if t.Output != "" {
 		opened = append(opened, [2]string{"out", "the folder " + text.Terminal(t.Output) + ", with a transcript"})
+	} else {
+		tries = append(tries, [2]string{".output DIR", "a folder for saved files, and a transcript of this session"})
 	}
 	return t.Page.Bold("extlab "+t.Version) + " has opened, read-only:\n" + t.Page.List(opened) +
 		"Try:\n" + t.Page.List(append(tries, [2]string{"help()", "all the rest; Tab completes, Ctrl-D leaves"}))

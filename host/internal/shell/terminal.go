@@ -31,6 +31,7 @@ type Terminal struct {
 	kept       []kept                 // what .save writes
 	transcript *transcript.Transcript // nil in a lesson
 	filed      *transcript.File       // its copy in the output folder
+	hostFiles  []string               // the variables that .file set
 	folders    library.Folders        // of the files that .load ran
 	Gave       lua.LValue             // the value of the last statement that had one
 	// IsWhole, if set, tells a line that is no Lua from the start of a longer statement.
@@ -154,6 +155,9 @@ func (t *Terminal) remember(code string) {
 	}
 }
 
+// bareHelp is help as other prompts take it. No Lua looks like this.
+var bareHelp = regexp.MustCompile(`^\.?help +(\w[\w.: ]*)$`)
+
 var longString = regexp.MustCompile(`\[=*\[|\\\n`)
 
 // Obey carries out what was typed. It returns an error only if the prompt must end.
@@ -161,7 +165,10 @@ func (t *Terminal) Obey(ctx context.Context, code string) error {
 	if code == "" {
 		return nil
 	}
-	if t.beginEntry("extlab", code); t.IsCommand(code) {
+	t.beginEntry("extlab", code)
+	if topic := bareHelp.FindStringSubmatch(code); topic != nil {
+		code = "help(" + strconv.Quote(topic[1]) + ")"
+	} else if t.IsCommand(code) {
 		return t.command(ctx, code)
 	}
 	t.inputs = append(t.inputs, code)

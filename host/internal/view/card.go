@@ -149,8 +149,10 @@ func (v *View) Table(state *lua.LState, items []lua.LValue) string {
 
 // cell converts a value, but at a prompt it only counts a list of records, which no row has room for.
 func (v *View) cell(state *lua.LState, value lua.LValue) record.Value {
-	if list, ok := value.(*lua.LTable); ok && v.Prompted && list.Len() > 1 && v.IsRecord(list.RawGetInt(1)) {
-		return record.Text("(" + text.Count(int64(list.Len()), "record") + ")")
+	if list, ok := value.(*lua.LTable); ok && v.Prompted && v.IsRecord(list.RawGetInt(1)) {
+		if list.Len() > 1 || v.Env.ClassOf(list.RawGetInt(1)) != nil {
+			return record.Text("(" + text.Count(int64(list.Len()), "record") + ")")
+		}
 	}
 	return (&Converter{View: v}).Value(state, value, 0)
 }

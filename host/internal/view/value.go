@@ -170,3 +170,12 @@ func ListItems(list *lua.LTable) (items []lua.LValue) {
 	}
 	return items
 }
+
+// ListOf returns strings as a list.
+func ListOf(state *lua.LState, words []string) *lua.LTable {
+	list := state.CreateTable(len(words), 0)
+	for _, word := range words {
+		list.Append(lua.LString(word))
+	}
+	return list
+}
