@@ -74,7 +74,7 @@ func TestADeletedFileHasItsFacts(t *testing.T) {
 		file+`local t = f.deleted_commit_time return t == "2026-12-20", t > "Dec 20 2026", "20.12.2026 01:29" < t,
 			t ~= "2026-12-21", t >= "2027-01-01", "2025" < "2026"`,
 		`return fs:files("/etc/cron.d/sysupdate"):last().verdict`,
-		`return fs:deleted("/tmp"):count(), fs:deleted():count { verdict = "partial" }, #recipes.search("Hourly water")`)
+		`return fs:deleted("/tmp"):count(), fs:deleted():count { verdict = "partial" }, #recipes.search("collect.sh")`)
 	if want := "115\t115\t0\tintact\tcollect.sh\ntrue\ttrue\ttrue\ttrue\tfalse\ttrue\nnil\n1\t1\t1\n"; got.stdout != want {
 		t.Errorf("got %q, want %q", got.stdout, want)
 	}

@@ -179,6 +179,6 @@ func TestAnExampleCanDoNoMoreThanItsRecipe(t *testing.T) {
 func TestRecipesTypesIsLuaThatNamesTheAPI(t *testing.T) {
 	types := mustRun(t, "recipes", "types").stdout
 	mustContain(t, types, "---@meta", "---@class inode\n", "---@field size integer", "---@class file_iterator\n",
-		"---@return file_iterator\nfunction self:deleted() end", `---@overload fun(name: "regexp"): regexp_module`)
+		"---@return file_iterator\nfunction self:deleted(pattern) end", `---@overload fun(name: "regexp"): regexp_module`)
 	mustRun(t, runSource(t, types)...)
 }
