@@ -66,12 +66,13 @@ function hashlist.parse(line)
 end
 
 --- Reads the output of sha256sum, sha1sum or md5sum, bare hashes, or a table with columns of hashes, such as a CSV
---- file. It warns of lines after the first hash that hold none, and fails if no line does.
+--- file. It warns of lines that hold no hash, but for a heading, and fails if no line does.
 ---@param file host_file
 ---@return table list has `count`, and under `md5`, `sha1` and `sha256` the entries by hash, if there are any;
 --- `entries` has them all in order, and an entry has `hash`, `algorithm`, `line` and perhaps `name`
 function hashlist.read(file)
   local list, number, skipped, first_skipped = { count = 0, entries = {} }, 0, 0, nil
+  local begun = false
   for line in file:lines() do
     number, line = number + 1, line:match("^%s*(.*)")
     local is_remark = line:find("^#") or not line:find("%w")
@@ -85,9 +86,10 @@ function hashlist.read(file)
     end
     if #digests > 0 then
       list.count = list.count + 1
-    elseif not is_remark and (list.count > 0 or line:find(("%x"):rep(24))) then -- what comes before is a heading
+    elseif not is_remark and (begun or line:find(("%x"):rep(24))) then -- the first line may be a heading
       skipped, first_skipped = skipped + 1, first_skipped or number
     end
+    begun = begun or not is_remark
   end
   if list.count == 0 then
     fail(text.escape(file.path) .. " holds no MD5, SHA-1 or SHA-256 hash; give a list such as sha256sum writes")

@@ -14,7 +14,9 @@ var (
 	// Lua words this without the variable's name, but only out has these methods.
 	missingFolder = regexp.MustCompile(`attempt to index a non-table object\(nil\) with key '(?:save|folder)'$`)
 	comparesNil   = regexp.MustCompile(`attempt to compare (?:nil with \w+|\w+ with nil)$`)
-	missingName   = regexp.MustCompile(`'(\w+)' is not defined(?:; did you mean '\w+'\?)?$`)
+	// require gives true for a module that returns nothing.
+	indexesTrue = regexp.MustCompile(`attempt to index a non-table object\(boolean\) with key '\w+'$`)
+	missingName = regexp.MustCompile(`'(\w+)' is not defined(?:; did you mean '\w+'\?)?$`)
 )
 
 // reworded is a Lua error in better words. It still says where it happened.
@@ -41,6 +43,9 @@ func Reword(err error, hasFolder, prompted bool) error {
 	}
 	if comparesNil.MatchString(message) {
 		return reworded{message + "; what is unknown is nil, so test that first, as in f.size and f.size > 0", err}
+	}
+	if indexesTrue.MatchString(message) {
+		return reworded{message + "; if that is a module, its file must end by returning its table", err}
 	}
 	if match := missingName.FindStringSubmatch(message); match != nil && meaningOf(match[1]) != "" {
 		return reworded{missingName.ReplaceAllLiteralString(message, meaningOf(match[1])), err}
