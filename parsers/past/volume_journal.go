@@ -67,8 +67,10 @@ func (v *Volume) Owns(journal *jbd2.Journal) bool {
 	if super.JournalInode == 0 || journal.Super.BlockSize != super.BlockSize {
 		return false
 	}
-	if own, err := v.openInternalJournal(); err == nil {
-		return own.Super.UUID == journal.Super.UUID
+	if inode, err := v.Disk.Inode(super.JournalInode); err == nil {
+		if own, err := jbd2.Open(v.logIn(inode)); err == nil {
+			return own.Super.UUID == journal.Super.UUID
+		}
 	}
 	// The volume's journal is damaged. A logged superblock tells by its hash seed, which is random and never changes.
 	seed, size := ondisk.As[ondisk.Superblock](super.Raw).HashSeed, super.BlockSize
