@@ -5,7 +5,7 @@ package bindings
 var definitions = []func(){
 	// The evidence, and the structures of a file system.
 	defineImage, defineVolume, defineVolumeJournal, defineFS, defineSuperblock, defineSuperblockCopy, defineGroup,
-	defineBlock, defineOwner, defineInode, defineExtent, defineEntry, defineAttribute, defineContent,
+	defineBlock, defineOwner, defineInode, defineExtent, defineEntry, defineAttribute, defineContent, defineUnattached,
 	// The journal, and the past that it shows. A slot borrows fields from the inode.
 	defineJournal, defineJournalSuperblock, defineJournalBlock, defineJournalSearch, defineTransaction,
 	defineFastCommit, defineSlot, defineFile, defineChange,

@@ -10,8 +10,8 @@ extlab extract demo:ext4 -o copy
 extlab extract demo:ext4 /home -o home --preserve --exclude '*.log'
 extlab extract demo:ext4 /etc --at 330 -o etc-before]],
   arguments = {
-    { name = "files", type = "path_or_inode", positional = true, many = true, default = "/",
-      help = "folders or files to copy" },
+    { name = "files", type = "path_or_inode", positional = true, many = true,
+      help = "folders or files to copy; without any, the whole volume" },
     { name = "exclude", type = "glob", many = true, help = "leave out what is at or below a path that matches" },
     { name = "preserve", type = "boolean", help = "also make symlinks and hard links, and set permissions" },
     { name = "all", type = "boolean", help = "with --at, also write files that are overwritten or zeroed" },
@@ -34,7 +34,7 @@ local run = recovery.new {
   all = args.all, extra = { "links", "device", "exact" },
   shown = out and {} or { "verdict", "type", "mode", "size", "mtime", "path" },
 }
-local counts = { seen = 0, unwritten = 0, symlinks = 0, special = 0, executable = 0 }
+local counts = { seen = 0, unwritten = 0, symlinks = 0, special = 0, executable = 0, unattached = 0 }
 
 local saved = {} -- the records of the files that have further names, by inode
 
@@ -118,9 +118,9 @@ local function find(name)
 end
 
 -- Gives the files that were named, without those that lie in another of them.
-local function choose_tops()
+local function choose_tops(names)
   local named, tops = {}, {}
-  for index, name in ipairs(args.files) do
+  for index, name in ipairs(names) do
     named[index] = find(name)
   end
   table.sort(named, function(a, b) return a.path .. "/" < b.path .. "/" end)
@@ -142,24 +142,52 @@ local function visit(inode)
   end
 end
 
-for _, top in ipairs(choose_tops()) do
-  visit(top)
-  if top.type == "directory" then
-    for inode in fs:walk(top.path_certain and top.path or top.inode) do
-      visit(inode)
+local function copy_trees(tops)
+  for _, top in ipairs(tops) do
+    visit(top)
+    if top.type == "directory" then
+      for inode in fs:walk(top.path_certain and top.path or top.inode) do
+        visit(inode)
+      end
     end
   end
 end
 
-run:summarise("file")
+-- A damaged folder cuts off all that lies below it, but the inodes and their content are still there.
+local function copy_volume()
+  local found, root = pcall(fs.inode, fs, 2)
+  if found and root.type == "directory" then
+    copy_trees { root }
+  else
+    warn("the root folder is damaged")
+  end
+  for inode in fs:unattached() do
+    counts.unattached = counts.unattached + 1
+    visit(inode)
+  end
+end
+
+local names = #args.files > 0 and args.files or { settings.scope or "/" }
+if #names == 1 and names[1] == "/" and not fs.sequence then
+  copy_volume()
+else
+  copy_trees(choose_tops(names))
+end
+
+local verdicts = run:summarise("file")
+if counts.unattached > 0 then
+  note(("No folder leads to %s any more. Each is given under its last known path, or under /_unlinked."):format(
+    text.count(counts.unattached, "name")))
+end
 if counts.unwritten > 0 then
-  note(("Left out %s; manifest.jsonl has no output for those."):format(text.count(counts.unwritten, "file")))
+  note(("Left out %s%s."):format(text.count(counts.unwritten, "file"),
+    not args.all and verdicts.overwritten + verdicts.zeroed > 0 and "; --all also writes what is overwritten or zeroed"
+    or ", whose records in manifest.jsonl have no output"))
 end
 if out and args.preserve and counts.symlinks > 0 then
-  note(("Could not make %s; manifest.jsonl has their targets."):format(text.count(counts.symlinks, "symlink")))
+  note(("Could not make %s; manifest.jsonl has the targets."):format(text.count(counts.symlinks, "symlink")))
 elseif out and not args.preserve and counts.symlinks + counts.executable > 0 then
-  note(("Only manifest.jsonl has the symlinks (%s) and the modes of executable files (%s); --preserve makes them.")
-    :format(text.number(counts.symlinks), text.number(counts.executable)))
+  note("Symlinks and permissions are only in manifest.jsonl. For a copy to work in, add --preserve.")
 end
 if out and counts.special > 0 then
   note(("Devices, pipes and sockets (%s) are only listed in manifest.jsonl."):format(text.number(counts.special)))

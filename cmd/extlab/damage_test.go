@@ -22,6 +22,7 @@ var everyCommand = []string{
 	"recover IMAGE -o DIR --all --versions", "history IMAGE", "history IMAGE --copies", "journal IMAGE", "volumes IMAGE --scan",
 	"info IMAGE", "ls IMAGE -r --deleted", "stat IMAGE /", "cat IMAGE 8", "block IMAGE 1", "audit IMAGE", "verify IMAGE",
 	"carve inodes IMAGE -o DIR", "carve free IMAGE -o DIR", "report IMAGE -o DIR", "eval IMAGE fs:deleted()", "shell IMAGE",
+	"extract IMAGE -o DIR --preserve",
 }
 
 func fillIn(command, image, folder string) []string {

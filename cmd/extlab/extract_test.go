@@ -74,7 +74,7 @@ func TestExtractGivesEachFileAsTheKernelShowedIt(t *testing.T) {
 				continue
 			}
 			got, _ := recordOf(records, want)
-			if got.Verdict != "intact" || hashOf(mustRead(t, folder, got.Output)) != want.SHA256 {
+			if got.Verdict != "intact" || !got.PathCertain || hashOf(mustRead(t, folder, got.Output)) != want.SHA256 {
 				t.Errorf("%s: %q is %s, at %q", name, want.Path, got.Verdict, got.Output)
 			}
 		}
@@ -121,6 +121,27 @@ func TestExtractSetsADamagedFileApart(t *testing.T) {
 	got, want := len(mustRead(t, folder, "doubtful", path)), fileInLedger(t, "ext4", "live", path).Size
 	if got != int(want) {
 		t.Errorf("the file has %d bytes, want %d", got, want)
+	}
+}
+
+func TestExtractRescuesWhatADamagedFolderCutsOff(t *testing.T) {
+	for _, damage := range []string{"zap_block -f /dir 0", "clri <2>"} {
+		image, files := populated(t, "-t ext4")
+		debugfs(t, image, damage, "-w")
+		records, _ := recoverInto(t, []string{"extract", image, "--preserve"})
+		for path, content := range files {
+			at := slices.IndexFunc(records, func(r recovered) bool { return r.SHA256 == hashOf(content) })
+			if at < 0 || records[at].PathCertain && records[at].Path != path {
+				t.Errorf("after %s, %s is missing or has a wrong path", damage, path)
+			}
+		}
+		seen := map[uint32]string{}
+		for _, r := range records {
+			if other, twice := seen[r.Inode]; twice && r.Type != "file" {
+				t.Errorf("after %s, %s is also given as %s", damage, other, r.Path)
+			}
+			seen[r.Inode] = r.Path
+		}
 	}
 }
 

@@ -58,6 +58,9 @@ func (d *Dir) link(at string, create func(root *os.Root, parent *folder, name st
 	if err := d.stopped(); err != nil {
 		return "", err
 	}
+	if err := d.overhead.spend(entryCost); err != nil {
+		return "", err
+	}
 	parent, name := d.names.file(at)
 	d.queue.add(job{op: makeFolder, folder: parent})
 	if err := d.Wait(); err != nil {
