@@ -113,7 +113,7 @@ local function index_births(volume)
       local stem = not compressed(name) and stem_of(name)
       if stem then
         rotated[stem] = rotated[stem] or {}
-        table.insert(rotated[stem], { born = born, name = name, size = last.size })
+        table.insert(rotated[stem], { born = born, name = name, size = last.size, written = last.mtime })
       end
     end
   end
@@ -124,11 +124,12 @@ end
 local LEAST_COPIED = 0.9
 
 local function emptied_log(change, births)
-  local name, emptied, size = change.path:match("[^/]*$"), change.after.ctime, change.before.size
+  local name, emptied, before = change.path:match("[^/]*$"), change.after.ctime, change.before
   for _, stem in ipairs { stem_of(name) or name, name:match("^(.+)%.%w+$") } do
     for _, copy in ipairs(births().rotated[stem] or {}) do
       local just_before = copy.born <= emptied and emptied - copy.born <= COPYING
-      if just_before and not copy.used and copy.size >= LEAST_COPIED * size then
+      local complete = copy.size >= LEAST_COPIED * before.size and before.mtime - copy.written <= AT_ONCE
+      if just_before and complete and not copy.used then
         copy.used = true -- it does not account for a second emptying
         return ("it had just been copied to %s, as logrotate's copytruncate does"):format(text.escape(copy.name))
       end
@@ -144,7 +145,8 @@ local function setuid(change, births)
   if change.began and marked_by_overlayfs(last) and kept_older_time(last) then
     return "overlayfs copied it up with the mode of the lower file"
   end
-  local out_of_place = change.path:find("/tmp/") or change.path:find("/%.[^/]*/")
+  local path = change:file().path -- its last, since rsync may stage it in a hidden folder
+  local out_of_place = path:find("/tmp/") or path:find("/%.[^/]*/")
   if out_of_place or after.ctime - born > FLUSHING or not kept_older_time(last) then
     return nil
   end

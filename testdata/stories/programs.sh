@@ -63,9 +63,8 @@ story_misdeeds() {
 	format 8M -t ext4 -b 4096 -N 128
 	attach
 	fill home/whole-blocks.txt 8192
-	for name in home/{odd-size,kept-name,0,data}.txt var/log/{auth.log,wtmp,syslog} home/.bash_history tmp/{shell,planted}; do
-		fill "$name" 3000
-	done
+	for name in {odd-size,kept-name,0,data}.txt .bash_history; do fill "home/$name" 3000; done
+	for name in var/log/{auth.log,wtmp,syslog,rotated.log} tmp/{shell,planted}; do fill "$name" 3000; done
 	fill home/a 100
 	touch -d '2015-06-07 08:09:10.5' "$WORK/old"
 	commit
@@ -79,6 +78,13 @@ story_misdeeds() {
 	act shredded home/kept-name.txt shred -z home/kept-name.txt
 	for name in var/log/{auth.log,wtmp} home/.bash_history; do act emptied_log "$name" truncate -s 0 "$name"; done
 	act emptied_log var/log/syslog truncate -s 1000 var/log/syslog
+	# A rotation does not excuse the loss of what was logged after it.
+	cp var/log/rotated.log var/log/rotated.log.1
+	commit
+	sleep 1.5
+	append var/log/rotated.log 100
+	commit
+	act emptied_log var/log/rotated.log truncate -s 0 var/log/rotated.log
 	act setuid tmp/shell chmod 4755 tmp/shell
 	act setuid tmp/.hidden install -m 2755 "$VIEW/tmp/shell" tmp/.hidden
 	act backdate tmp/planted touch -r "$WORK/old" tmp/planted
