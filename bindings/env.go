@@ -31,6 +31,7 @@ type Env struct {
 	classes    map[lua.LValue]*Class // by metatable
 	drained    lua.LValue            // the iterator that Drain is stepping
 	lastTime   lua.LValue
+	chunk      []byte // what a content is read into for hashing
 	ctx        context.Context
 	stops      map[*pull]struct{}
 }

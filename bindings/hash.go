@@ -18,7 +18,10 @@ const hashChunk = 256 << 10
 // chunks passes the first argument, a string or a content, to use piece by piece.
 func (c call) chunks(use func([]byte)) {
 	source := c.source(1)
-	chunk := make([]byte, min(source.Size(), hashChunk))
+	if c.chunk == nil {
+		c.chunk = make([]byte, hashChunk)
+	}
+	chunk := c.chunk[:min(source.Size(), hashChunk)]
 	for offset := int64(0); offset < source.Size(); offset += hashChunk {
 		c.poll()
 		n, err := source.ReadAt(chunk, offset)

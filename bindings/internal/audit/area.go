@@ -88,6 +88,8 @@ type volumeSearch struct {
 	options past.Options
 	// budget is the blocks that files may still have read. Damaged ones can all map the whole volume.
 	budget uint64
+	// tail is a block's room for reading the end of each file.
+	tail []byte
 }
 
 func newVolumeSearch(v *past.Volume, options past.Options, yield func(Area) bool) *volumeSearch {
@@ -96,18 +98,25 @@ func newVolumeSearch(v *past.Volume, options past.Options, yield func(Area) bool
 		view = v.At(past.Latest)
 	}
 	held := uint64(v.Device().Size) / uint64(view.Super.BlockSize)
-	return &volumeSearch{search{yield: yield}, v, view, view.Super, options, 2 * min(view.Super.BlockCount, held)}
+	return &volumeSearch{
+		search{yield: yield}, v, view, view.Super, options, 2 * min(view.Super.BlockCount, held),
+		make([]byte, view.Super.BlockSize),
+	}
 }
 
 func (s *volumeSearch) offsetOf(block uint64) int64 { return int64(block) * int64(s.super.BlockSize) }
 
 // stored returns a copy of bytes as the disk has them, or nil after a warning.
 func (s *volumeSearch) stored(offset int64, length int) []byte {
-	if offset+int64(length) > s.Device().Size {
+	return s.storedInto(make([]byte, length), offset)
+}
+
+// storedInto is stored with the caller's buffer.
+func (s *volumeSearch) storedInto(data []byte, offset int64) []byte {
+	if offset+int64(len(data)) > s.Device().Size {
 		return nil // opening the volume warned that it is cut short
 	}
-	data := make([]byte, length)
-	if n, err := s.Device().ReadAt(data, offset); n < length {
+	if n, err := s.Device().ReadAt(data, offset); n < len(data) {
 		s.options.Warn(fmt.Sprintf("byte %d cannot be read, and is not audited: %v", offset+int64(n), err))
 		return nil
 	}

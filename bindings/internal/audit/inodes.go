@@ -91,7 +91,7 @@ func (s *volumeSearch) slack(inode *ext.Inode) {
 		}
 		a := inInode("file slack", inode.Number, s.offsetOf(e.Physical)+max(0, inode.Size()-int64(e.Logical)*size))
 		for offset, end := a.Start, s.offsetOf(e.Physical+e.Length); offset < end; offset += size - offset%size {
-			if data := s.stored(offset, int(size-offset%size)); !s.superseded(uint64(offset / size)) {
+			if data := s.storedInto(s.tail[offset%size:], offset); !s.superseded(uint64(offset / size)) {
 				a.cover(data, offset)
 			}
 		}

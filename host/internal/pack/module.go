@@ -15,7 +15,7 @@ import (
 //	page(before, after)                        returns all the tables as JSON between two texts
 func Preload(machine *vm.VM, zone *time.Location) {
 	start := func(state *lua.LState) int {
-		p := &pack{zone: zone}
+		p := &pack{zone: zone, places: map[int64]int64{}}
 		return give(state, state.SetFuncs(state.NewTable(), map[string]lua.LGFunction{
 			"table": p.luaTable,
 			"page": func(state *lua.LState) int {

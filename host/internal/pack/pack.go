@@ -50,32 +50,22 @@ func (c *column) all() iter.Seq[int64] {
 	}
 }
 
-// A dictionary gives each distinct value its place in a list, counted from 1.
-type dictionary[T comparable] struct {
-	values []T
-	places map[T]int32
-}
-
-func (d *dictionary[T]) place(value T) int64 {
-	place, known := d.places[value]
-	if !known {
-		if d.places == nil {
-			d.places = map[T]int32{}
-		}
-		d.values = append(d.values, value)
-		place = int32(len(d.values))
-		d.places[value] = place
-	}
-	return int64(place)
-}
-
 // A pack is a set of tables that share their words, lists and times.
 type pack struct {
 	zone    *time.Location
-	words   dictionary[string] // as they were given
-	lists   dictionary[string] // in JSON
-	seconds dictionary[int64]
+	words   dictionary // as they were given
+	lists   dictionary // in JSON
+	seconds []int64
+	places  map[int64]int64 // of the seconds
 	tables  []*Table
+}
+
+func (p *pack) placeOfSecond(second int64) int64 {
+	if p.places[second] == 0 {
+		p.seconds = append(p.seconds, second)
+		p.places[second] = int64(len(p.seconds))
+	}
+	return p.places[second]
 }
 
 // page returns the pack as JSON between two texts. It measures first, so that a large page is allocated once.
@@ -116,11 +106,11 @@ func each[T any](e *encoder, items iter.Seq[T], encode func(T)) {
 func (p *pack) encode(write func([]byte)) {
 	e := &encoder{write: write}
 	e.raw(`{"words":[`)
-	each(e, slices.Values(p.words.values), func(word string) { e.pending = appendName(e.pending, word) })
+	each(e, p.words.all(), func(word []byte) { e.pending = appendName(e.pending, string(word)) })
 	e.raw(`],"lists":[`)
-	each(e, slices.Values(p.lists.values), e.raw)
+	each(e, p.lists.all(), func(json []byte) { e.pending = append(e.pending, json...) })
 	e.raw(`],"seconds":[`)
-	each(e, slices.Values(p.seconds.values), func(second int64) {
+	each(e, slices.Values(p.seconds), func(second int64) {
 		_, offset := time.Unix(second, 0).In(p.zone).Zone()
 		e.pending = fmt.Appendf(e.pending, "[%d,%d]", second, offset)
 	})

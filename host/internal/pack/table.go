@@ -56,7 +56,7 @@ func (t *Table) Add(state *lua.LState, valueOf func(index int) lua.LValue) {
 		if f.kind != timeKind {
 			f.column.add(t.pack.cell(state, f, value))
 		} else if moment, ok := bindings.TimeOf(value); ok {
-			f.column.add(t.pack.seconds.place(moment.Unix()))
+			f.column.add(t.pack.placeOfSecond(moment.Unix()))
 			f.nanoseconds.add(int64(moment.Nanosecond()) + 1)
 		} else {
 			f.column.add(0)
@@ -133,7 +133,7 @@ func (t *Table) words(state *lua.LState, f *field) *lua.LTable {
 		if cell == 0 {
 			word = lua.LFalse
 		} else if cell > 0 {
-			word = lua.LString(t.pack.words.values[cell-1])
+			word = lua.LString(t.pack.words.at(cell))
 		}
 		for range max(1, -cell) {
 			list.Append(word)
