@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -59,7 +60,7 @@ func startAt(t *testing.T, size pty.Winsize, home string, arguments ...string) *
 		defer close(k.output)
 		for buffer := make([]byte, 1<<16); ; {
 			n, err := k.tty.Read(buffer)
-			if k.output <- strings.ReplaceAll(string(buffer[:n]), "\r", ""); err != nil {
+			if k.output <- string(buffer[:n]); err != nil {
 				return
 			}
 		}
@@ -74,18 +75,24 @@ func (k *keyboard) press(keys string) {
 	}
 }
 
-// until returns the output before a phrase.
+var (
+	lineEnd = regexp.MustCompile(`\r+\n`)
+	// progressBar is a line that was drawn and wiped again, as happens on a busy machine.
+	progressBar = regexp.MustCompile(`(?:\r[^\r\n\x1b]+)+\r +\r`)
+)
+
+// until returns the output before a phrase, without any progress bars.
 func (k *keyboard) until(phrase string) string {
 	k.t.Helper()
 	deadline := time.After(2 * time.Minute)
 	for {
 		if before, after, found := strings.Cut(k.unread, phrase); found {
 			k.unread = after
-			return before
+			return strings.ReplaceAll(progressBar.ReplaceAllString(before, ""), "\r", "")
 		}
 		select {
 		case more, open := <-k.output:
-			if k.unread += more; !open {
+			if k.unread = lineEnd.ReplaceAllString(k.unread+more, "\n"); !open {
 				k.t.Fatalf("extlab ended without %q:\n%s", phrase, k.unread)
 			}
 		case <-deadline:
@@ -145,6 +152,13 @@ func TestShellKeepsStateAndContinuesLines(t *testing.T) {
 	k.expect("text.bytes(2048)", "2.0 KiB\nextlab> ")
 	k.expect("local args = recipe { arguments = { { name = 'n', type = 'integer', default = 5 } } }", "extlab> ")
 	k.expect("args.n", "5\nextlab> ")
+	k.leave(ctrlD)
+}
+
+func TestAProgressBarIsWipedBeforeTheResult(t *testing.T) {
+	t.Parallel()
+	k, _ := atTerminal(t, t.TempDir(), "demo:ext3")
+	k.expect("stop = time.now() + 0.5 while time.now() < stop do progress('waiting', 1, 2) end return 7", "7\nextlab> ")
 	k.leave(ctrlD)
 }
 
