@@ -14,8 +14,6 @@ import (
 // goes back into the blocks that it or a neighbour left free beside a gap.
 
 const (
-	// scattered is the kind of layout that does so.
-	scattered = "scattered"
 	// reach is how far from a piece the next one is looked for.
 	reach = 1 << 30
 	// maxNearbyRuns and maxLaterPieces bound the two kinds of place where the next piece may start.

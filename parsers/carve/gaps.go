@@ -109,7 +109,7 @@ func (g ground) around(from attempt) iter.Seq[layout] {
 	return func(yield func(layout) bool) {
 		kept := from.head(max(from.Held, 1))
 		if kept.kind == contiguous {
-			kept.kind = "gaps"
+			kept.kind = stepsAround
 		}
 		runs := g.ahead(kept.next())
 		if len(runs) == 0 {
@@ -150,8 +150,12 @@ func (g ground) inPieces(kept layout, runs []sweep.Range, piece int64) layout {
 		if r.Start != kept.next() {
 			r.Start = g.pieceFrom(r.Start, piece)
 		}
-		if whole := r.End - (guess.size()+r.End-r.Start)%piece; i < len(runs)-1 {
-			r.End = whole
+		size, unit := guess.size()+r.End-r.Start, piece
+		if size < piece {
+			unit = smallPiece // a file's first pieces are the small ones
+		}
+		if spare := size % unit; i < len(runs)-1 && (spare < r.End-r.Start || r.Start != kept.next()) {
+			r.End -= spare
 		}
 		guess.addBytes(r)
 	}

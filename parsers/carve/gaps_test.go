@@ -118,6 +118,17 @@ func TestLargeFilesAreFollowedAroundWhatIsInUse(t *testing.T) {
 	}
 }
 
+// Nothing but its last block tells the layouts of this file apart, so the likeliest must be tried first.
+func TestASmallFirstPieceIsKeptWhole(t *testing.T) {
+	file, disk := sound(5*mib+12345), make([]byte, 32*mib)
+	copy(disk[16*mib:], noise(2*mib-100))
+	lay(disk, file, span{4 * mib, 4 * mib}, span{18 * mib, 2 * mib})
+	found := filesOf(searchAround(bytes.NewReader(disk), len(disk), span{8 * mib, 8 * mib}))
+	if len(found) != 1 || !bytes.Equal(bytesOf(found[0]), file) || found[0].Doubt == "" {
+		t.Errorf("want the file, with a doubt: got %+v", found)
+	}
+}
+
 func TestAStreamIsNotCutOffAtAGap(t *testing.T) {
 	file, disk := formatSample(t, "mpeg2.mpg"), make([]byte, mib)
 	used := span{2 * page, page}

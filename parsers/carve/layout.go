@@ -12,8 +12,12 @@ import (
 // maxPieces bounds the extents of a guess.
 const maxPieces = 1 << 16
 
-// contiguous is the kind of layout whose blocks follow one another.
-const contiguous = "contiguous"
+// Some kinds of layout.
+const (
+	contiguous  = "contiguous"
+	stepsAround = "gaps"      // it leaves out what is in use, and perhaps some blocks beside that
+	scattered   = "scattered" // a piece of it lies in another place altogether
+)
 
 // layout is a guess at where the blocks after a file's first lie. It runs on past the file's end.
 type layout struct {
@@ -86,7 +90,7 @@ func (l layout) shared(other layout) (size int64) {
 	return size
 }
 
-// layouts yields the ways in which a file that starts at a byte may lie if nothing stood in its way, the best founded first.
+// layouts yields the ways in which a file at a byte may lie if nothing stood in its way, the best founded first.
 func (s *Search) layouts(volume io.ReaderAt, start int64) iter.Seq[layout] {
 	return func(yield func(layout) bool) {
 		chains := s.chains(volume, start)

@@ -43,7 +43,7 @@ type File struct {
 	Layout string
 	// Allocated says that its first block is in use, so it may be a live file.
 	Allocated bool
-	// Verified says that its format's checks reach to its last bytes, as for Verify.
+	// Verified says that its format's checks reach to its last bytes, as for Verify, and left no doubt.
 	Verified bool
 	// Guessed says that nothing marks its end and that it stops where a block does, so it may have gone on elsewhere.
 	Guessed bool
@@ -155,7 +155,7 @@ func (l *Lead) take(f *fit) *File {
 	s := l.search
 	file := &File{Extension: f.Extension, Checked: f.Checked, Layout: f.kind, Allocated: !s.free.Holds(l.Offset)}
 	file.Guessed, file.Doubt = f.mayGoOn(), f.doubt()
-	file.Verified = f.Checked != "" && f.End != filetype.EndStated && !file.Guessed
+	file.Verified = f.Checked != "" && f.End != filetype.EndStated && file.Doubt == ""
 	file.Content = s.bare[f.blockSize].Content(&ext.Map{Extents: f.extents(f.Size)}, f.Size)
 	if !file.Allocated {
 		file.Content.MarkReused(func(start, end int64, mark func(start, end int64)) {

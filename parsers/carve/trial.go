@@ -18,6 +18,7 @@ type fit struct {
 	filetype.Found
 	overlaps bool // it starts in a free block, and runs into blocks that are in use
 	blank    bool // its last block holds only zeros, and its format does not check that block
+	skimmed  bool // the check read little more than its two ends
 }
 
 // mayGoOn reports whether the file is a stream that stops just where its blocks might have moved elsewhere.
@@ -44,6 +45,8 @@ func (f *fit) doubt() string {
 		return "nothing marks its end, so it may have gone on elsewhere"
 	case f.blank:
 		return "its last block is blank, so its end may have lain elsewhere"
+	case f.skimmed && (f.kind == stepsAround || f.kind == scattered):
+		return "its format cannot confirm where one piece ends and the next begins"
 	}
 	return ""
 }
@@ -150,6 +153,7 @@ func (l *Lead) measure(volume io.ReaderAt, guess layout) attempt {
 			a.whole = a.whole && data > 0 && (found.Size-1)%guess.blockSize < data+byChance
 		}
 	}
-	a.read, a.cost = r.read, r.cost
+	const twoEnds = 64 << 10
+	a.read, a.cost, a.skimmed = r.read, r.cost, r.cost < min(twoEnds, found.Size/2)
 	return a
 }

@@ -1,7 +1,6 @@
 package filetype
 
 import (
-	"bytes"
 	"encoding/binary"
 	"hash"
 	"hash/crc32"
@@ -96,10 +95,4 @@ func (s *source) runsIntoBlank(start, end int64) bool {
 	boundary := (end - 1) / smallestBlock * smallestBlock
 	defer s.seek(end)
 	return boundary > start && end-boundary > byChance && s.zerosAt(boundary, end)
-}
-
-// untilZero returns the text of a field that zeros fill up.
-func untilZero(data []byte) []byte {
-	text, _, _ := bytes.Cut(data, []byte{0})
-	return text
 }

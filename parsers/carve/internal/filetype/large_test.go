@@ -29,9 +29,9 @@ func (s *sparse) ReadAt(p []byte, offset int64) (int, error) {
 	return len(p), nil
 }
 
-// around makes a file of a head, so many bytes of filler, and a tail.
-func around(head []byte, filler int64, tail []byte) *sparse {
-	end := int64(len(head)) + filler
+// around makes a file of a head, a huge filler, and a tail.
+func around(head, tail []byte) *sparse {
+	end := int64(len(head)) + huge
 	return &sparse{parts: map[int64][]byte{0: head, end: tail}, size: end + int64(len(tail))}
 }
 
@@ -40,14 +40,14 @@ const huge = 40 << 30
 func hugeTar(t *testing.T, format tar.Format) *sparse {
 	var head bytes.Buffer
 	must(t, tar.NewWriter(&head).WriteHeader(&tar.Header{Name: "disk", Size: huge, Format: format}))
-	return around(head.Bytes(), huge, make([]byte, 2*tarBlock))
+	return around(head.Bytes(), make([]byte, 2*tarBlock))
 }
 
 func hugeMP4(t *testing.T) *sparse {
 	data := sample(t, "ffmpeg.m4a")
 	media, movie := bytes.Index(data, []byte("mdat"))-4, bytes.Index(data, []byte("moov"))-4
 	head := slices.Concat(data[:media], []byte("\x00\x00\x00\x01mdat"))
-	return around(be.AppendUint64(head, 16+huge), huge, data[movie:])
+	return around(be.AppendUint64(head, 16+huge), data[movie:])
 }
 
 func hugeWAV(t *testing.T) *sparse {
@@ -55,7 +55,7 @@ func hugeWAV(t *testing.T) *sparse {
 	head := data[:bytes.Index(data, []byte("data"))+8]
 	le.PutUint64(head[20:], uint64(len(head))-8+huge)
 	le.PutUint64(head[28:], huge)
-	return around(head, huge, nil)
+	return around(head, nil)
 }
 
 func huge7z(t *testing.T) *sparse {
@@ -63,7 +63,7 @@ func huge7z(t *testing.T) *sparse {
 	head, tail := data[:32], data[32+le64(data[12:]):]
 	le.PutUint64(head[12:], huge)
 	le.PutUint32(head[8:], crc32.ChecksumIEEE(head[12:]))
-	return around(head, huge, tail)
+	return around(head, tail)
 }
 
 func TestHugeFilesAreMeasuredWithoutReadingThem(t *testing.T) {

@@ -129,7 +129,8 @@ func (f *xcfFile) channel(offset int64) bool {
 // path passes one that is stored by itself: its name, the length of the rest, and the rest.
 func (f *xcfFile) path(offset int64) bool {
 	f.seek(offset)
-	return f.pass(be32(f.field(4))) && f.pass(be32(f.field(4))) && f.cover()
+	named := f.pass(be32(f.field(4)))
+	return named && f.pass(be32(f.field(4))) && f.cover()
 }
 
 func (f *xcfFile) hierarchy(offset int64) bool {
