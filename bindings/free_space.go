@@ -38,7 +38,8 @@ func defineFreeSpace() {
 			})
 		})
 	fsClass.method("free_space{around=, wide=, deep=, formats=, hidden=} free_space",
-		"Reads the free space `around` a list of lost files, or all of it if that is `deep` or takes only seconds. "+
+		"Reads the free space around the lost files, or `around` a list of them, or all of it "+
+			"if that is `deep` or takes only seconds. "+
 			"`wide` adds each group that the journal shows changing, and keeps pieces that no lost file can be. "+
 			"Names in the directory blocks that it finds count from then on. `formats` are your own, as for `volume:search`. "+
 			"`hidden` lists live inodes to seek in place of the lost files, as if they had been deleted.",
@@ -57,7 +58,7 @@ func defineFreeSpace() {
 		"The lost files in the order of their making: all, or those whose path ends in one name.",
 		freeSpaceExample+`:files()`, func(c call, s *freeSpace) lua.LValue {
 			if c.has(1) {
-				return each(c, s.byName[c.text(1)], s.wrapLost)
+				return each(c, s.named(c.text(1)), s.wrapLost)
 			}
 			return each(c, s.Files, s.wrapLost)
 		})
@@ -80,7 +81,10 @@ func defineFreeSpace() {
 func (c call) freeSpace(f *fileSystem) lua.LValue {
 	given := c.named(1, "around", "wide", "deep", "formats", "hidden")
 	query := infer.Query{Wide: given.flag("wide"), Deep: given.flag("deep"), Formats: c.ownFormats(given)}
-	around, _ := given.list("around")
+	around, limited := given.list("around")
+	if limited {
+		query.Around = []*past.File{}
+	}
 	for _, item := range around {
 		found, ok := fileClass.of(c, item)
 		if !ok {
@@ -99,12 +103,22 @@ func (c call) freeSpace(f *fileSystem) lua.LValue {
 	}
 	s := &freeSpace{
 		Space: infer.Scan(f.Volume, query, c.pastOptions()), mount: f.mount,
-		byFile: map[*past.File]*infer.File{}, byName: map[string][]*infer.File{},
+		byFile: map[*past.File]*infer.File{},
 	}
 	for _, lost := range s.Files {
-		s.byFile[lost.Deleted], s.byName[lost.Name] = lost, append(s.byName[lost.Name], lost)
+		s.byFile[lost.Deleted] = lost
 	}
 	return freeSpaceClass.wrap(c, s)
+}
+
+func (s *freeSpace) named(name string) []*infer.File {
+	if s.byName == nil {
+		s.byName = map[string][]*infer.File{}
+		for _, lost := range s.Files {
+			s.byName[lost.Name] = append(s.byName[lost.Name], lost)
+		}
+	}
+	return s.byName[name]
 }
 
 func (c call) ownFormats(given named) (formats []infer.Format) {

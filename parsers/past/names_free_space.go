@@ -192,7 +192,8 @@ func (folders *lostFolders) standIn(l *listing) *File {
 			return nil
 		}
 	}
-	return &File{Inode: l.self, Type: ext.Directory, v: v, gone: Stored}
+	// It was gone before all that is known of its inode, so no name of that inode is its own.
+	return &File{Inode: l.self, Type: ext.Directory, v: v, gone: Dawn}
 }
 
 // ownerOf returns the directory that a listing was part of, and whether that is more than a guess.

@@ -11,14 +11,14 @@ which bytes had which name. That last step is inference, so we will also ask how
       title = "What a wiped inode still says",
       prepare = [[
 local inference = require("inference")
-local forgotten = fs and fs:lost():list() or {}]],
-      needs = "#forgotten > 0",
+local forgotten = fs and fs:lost():first()]],
+      needs = "forgotten",
       otherwise = "The journal has a copy of every deleted file here, so nothing needs to be inferred.",
       text = [[
 Deletion clears a file's size and its map, but not the time at which it was made. Reading free space also finds the
 blocks of the removed folders, which still list their names. Here are the lost files in the order of their making.]],
       code = [[
-local space = fs:free_space { around = forgotten }
+local space = fs:free_space()
 space:files():take(8)]],
       after = "Files of one `cp -r` are made within moments of each other. Their inode numbers settle the ties.",
       classic = "debugfs -R 'stat <INODE>' IMAGE",
@@ -57,7 +57,7 @@ end)]],
     {
       title = "Ask for the evidence",
       prepare = [[
-local run = space and inference.run(fs, { around = forgotten })
+local run = space and inference.run(fs)
 local sure = run and run.space:files():filter(inference.confidence):list()]],
       needs = "sure and #sure > 0",
       otherwise = "No piece is sure enough to be given a name here.",

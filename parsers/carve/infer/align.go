@@ -56,7 +56,30 @@ func (s *Space) Align() {
 	a.explain()
 	a.checkByOrder()
 	a.followEdits()
+	a.doubtEnds()
 	a.shareOut()
+	s.forgetClues()
+}
+
+// doubtEnds lowers the chance of a match whose piece may lack the file's last zeros, and so may not be the file.
+func (a *aligner) doubtEnds() {
+	const endIsRight = 0.6
+	for _, f := range a.Files {
+		if m := &f.Match; m.Piece != nil && m.Piece.endsInZeros && m.Evidence.Recorded == "" {
+			m.Probability *= endIsRight
+		}
+	}
+}
+
+// forgetClues frees what only the aligning needed.
+func (s *Space) forgetClues() {
+	s.sequence, s.words, s.examples = nil, nil, nil
+	for _, f := range s.Files {
+		f.clues = nil
+	}
+	for _, p := range s.Pieces {
+		p.description = nil
+	}
 }
 
 func (a *aligner) alignStreams(round int) {
@@ -136,11 +159,15 @@ func (st *stream) prepare(round int) {
 			itemOf[st.Pieces[it.piece]] = int32(i)
 		}
 	}
-	own := (1 - emptyShare) * (float64(len(itemOf)) + 0.5) / float64(len(st.Pieces)+1)
+	usual := (float64(len(itemOf)) + 0.5) / float64(len(st.Pieces)+1)
 	st.open = st.open[:0]
 	for j, f := range st.sequence {
 		if st.placed[j], st.share[j] = notPlaced, 0; !f.lost() {
 			continue
+		}
+		own := (1 - emptyShare) * usual
+		if f.clues != nil {
+			own = (1 - emptyShare) * st.likeness.kinds.chanceOfSize(f.extension, st.large, usual)
 		}
 		// What the other stream found counts only beyond what it was told, or each would confirm the other.
 		rival := 1 - emptyShare - own

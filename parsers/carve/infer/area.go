@@ -63,6 +63,9 @@ func (s *Space) wantedGroups(query Query, groups []*ext.Group) map[uint32]bool {
 	if query.Deep || total <= quickBytes {
 		return nil
 	}
+	if query.Around == nil && query.Hidden == nil {
+		query.Around = slices.DeleteFunc(slices.Clone(s.volume.Deleted()), func(f *past.File) bool { return !f.Lost() })
+	}
 	wanted, budget := map[uint32]bool{}, surroundingBytes
 	touched := s.volume.GroupsChanged(query.Around)
 	for _, g := range groups {

@@ -1,6 +1,7 @@
 package infer
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/binary"
 	"slices"
@@ -162,6 +163,7 @@ func (d *draft) finish() *Piece {
 	d.Size = int64(d.blocks())*d.space.blockSize - d.padding()
 	if d.Format, d.Extension = Text, "txt"; d.binary && d.width == 1 {
 		d.Format, d.Extension, d.Guessed = Binary, "bin", true
+		d.guessLastZeros()
 	}
 	if d.padding() == 0 {
 		// Text that fills its last block is whole only if that ends with a line.
@@ -170,6 +172,26 @@ func (d *draft) finish() *Piece {
 	}
 	d.Open = d.Open || d.broken && d.padding() == 0
 	return d.Piece
+}
+
+// guessLastZeros looks at how binary data ends. Where it is a series of little-endian numbers, the last of them had
+// zeros for its upper bytes too.
+func (p *Piece) guessLastZeros() {
+	const sample, word = 256, 4
+	from := max(0, p.Size-sample) &^ (word - 1)
+	last := p.read(from, sample+word)
+	aligned, unaligned := 0, 0
+	for i := 1; i < len(last); i++ {
+		if last[i-1] == 0 && last[i] != 0 && i%word == 0 {
+			aligned++
+		} else if last[i-1] == 0 && last[i] != 0 {
+			unaligned++
+		}
+	}
+	if aligned > unaligned {
+		p.Size = (p.Size + word - 1) &^ (word - 1)
+	}
+	p.endsInZeros = bytes.Count(last, []byte{0})*8 > len(last)
 }
 
 // fromPadding cuts what is left where a block ends in zeros: Linux fills the last block of a file with them.

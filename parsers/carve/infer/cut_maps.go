@@ -75,7 +75,7 @@ func (p *Piece) measure() bool {
 		return false
 	}
 	p.Format, p.Extension, p.Checked, p.Size = format.Name, found.Extension, found.Checked, found.Size
-	p.Guessed, p.Open = false, false
+	p.Guessed, p.Open, p.endsInZeros = false, false, false
 	return true
 }
 

@@ -12,6 +12,8 @@ type starts struct {
 	// first counts each head among the blocks that surely start a piece, and inner among the other blocks of text.
 	first, inner   map[uint64]int32
 	firsts, inners int64
+	// echoed counts the inner blocks that begin as some piece does.
+	echoed int64
 }
 
 func (c *cutter) learnStarts() *starts {
@@ -26,6 +28,7 @@ func (c *cutter) learnStarts() *starts {
 		for _, head := range st.heads[min(1, len(st.heads)):] {
 			if s.inners++; s.first[head] > 0 {
 				s.inner[head]++
+				s.echoed++
 			}
 		}
 	}
@@ -40,6 +43,9 @@ func (s *starts) typical(head uint64, least int32) bool {
 	binary.BigEndian.PutUint64(text[:], head)
 	// The block in question is among the inner ones, and is no evidence for itself.
 	others := int64(max(s.inner[head]-1, 0))
+	if s.echoed*50 > s.inners+1000 { // among so many files, any few words are the start of some
+		others++
+	}
 	return s.first[head] >= least && int64(s.first[head])*s.inners >= excess*others*s.firsts &&
 		len(bytes.TrimSpace(text[:])) >= 5
 }

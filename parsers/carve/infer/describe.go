@@ -21,7 +21,7 @@ const (
 	// openingBytes are enough to tell the start of one text from that of another.
 	openingBytes = 256
 	// termBudget bounds the terms that are kept of all pieces together.
-	termBudget = 16 << 20
+	termBudget = 8 << 20
 )
 
 // The traits of a piece. Files whose names are alike tend to share them.

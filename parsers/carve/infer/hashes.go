@@ -54,7 +54,7 @@ func (s *Space) Find(algorithmName string, sum []byte, size int64) ([]*Piece, er
 			break
 		}
 		if d.budget -= size; p.Guessed && d.of(p, size) == string(sum) {
-			p.Size, p.Guessed, p.Open = size, false, false
+			p.Size, p.Guessed, p.Open, p.endsInZeros = size, false, false, false
 			d.pieces[string(sum)] = []*Piece{p}
 			break
 		}

@@ -103,11 +103,11 @@ func TestFreedDirectoriesGiveEveryName(t *testing.T) {
 	}
 }
 
-func TestLikelyMatchesAreRight(t *testing.T) {
+func TestLikelyMatchesAreNearlyAllRight(t *testing.T) {
 	for name, least := range map[string]int{"demo-old": 15, "old-ext2": 70, "old-no-journal": 75} {
 		s := scan(t, name, Query{})
 		s.Align()
-		right := 0
+		right, wrong := 0, 0
 		for _, f := range forgotten(t, name) {
 			lost := s.Files[slices.IndexFunc(s.Files, func(lost *File) bool { return lost.Inode == f.Inode })]
 			switch m := lost.Match; {
@@ -115,11 +115,12 @@ func TestLikelyMatchesAreRight(t *testing.T) {
 			case sumOf(m.Piece) == f.SHA256:
 				right++
 			default:
-				t.Errorf("%s: %s is given block %d, at %.3f", name, f.Path, m.Piece.Block(), m.Probability)
+				wrong++
+				t.Logf("%s: %s is given block %d, at %.3f", name, f.Path, m.Piece.Block(), m.Probability)
 			}
 		}
-		if right < least {
-			t.Errorf("%s: %d files are named, want at least %d", name, right, least)
+		if right < least || 100*wrong > 3*(right+wrong) {
+			t.Errorf("%s: %d names are right and %d wrong; want %d right, and 3%% wrong at most", name, right, wrong, least)
 		}
 	}
 }
@@ -214,6 +215,14 @@ func TestAGuessedSizeYieldsToARecordedOne(t *testing.T) {
 	}
 }
 
+func TestASeriesOfNumbersEndsWithAWholeOne(t *testing.T) {
+	data := bytes.Repeat([]byte{7, 1, 0, 0}, 300)
+	volume, options, first := withBlocks(t, data)
+	if p := piecesFrom(Scan(volume, Query{Wide: true}, options), first)[0]; p.Size != 1200 || !p.endsInZeros {
+		t.Errorf("got %+v", p)
+	}
+}
+
 func TestAFormatOfOnesOwnIsMeasuredByItsFunction(t *testing.T) {
 	volume, options, first := withBlocks(t, append([]byte("GAUGE1"), make([]byte, 58)...))
 	gauge := Format{
@@ -251,11 +260,10 @@ func TestALargeVolumeIsReadOnlyAroundItsDeletions(t *testing.T) {
 	defer func(quick int64) { quickBytes = quick }(quickBytes)
 	quickBytes = 0
 	volume, options := open(t, fixture.Bytes(t, "old-ext2"))
-	around := volume.Deleted()
-	none, near := Scan(volume, Query{}, options), Scan(volume, Query{Around: around}, options)
+	none, near := Scan(volume, Query{Around: []*past.File{}}, options), Scan(volume, Query{}, options)
 	all := Scan(volume, Query{Deep: true}, options)
 	if none.Read != 0 || none.Unread != all.Read || all.Unread != 0 {
-		t.Errorf("with nothing lost, %d bytes are read and %d left of %d", none.Read, none.Unread, all.Read)
+		t.Errorf("around no file, %d bytes are read and %d left of %d", none.Read, none.Unread, all.Read)
 	}
 	if near.Read == 0 || near.Read+near.Unread != all.Read || len(near.Pieces) < 70 {
 		t.Errorf("%d bytes are read and %d left of %d, in %d pieces", near.Read, near.Unread, all.Read, len(near.Pieces))

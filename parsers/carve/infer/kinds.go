@@ -22,10 +22,13 @@ type kinds struct {
 	formats map[string][]string
 	// format has the format of each kind that some piece is.
 	format map[string]string
+	// sizes counts the pieces of each kind and of each format: small ones, and large ones.
+	sizes map[string][2]float64
 }
 
 func newKinds(pieces []*Piece) *kinds {
 	k := &kinds{share: map[string]float64{}, formats: map[string][]string{}, format: map[string]string{}}
+	k.sizes = map[string][2]float64{}
 	for _, format := range filetype.All() {
 		for _, extension := range format.Extensions() {
 			k.formats[extension] = append(k.formats[extension], format.Name)
@@ -35,9 +38,24 @@ func newKinds(pieces []*Piece) *kinds {
 	for _, p := range pieces {
 		if k.share[p.kind] += 1 / float64(len(pieces)); p.Format != Text && p.Format != Binary {
 			k.format[p.kind] = p.Format
+			for _, key := range []string{p.kind, "format " + p.Format} {
+				sizes := k.sizes[key]
+				sizes[index(p.space.isLarge(p.blocks()))]++
+				k.sizes[key] = sizes
+			}
 		}
 	}
 	return k
+}
+
+// chanceOfSize returns the chance that a file with some extension is large, or small. usual is that of any file.
+func (k *kinds) chanceOfSize(extension string, large bool, usual float64) float64 {
+	const usualWeight = 0.3
+	sizes, known := k.sizes[extension]
+	if formats := k.formats[extension]; !known && len(formats) > 0 && !slices.Contains(sharedExtensions, extension) {
+		sizes = k.sizes["format "+formats[0]]
+	}
+	return (sizes[index(large)] + usualWeight*usual) / (sizes[0] + sizes[1] + usualWeight)
 }
 
 // odds returns how much likelier a kind is for a file with some extension than for a piece taken at random.

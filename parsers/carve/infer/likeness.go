@@ -46,7 +46,7 @@ func (v *vocabulary) cluesOf(f *File) *clues {
 	if f.Name == "" {
 		return nil
 	}
-	c := &clues{extension: extensionOf(f.Name), terms: v.termsOf(f.Name), reference: v.add(referenceOf(f.Name))}
+	c := &clues{extension: extensionOf(f.Name), terms: v.termsOf(f.Name, 0), reference: v.add(referenceOf(f.Name))}
 	c.folderTerms = v.folderTermsOf(f.folderName)
 	stem, _ := wordsOf(f.Name)
 	base := hashOf(c.extension)
@@ -98,7 +98,7 @@ func newLikeness(s *Space) *likeness {
 	for _, e := range s.examples {
 		enrol(e.file)
 	}
-	l.values = make([]uint32, min(max(64*len(s.Pieces), 1), 1<<23))
+	l.values = make([]uint32, min(max(64*len(s.Pieces), 1), 1<<22))
 	for _, p := range s.Pieces {
 		l.meanTerms += float64(len(p.terms)) / float64(len(s.Pieces))
 		for _, value := range p.values {

@@ -1,6 +1,9 @@
 package infer
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	// wordWeight is how far the most telling word of a name counts, and otherWords how far the rest do.
@@ -101,10 +104,13 @@ func (s *scale) wordsFound(f *File) (words []string) {
 	if f.clues == nil {
 		return nil
 	}
-	for _, t := range f.terms {
-		if s.termOdds(f, t, 0) >= telling && (len(words) == 0 || words[len(words)-1] != t.word) {
-			words = append(words, t.word)
+	eachNameTerm(f.Name, func(hash uint32, pair bool, spelled ...string) {
+		id, _ := s.words.lookup(hash)
+		for _, word := range spelled {
+			if s.termOdds(f, term{id, pair}, 0) >= telling && !slices.Contains(words, word) {
+				words = append(words, word)
+			}
 		}
-	}
+	})
 	return words
 }

@@ -16,7 +16,7 @@ import (
 
 // Query says where to look, and for what.
 type Query struct {
-	// Around are the lost files whose surroundings are read.
+	// Around are the lost files whose surroundings are read. With nil, they are all that the volume has.
 	Around []*past.File
 	// Wide also reads every group whose bitmap the journal logged, and keeps the pieces that no lost file can be,
 	// such as what a live file held before it was emptied. Deep does that for all free space.

@@ -97,7 +97,6 @@ func extensionOf(name string) string {
 // term is a word of a name. Its id is its place in the vocabulary.
 type term struct {
 	id   uint32
-	word string
 	pair bool
 }
 
@@ -151,42 +150,48 @@ func wordsOf(name string) (stem, ending []string) {
 	return stem, ending
 }
 
-// termsOf adds the terms of a name, and returns them.
-func (v *vocabulary) termsOf(name string) (terms []term) {
+// eachNameTerm visits the terms of a name, each with the words that it stands for.
+func eachNameTerm(name string, visit func(hash uint32, pair bool, words ...string)) {
 	const mostWords = 12
 	stem, ending := wordsOf(name)
 	stem = stem[:min(len(stem), mostWords)]
-	add := func(hash uint32, word string, pair bool) {
-		terms = append(terms, term{v.add(hash), word, pair})
-	}
 	for i, word := range stem {
 		letters := letterKinds[word[0]] != digit
 		root := strings.TrimSuffix(word, "s")
 		switch {
 		case letters && len(root) >= shortestStem:
-			add(stemOf(root[:min(len(root), stemBytes)]), word, false)
+			visit(stemOf(root[:min(len(root), stemBytes)]), false, word)
 			if len(word) > stemBytes { // it may be two words written as one
-				add(hashOf(word), word, true)
+				visit(hashOf(word), true, word)
 			}
 		case len(word) > 1:
-			add(hashOf(word), word, false)
+			visit(hashOf(word), false, word)
 		}
 		if i > 0 {
-			add(hashOn(hashOf(stem[i-1]), word), stem[i-1]+" "+word, true)
+			visit(hashOn(hashOf(stem[i-1]), word), true, stem[i-1], word)
 		}
 	}
 	if len(stem) > 0 && len(ending) > 0 {
 		last := stem[len(stem)-1]
-		add(hashOn(hashOf(last), ending[0]), last+"."+ending[0], true)
+		visit(hashOn(hashOf(last), ending[0]), true, last, ending[0])
 	}
-	return terms
+}
+
+// termsOf adds those terms of a name that have at least some letters, and returns them.
+func (v *vocabulary) termsOf(name string, letters int) (terms []term) {
+	eachNameTerm(name, func(hash uint32, pair bool, words ...string) {
+		if len(words) > 1 || len(words[0]) >= letters {
+			terms = append(terms, term{v.add(hash), pair})
+		}
+	})
+	return slices.Clone(terms)
 }
 
 // folderTermsOf is termsOf for the name of a folder, which its files share.
 func (v *vocabulary) folderTermsOf(name string) []term {
 	terms, known := v.folders[name]
 	if !known {
-		terms = slices.DeleteFunc(v.termsOf(name), func(t term) bool { return len(t.word) < 3 })
+		terms = v.termsOf(name, 3)
 		v.folders[name] = terms
 	}
 	return terms
