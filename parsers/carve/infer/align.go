@@ -152,6 +152,7 @@ func (a *aligner) tick() {
 
 // prepare sets what is known of each file before the stream is aligned.
 func (st *stream) prepare(round int) {
+	const leans = 0.3
 	other := st.streams[index(!st.large)]
 	itemOf := map[*Piece]int32{}
 	for i, it := range st.items {
@@ -177,7 +178,11 @@ func (st *stream) prepare(round int) {
 		if st.prior[j] = own / (own + rival + emptyShare); f.empty {
 			st.prior[j] *= 0.02
 		}
-		if at, here := itemOf[f.Match.Piece]; f.Match.Probability < sure {
+		at, here := itemOf[f.Match.Piece]
+		if st.leaning[j] = -1; here && f.Match.Probability > leans {
+			st.leaning[j] = at
+		}
+		if f.Match.Probability < sure {
 			st.open = append(st.open, int32(j))
 		} else if st.placed[j] = elsewhere; here {
 			st.placed[j] = at

@@ -90,7 +90,8 @@ func isAlike(a, b *Piece, edited bool) bool {
 	for i := traitWords; i < traitCount; i++ {
 		shared += index(a.values[i] == b.values[i])
 	}
-	if a.Size > 2*b.Size || b.Size > 2*a.Size {
+	wordy := a.kind == Text || a.Format == "gzip"
+	if !wordy || a.Size > 2*b.Size || b.Size > 2*a.Size {
 		return false
 	}
 	if edited {

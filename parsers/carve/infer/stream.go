@@ -11,6 +11,7 @@ type item struct {
 	first, end uint64
 	piece      int32 // its place in Pieces, or -1
 	neighbour  int32 // its place in the sequence, or -1
+	run        int32 // the same for items that touch, or nearly
 	// file is the one that it most likely is, or -1, and evidence the logarithm of its content's odds for that.
 	file     int32
 	evidence float64
@@ -27,6 +28,8 @@ type stream struct {
 	prior, share []float64
 	// placed is the item that each file is surely at, or notPlaced, or elsewhere.
 	placed []int32
+	// leaning is the item that each file is likeliest at, or -1.
+	leaning []int32
 	// open are the lost files that are not placed, and opening sums their chances.
 	open    []int32
 	opening float64
@@ -48,12 +51,12 @@ const (
 func (s *Space) isLarge(blocks uint64) bool { return blocks > streamBlocks && s.hasExtents }
 
 func (a *aligner) newStream(large bool) *stream {
-	const neighbourReach = 8
+	const neighbourReach, smallHole = 8, 4
 	count := len(a.sequence)
 	st := &stream{
 		aligner: a, large: large,
 		prior: make([]float64, count), share: make([]float64, count), placed: make([]int32, count),
-		breaks: make([]float64, count+1),
+		leaning: make([]int32, count), breaks: make([]float64, count+1),
 	}
 	var items []item
 	for i, p := range a.Pieces {
@@ -69,7 +72,11 @@ func (a *aligner) newStream(large bool) *stream {
 	slices.SortFunc(items, func(a, b item) int { return cmp.Compare(a.first, b.first) })
 	for i, near := range nearAny(len(items), neighbourReach, func(i int) bool { return items[i].piece >= 0 }) {
 		if near {
-			st.items = append(st.items, items[i])
+			it := items[i]
+			if last := len(st.items) - 1; last >= 0 {
+				it.run = st.items[last].run + int32(index(it.first > st.items[last].end+smallHole))
+			}
+			st.items = append(st.items, it)
 		}
 	}
 	return st
@@ -83,45 +90,21 @@ func (p *Piece) firstWritten() uint64 {
 	return p.blocks()
 }
 
-// link is what may happen between one item and the next.
-type link struct {
-	// The stream goes on with a later file, or a stray lies in its way, or another stream starts.
-	onward, stray, jump float64
-	// strictness scales the chance that going on takes the very next file.
-	strictness float64
+// near reports whether two items are so close in one run that a file may still move from one to the other.
+func (st *stream) near(a, b int) bool {
+	return max(a-b, b-a) <= revisable && st.items[a].run == st.items[b].run
 }
 
-// linkInto returns the link between an item and the one before it.
-func (st *stream) linkInto(i int) link {
-	const nearSmall, nearLarge = 64, 2048
-	if i == 0 {
-		return link{jump: 1}
+// unclaimed returns the chance that a file which is not placed yet is not at another item, far from this one.
+// It counts only for whole files of a known format: text has versions and twins, which would push one another out.
+func (st *stream) unclaimed(j int32, at int) float64 {
+	if st.Pieces[st.items[at].piece].Checked == "" {
+		return 1
 	}
-	gap := st.items[i].first - min(st.items[i-1].end, st.items[i].first)
-	switch {
-	case gap == 0 && !st.large && st.likeness.sceptical:
-		return link{0.996, 0.002, 0.002, 1}
-	case gap == 0 && !st.large:
-		return link{0.96, 0.02, 0.02, 1}
-	case gap == 0:
-		return link{0.85, 0.06, 0.09, 1}
-	case gap <= nearSmall || st.large && gap <= nearLarge:
-		return link{0.6, 0.15, 0.25, 0.6}
+	if leaning := int(st.leaning[j]); leaning >= 0 && st.placed[j] == notPlaced && !st.near(leaning, at) {
+		return 1 - 0.95*st.sequence[j].Match.Probability
 	}
-	return link{0.3, 0.1, 0.6, 0.3}
-}
-
-// after returns the link for a stream that has just come to a file. Where files were saved one at a time, more of
-// what lies between them was deleted long ago, or came from another processor.
-func (st *stream) after(l link, j, step int32) link {
-	broken := l.onward * 0.7 * max(0, 0.9-st.sequence[j].tight)
-	jump := min(l.jump*(0.5+2*st.breaks[j+int32(index(step > 0))]), 1)
-	return link{l.onward - broken, l.stray + broken*0.7, jump + broken*0.3, l.strictness}
-}
-
-// afterStray returns the link for a stream that a stray has just interrupted. Strays fill holes, often several each.
-func (l link) afterStray() link {
-	return link{0.6 * l.onward, l.stray + 0.3*l.onward, l.jump + 0.1*l.onward, l.strictness}
+	return 1
 }
 
 // chances returns the chance that a stream which has come as far as a file goes on with it at some item, and the
@@ -140,7 +123,7 @@ func (st *stream) chances(j int32, at int, strictness float64) (take, pass float
 		return 0, passKnown
 	case placed == elsewhere:
 		return misplaced * st.prior[j] * tight, 1
-	case placed != notPlaced && max(placed-at, at-placed) > revisable:
+	case placed != notPlaced && !st.near(placed, at):
 		return misplaced * tight, passKnown
 	}
 	take = st.prior[j] * tight
@@ -153,7 +136,7 @@ func (st *stream) entry(j int32, at int, step int32) float64 {
 	switch {
 	case placed == notPlaced:
 		return weight / st.opening
-	case placed != elsewhere && max(placed-at, at-placed) <= revisable:
+	case placed != elsewhere && st.near(placed, at):
 		return weight / (st.opening + 1)
 	}
 	return misplaced * weight / (st.opening + 1)
@@ -178,55 +161,4 @@ func (st *stream) findBreaks() {
 			st.edges = append(st.edges, j)
 		}
 	}
-}
-
-// setTightness finds, for each file, the chance that it lies right after the file of its stream that was made before
-// it. That is high within one copy of a folder, and low for files saved one at a time, since each processor has a
-// stream of its own. Files nearby whose places are known say which it was.
-func (a *aligner) setTightness() {
-	const window, tightWeight = 24, 12
-	count := len(a.sequence)
-	// Sums over the pairs up to each file: of those whose places are known, and of those that touch.
-	pairs, touching := make([]float64, count+1), make([]float64, count+1)
-	var last [2]struct {
-		end   uint64
-		known bool
-	}
-	for j, f := range a.sequence {
-		pairs[j+1], touching[j+1] = pairs[j], touching[j]
-		place, blocks := f.place, f.blocks
-		if p := f.Match.Piece; f.Match.Probability >= sure {
-			place, blocks = p.Extents[0], p.firstWritten()
-		}
-		before := &last[index(a.isLarge(blocks))]
-		if before.known && place.Length > 0 && !a.isLarge(blocks) && !f.Rewritten {
-			pairs[j+1]++
-			touching[j+1] += float64(index(place.Physical == before.end))
-		}
-		before.end, before.known = place.Physical+place.Length, place.Length > 0
-	}
-	for j, f := range a.sequence {
-		from, to := max(0, j-window), min(count, j+window)
-		prior := priorTightness(f.Created.Sub(a.sequence[max(0, j-1)].Created))
-		f.tight = (touching[to] - touching[from] + tightWeight*prior) / (pairs[to] - pairs[from] + tightWeight)
-		if f.tight = min(max(f.tight, 0.15), 0.995); f.Rewritten {
-			f.tight *= 0.6 // its first blocks may have gone to another file since
-		}
-		if !f.ordered {
-			f.tight = 0
-		}
-	}
-}
-
-// priorTightness goes by the pause before a file was made. Files made within seconds are written out together.
-func priorTightness(pause time.Duration) float64 {
-	switch {
-	case pause < 50*time.Millisecond:
-		return 0.985
-	case pause < 5*time.Second:
-		return 0.85
-	case pause < 30*time.Second:
-		return 0.7
-	}
-	return 0.45
 }

@@ -27,7 +27,7 @@ func (st *stream) weigh(at int, step int32, nodes, known []node) (strayOdds floa
 			if scale == nil {
 				scale = st.likeness.scaleFor(int(it.piece))
 			}
-			n.odds = scale.weigh(f).odds()
+			n.odds = scale.weigh(f).odds() * st.unclaimed(n.file, at)
 		}
 		n.entry = st.entry(n.file, at, step)
 		odds, unweighed = odds+n.odds*n.entry, unweighed-n.entry
