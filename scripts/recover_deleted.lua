@@ -72,7 +72,7 @@ if old and #shown > 0 then
 end
 local run = recovery.new {
   all = args.all, shown = shown, fallback = { path = "unnamed_as" },
-  extra = { "unnamed_as", args.explain and "explanation" or nil },
+  extra = { "unnamed_as", "outline", args.explain and "explanation" or nil },
 }
 
 -- Writes and emits what the verdict module chose. path is where it goes in the output folder.
@@ -86,6 +86,9 @@ local function report(record, path, file)
   end
   if wiped then -- what deletion leaves alone
     record.mode, record.atime, record.crtime = wiped.mode, wiped.atime, wiped.crtime
+  end
+  if file and not file.path_certain then
+    record.outline = file.outline
   end
   run:keep(record, path, content, version and version.mtime)
   if old then

@@ -156,7 +156,7 @@ local function free_space()
   if args.no_infer then
     return
   end
-  local run = require("inference").run(fs, { around = fs:lost():list(), wide = true, deep = args.deep })
+  local run = require("inference").run(fs, { wide = true, deep = args.deep })
   for lost in run.space:files() do
     local file = lost.file
     local found = run:choose(file)

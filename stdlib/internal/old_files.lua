@@ -6,10 +6,13 @@ local wording = require("internal.inference_wording")
 local old_files = {}
 old_files.__index = old_files
 
-local LEAST_MENTIONED = 0.1
+local LEAST_MENTIONED, MOST_WIPED = 0.1, 3
 
+-- Text and unknown data take the extension of the file that they most likely are, so that they open with a click.
 local function unnamed_as(piece)
-  return ("_unnamed/block-%d.%s"):format(piece.block, piece.extension or "bin")
+  local likely = not piece.checked and piece.file and piece.file.probability > 0.5 and piece.file.name
+  local extension = likely and likely:match(".%.(%w%w?%w?%w?%w?)$") or piece.extension or "bin"
+  return ("_unnamed/block-%d.%s"):format(piece.block, extension)
 end
 
 --- Infers the lost files among those that are wanted. Where there are none, nothing is read and it gives nil.
@@ -32,6 +35,7 @@ function old_files.infer(volume, args, is_wanted, may_be_wanted)
   return setmetatable({
     run = inference.run(volume, { around = around, wide = wide, deep = args.deep, hashes = hashes }),
     args = args, is_wanted = is_wanted, named = 0, unnamed = 0, left_out = 0, folders = {},
+    wiped = {}, wiped_count = 0,
   }, old_files)
 end
 
@@ -42,6 +46,11 @@ end
 function old_files:improve(file, record)
   if not file.inode and self.run:has_named(file) then
     return nil
+  end
+  local wiped_from = file.path:find("^/_unlinked/inode%-%d+$") and file.outline and file.outline:match("^(.*)/%?$")
+  if wiped_from then
+    self.wiped[#self.wiped + 1] = #self.wiped < MOST_WIPED and { path = file.path, folder = wiped_from } or nil
+    self.wiped_count = self.wiped_count + 1
   end
   local choice = record.verdict == "lost" and self.run:choose(file)
   if not choice then
@@ -117,6 +126,9 @@ function old_files:summarise()
   if self.unnamed > 0 then
     note(("%s of free space had no sure name, and may hold files that are listed as lost."):format(
       text.count(self.unnamed, "piece")))
+  end
+  for _, wiped in ipairs(self.wiped_count <= MOST_WIPED and self.wiped or {}) do
+    note(("Linux wiped the name of %s. It seems to have been in %s/."):format(wiped.path, text.escape(wiped.folder)))
   end
   if self.left_out > 0 then
     note(("%s without a name may be among the files that you asked for. Add --all to get them too."):format(

@@ -132,12 +132,11 @@ type draft struct {
 	last   stretch
 	width  uint8
 	binary bool
-	broken bool // it starts as a file of some format does, but is no whole one
 }
 
 func (c *cutter) newDraft(st stretch) *draft {
-	p := &Piece{space: c.Space, released: st.released, head: st.head()}
-	d := &draft{Piece: p, width: max(st.width, 1), broken: st.strong}
+	p := &Piece{space: c.Space, released: st.released, head: st.head(), signed: st.strong}
+	d := &draft{Piece: p, width: max(st.width, 1)}
 	d.extend(st)
 	return d
 }
@@ -170,7 +169,7 @@ func (d *draft) finish() *Piece {
 		last := d.read(d.Size-int64(d.width), int64(d.width))
 		d.Guessed, d.Open = true, d.Format == Text && !slices.Contains(last, '\n')
 	}
-	d.Open = d.Open || d.broken && d.padding() == 0
+	d.Open = d.Open || d.signed && d.padding() == 0
 	return d.Piece
 }
 
@@ -209,7 +208,10 @@ func (c *cutter) fromPadding() (pieces []*Piece) {
 			if d != nil {
 				pieces = append(pieces, d.finish())
 			}
-			d = c.newDraft(st)
+			// With bigalloc a file starts with a cluster, and the rest of its last one holds whatever was there.
+			if d = nil; st.first%c.fs.Super.BlocksPerCluster() == 0 {
+				d = c.newDraft(st)
+			}
 		}
 	}
 	if d != nil {
@@ -250,12 +252,14 @@ func (c *cutter) stepsOver(d *draft, st stretch) bool {
 	if d.blocks() <= streamBlocks || d.last.role != st.role || len(c.free.Within(gap)) > 0 {
 		return false
 	}
+	if c.hasExtents && d.blocks()%chunkBlocks == 0 { // what follows may be any file; see joinChunks
+		return false
+	}
 	if c.onlyMetadata(d.last.end(), st.first) {
 		return true
 	}
 	// Blocks in use may as well be a newer file that lies over this one's end, and the stretch another file.
-	const surelyLarge = 2048
-	return d.blocks() >= surelyLarge
+	return d.blocks() >= chunkBlocks
 }
 
 // onlyMetadata reports whether the blocks [first, end) are all a group's own: its bitmaps, tables and backups.

@@ -37,6 +37,7 @@ func (c *cutter) joinRuns(pieces []*Piece) []*Piece {
 			j.tails[key] = append(j.tails[key], p)
 		}
 	}
+	j.joinChunks(pieces)
 	for i, p := range pieces {
 		c.options.Progress("joining runs of text", int64(i), int64(len(pieces)))
 		for runs := 1; runs < mostRuns && p.Format == Text && p.Guessed && !j.taken[p]; runs++ {

@@ -70,8 +70,8 @@ func (a *aligner) noteOrder(j int, e *Evidence) {
 		if other.Match.Probability > 0.5 {
 			place = other.Match.Piece.Extents[0]
 		}
-		follows := k < j && place.Length > 0 && place.Physical+place.Length == own.Physical
-		precedes := k > j && place.Length > 0 && own.Physical+own.Length == place.Physical
+		follows := k < j && place.Length > 0 && a.endOf(place) == own.Physical
+		precedes := k > j && place.Length > 0 && a.endOf(own) == place.Physical
 		e.Follows, e.Precedes = e.Follows || follows, e.Precedes || precedes
 		e.Anchored = e.Anchored || (follows || precedes) && !other.lost()
 	}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"time"
+
+	"extlab/parsers/ext"
 )
 
 // item is a piece, or a neighbour's first run, at its place on the disk.
@@ -61,12 +63,12 @@ func (a *aligner) newStream(large bool) *stream {
 	var items []item
 	for i, p := range a.Pieces {
 		if a.isLarge(p.firstWritten()) == large {
-			items = append(items, item{first: p.Block(), end: p.Block() + p.Extents[0].Length, piece: int32(i), neighbour: -1})
+			items = append(items, item{first: p.Block(), end: a.endOf(p.Extents[0]), piece: int32(i), neighbour: -1})
 		}
 	}
 	for j, f := range a.sequence {
 		if !f.lost() && a.isLarge(f.blocks) == large {
-			items = append(items, item{first: f.place.Physical, end: f.place.Physical + f.place.Length, piece: -1, neighbour: int32(j)})
+			items = append(items, item{first: f.place.Physical, end: a.endOf(f.place), piece: -1, neighbour: int32(j)})
 		}
 	}
 	slices.SortFunc(items, func(a, b item) int { return cmp.Compare(a.first, b.first) })
@@ -80,6 +82,12 @@ func (a *aligner) newStream(large bool) *stream {
 		}
 	}
 	return st
+}
+
+// endOf returns the first block after a run that another file can have.
+func (s *Space) endOf(run ext.Extent) uint64 {
+	cluster := s.fs.Super.BlocksPerCluster()
+	return (run.Physical + run.Length + cluster - 1) / cluster * cluster
 }
 
 // firstWritten returns the blocks that the piece had when it was made.

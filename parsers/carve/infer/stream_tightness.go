@@ -25,7 +25,7 @@ func (a *aligner) setTightness() {
 			pairs[j+1]++
 			touching[j+1] += float64(index(place.Physical == before.end))
 		}
-		before.end, before.known = place.Physical+place.Length, place.Length > 0
+		before.end, before.known = a.endOf(place), place.Length > 0
 	}
 	for j, f := range a.sequence {
 		from, to := max(0, j-window), min(count, j+window)
