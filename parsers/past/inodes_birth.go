@@ -45,6 +45,10 @@ func (f *File) wasBorn() bool {
 		return f.v.recent(first, ext.Record.Crtime)
 	}
 	// With no creation time, only a journal that has lost nothing can tell.
+	// One that was added to the file system later never saw the older files being made.
+	if !first.linked && f.v.journalMade().After(f.v.Disk.Super.Created) {
+		return false
+	}
 	since := f.v.unbrokenSince(first.From)
 	return before == unasked && since != nil && f.v.firstEver(since) && f.Inode > f.v.super().FirstInode && f.v.recent(first, ext.Record.Ctime)
 }

@@ -1,6 +1,7 @@
 package past
 
 import (
+	"cmp"
 	"strings"
 	"time"
 
@@ -38,7 +39,7 @@ func (f *File) lastPlace() (name string, folder *File) {
 	if name, folder = f.Name(); folder != nil {
 		return name, folder
 	}
-	if parent, known := f.v.nameIndex().parents[f]; known {
+	if parent := cmp.Or(f.v.nameIndex().parents[f], f.loggedParent()); parent != 0 {
 		folder = f.v.FileAt(parent, justBefore(f.End()))
 	} else if f.Deleted() && f.Inode != 0 {
 		folder = f.v.names.changedBy(f)
@@ -47,6 +48,16 @@ func (f *File) lastPlace() (name string, folder *File) {
 		return "", nil
 	}
 	return "?", folder
+}
+
+// loggedParent returns what ".." says in a folder of which a whole inode survives, or 0.
+func (f *File) loggedParent() uint32 {
+	if ver := f.lastFilled(); ver != nil && f.Type == ext.Directory {
+		if inode, err := ver.Inode(); err == nil {
+			return inode.Parent()
+		}
+	}
+	return 0
 }
 
 // changedBy returns the folder that a deletion took a name from. Removing a name sets the folder's mtime in the same

@@ -15,9 +15,7 @@ func (f *File) Lost() bool {
 	if len(f.Versions) == 0 {
 		return f.Inode != 0
 	}
-	// Without a time of creation, a first sight of the inode is too weak a sign of birth to give the file up.
-	sawBirth := f.previous || f.Born() && !f.created().IsZero()
-	return !f.Versions[0].linked && !sawBirth
+	return !f.Versions[0].linked && !f.Born()
 }
 
 // Span is the moments after After, up to and including By.

@@ -187,10 +187,9 @@ func (p *Piece) guessLastZeros() {
 			unaligned++
 		}
 	}
-	if aligned > unaligned {
+	if p.endsInZeros = bytes.Count(last, []byte{0})*8 > len(last); p.endsInZeros && aligned > unaligned {
 		p.Size = (p.Size + word - 1) &^ (word - 1)
 	}
-	p.endsInZeros = bytes.Count(last, []byte{0})*8 > len(last)
 }
 
 // fromPadding cuts what is left where a block ends in zeros: Linux fills the last block of a file with them.

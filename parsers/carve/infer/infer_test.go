@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"extlab/internal/fixture"
+	"extlab/internal/ondisk"
 	"extlab/parsers/carve"
 	"extlab/parsers/past"
 )
@@ -220,6 +221,24 @@ func TestASeriesOfNumbersEndsWithAWholeOne(t *testing.T) {
 	volume, options, first := withBlocks(t, data)
 	if p := piecesFrom(Scan(volume, Query{Wide: true}, options), first)[0]; p.Size != 1200 || !p.endsInZeros {
 		t.Errorf("got %+v", p)
+	}
+}
+
+func TestALargeFileIsFollowedChunkByChunk(t *testing.T) {
+	// This is how Linux 6.18 laid out a file: whole chunks at multiples of their size, and the rest in an earlier gap.
+	const blockSize, rest = 1024, 300*1024 + 1
+	image, data := fixture.Bytes(t, "old-ext2"), noise(2*chunkBlocks*blockSize+rest)
+	clear(image[1024*blockSize : 8192*blockSize])
+	copy(image[2048*blockSize:], data[:chunkBlocks*blockSize])
+	copy(image[6144*blockSize:], data[chunkBlocks*blockSize:2*chunkBlocks*blockSize])
+	copy(image[1500*blockSize:], data[2*chunkBlocks*blockSize:])
+	// The fixture has no extents, and only ext4 writes in chunks.
+	super := ondisk.As[ondisk.Superblock](image[1024:])
+	super.FeatureIncompat.Set(super.FeatureIncompat.Get() | 0x40)
+	volume, options := open(t, image)
+	p := piecesFrom(Scan(volume, Query{}, options), 2048)[0]
+	if !bytes.Equal(bytesOf(p), data) || !p.Joined || !p.Guessed {
+		t.Errorf("got %d bytes in %v", p.Size, p.Extents)
 	}
 }
 
