@@ -40,7 +40,8 @@ local function name_events(found, change, before, after)
     if new and old then
       local event = add(found, "rename", "path", old, new, when)
       event.path, event.old_path = new, old
-    elseif old or before.links ~= after.links then -- otherwise see unseen_rename
+    elseif before.links ~= after.links or old and change.source ~= "fast_commit" then
+      -- With the count unchanged, a new name is left to unseen_rename. A fast commit may only have removed the folder.
       add(found, new and "link" or "unlink", nil, nil, nil, when).path = new or old
     end
   end

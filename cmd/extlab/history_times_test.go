@@ -52,6 +52,17 @@ func TestFastCommitsGiveNoFileAnothersName(t *testing.T) {
 	}
 }
 
+func TestLostFastCommitsMoveNoFile(t *testing.T) {
+	got := eventsOf(t, append(on(t, "fast-overwritten", "history"), "--event", "delete,rename,link,unlink")...)
+	want := fixture.Ledger(t, "fast-overwritten").Events
+	for _, events := range [][]fixture.Event{got, want} {
+		slices.SortFunc(events, func(a, b fixture.Event) int { return strings.Compare(a.Path, b.Path) })
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
 func TestStatAndCatWithoutReplayKnowWhatIsNotThereYet(t *testing.T) {
 	for _, c := range [][3]string{
 		{"power-cut", "live", "/late/arrival.txt"},

@@ -131,3 +131,29 @@ story_fast_reuse() {
 	sync new.txt
 	cut_power
 }
+
+# A folder is emptied in one fast commit and removed in the next, where a file takes its inode.
+# A later transaction then writes over the first of the two.
+story_fast_overwritten() {
+	local path
+	format 12M -t ext4 -b 4096 -N 128 -O fast_commit
+	attach
+	for path in spool/{first,second}.txt kept.txt; do fill "$path" 3000; done
+	commit
+	append kept.txt 100
+	sync kept.txt
+	commit
+
+	for path in spool/first.txt spool/second.txt spool; do event delete "$path"; done
+	remove spool/first.txt
+	append kept.txt 100
+	sync kept.txt
+	remove spool
+	fill heir.txt 3000
+	sync heir.txt
+	commit
+
+	append kept.txt 100
+	sync kept.txt
+	finish
+}
