@@ -102,8 +102,10 @@ END
 chmod +x "$root/init"
 (cd "$root" && find . | cpio --quiet -o -H newc -R 0:0) >"$work/initramfs"
 
+# On a busy machine the emulated timer is late, and Linux would take it for broken.
+settings='console=ttyS0 quiet panic=-1 no_timer_check mitigations=off cryptomgr.notests'
 qemu-system-x86_64 -accel tcg -nic none -m 768 -nodefaults -display none -no-reboot \
-	-kernel "$kernel" -initrd "$work/initramfs" -append 'console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests' \
+	-kernel "$kernel" -initrd "$work/initramfs" -append "$settings" \
 	-serial "file:$work/console" -serial stdio -serial "file:$work/status" "${devices[@]}" </dev/null
 if [[ ! -s $work/status ]]; then
 	tail -n 30 "$work/console" >&2
