@@ -9,7 +9,7 @@ local SHA = { [40] = "sha1", [64] = "sha256" }
 
 -- Git writes its index anew at every step, so free space holds many. Each file goes by its latest entry.
 local function latest_entries(run)
-  local latest, newest, count = {}, { ctime = 0, size = 0 }, 0
+  local latest, indexes, count = {}, {}, 0
   local function read(content, top, piece)
     local entries = content.size <= LARGEST_INDEX and count < MOST_ENTRIES and git_index.entries(content:read()) or {}
     local ctime = 0
@@ -21,9 +21,7 @@ local function latest_entries(run)
       end
     end
     count = count + #entries
-    if piece and (ctime > newest.ctime or ctime == newest.ctime and piece.size > newest.size) then
-      newest = { ctime = ctime, size = piece.size, piece = piece }
-    end
+    indexes[#indexes + 1] = piece and { piece = piece, ctime = ctime, samples = { unpack(entries, 1, 20) } } or nil
   end
   for piece in run.space:pieces("git-index") do
     read(piece:content(), nil, piece)
@@ -33,7 +31,7 @@ local function latest_entries(run)
       read(run.fs:inode(folder .. "/.git/index"):content(), folder)
     end
   end
-  return latest, newest.piece
+  return latest, indexes
 end
 
 local function expect_entry(run, entry, lost)
@@ -43,15 +41,34 @@ local function expect_entry(run, entry, lost)
   }
 end
 
+-- Gives the latest of the deleted indexes for each work tree, by the path at which its index was.
+local function newest_indexes(indexes, met)
+  local newest = {}
+  for _, index in ipairs(indexes) do
+    local top
+    for _, entry in ipairs(index.samples) do
+      local path = met[entry.inode]
+      top = top or path and path:sub(-#entry.path - 1) == "/" .. entry.path and path:sub(1, -#entry.path - 1)
+    end
+    local known = top and newest[top .. ".git/index"]
+    -- A commit adds the hashes of the folders to the index that it finds, which makes it longer.
+    if top and (not known or index.ctime > known.ctime or index.ctime == known.ctime
+      and index.piece.size > known.piece.size) then
+      newest[top .. ".git/index"] = index
+    end
+  end
+  return newest
+end
+
 local function work_tree(run)
-  local latest, newest = latest_entries(run)
+  local latest, indexes = latest_entries(run)
   local met = {}
   for lost in next(latest) and run.space:files() or function() end do
     local entry = latest[lost.inode]
     -- The inode may have been another file's when git looked at it.
     if entry and (lost.name or entry.path:match("[^/]*$")) == entry.path:match("[^/]*$")
       and (not lost.crtime or lost.crtime.seconds <= entry.ctime) then
-      met[entry.path] = true
+      met[entry.inode] = lost.file.path
       expect_entry(run, entry, lost)
     end
   end
@@ -61,7 +78,7 @@ local function work_tree(run)
       expect_entry(run, entry)
     end
   end
-  return newest
+  return newest_indexes(indexes, met)
 end
 
 -- A pack is named by the checksum at its end, which its index and its reverse index repeat before their own.
@@ -105,10 +122,10 @@ end
 -- A branch is a new file at each commit, so it was made when the reflog says that it last moved.
 local function branch_odds(lost, move)
   if not move or not lost.crtime then
-    return 1
+    return 30
   end
   local together = math.abs(lost.crtime.seconds - move.time) < 3
-  return together and (move.replaced and 1 or 1e4) or 0.1
+  return together and not move.replaced and 1e5 or 0.1
 end
 
 -- Git rewrites its configuration and its logs whole, with more at the end, so one that another begins with is old.
@@ -133,22 +150,22 @@ local function small_files(run, files)
       end
       local commit = path:find("/%.git/refs/") and each.head:match("^(%x+)\n$")
       if commit and SHA[#commit] then
-        lost:suggest(each.piece, 30 * branch_odds(lost, moved[commit]), "it names the commit made at that time")
+        lost:suggest(each.piece, branch_odds(lost, moved[commit]), "it names a commit, as a branch of git's does")
       end
     end
   end
 end
 
 return function(run)
-  local newest_index, small = work_tree(run), {}
-  local any_object = run.space:pieces("git-object"):first()
-  for lost in (any_object or newest_index) and run.space:files() or function() end do
+  local newest, small = work_tree(run), {}
+  local any_repository = run.space:pieces("git-object"):first() or run.space:pieces("git-index"):first()
+  for lost in any_repository and run.space:files() or function() end do
     local path = lost.file.path
     local folder, rest = path:match("/(%x%x)/(%x+)$")
     if rest and SHA[#rest + 2] then
       run:expect { file = lost, algorithm = "git-object-" .. SHA[#rest + 2], hash = folder .. rest, from = "its name" }
-    elseif path:find("/%.git/index$") and newest_index then
-      lost:suggest(newest_index, 1000, "it is the index with the latest entries")
+    elseif newest[path] then
+      lost:suggest(newest[path].piece, 1e7, "it is the index with the latest entries")
     elseif path:find("/%.git/") and not path:find("/%.git/hooks/") then
       small[#small + 1] = lost
     end

@@ -27,10 +27,13 @@ func (st *stream) sumSupport() {
 	}
 }
 
+// supportWeight is how far the fit of a whole run counts between rivals, since its parts overlap.
+const supportWeight = 0.35
+
 // claim is a piece that the streams found likely for a file.
 type claim struct {
 	Match
-	support float64
+	support float64 // the logarithm of its odds against a rival that is as likely by itself
 }
 
 // chooseMatches gives each file its likeliest piece.
@@ -39,8 +42,8 @@ func (a *aligner) chooseMatches() {
 	for i, files := range a.chance {
 		for rank, w := range files {
 			c := claim{Match: Match{Piece: a.Pieces[i], Probability: w.weight}}
-			if rank == 0 {
-				c.support = a.support[i]
+			if c.support = math.Log(a.sequence[w.file].suggestedOdds(c.Piece)); rank == 0 {
+				c.support += supportWeight * a.support[i]
 			}
 			claims[w.file] = append(claims[w.file], c)
 		}
@@ -59,7 +62,7 @@ func (a *aligner) chooseMatches() {
 // that a file lies in only one place, so two runs may both claim it, as when a folder has an older twin in free space.
 // Then they share it by their odds, and by how well each whole run fits.
 func likeliest(claims []claim) Match {
-	const surest, mostRivals, supportWeight = 0.995, 32, 0.35
+	const surest, mostRivals = 0.995, 32
 	slices.SortStableFunc(claims, func(a, b claim) int { return cmp.Compare(b.Probability, a.Probability) })
 	var rivals []claim
 	total := 0.0
@@ -84,7 +87,7 @@ func likeliest(claims []claim) Match {
 		}
 	}
 	weight := func(c claim) float64 {
-		return oddsOf(min(c.Probability, surest)) * math.Exp(supportWeight*min(0, c.support-best.support))
+		return oddsOf(min(c.Probability, surest)) * math.Exp(min(0, c.support-best.support))
 	}
 	all := 1.0
 	for _, r := range rivals {
