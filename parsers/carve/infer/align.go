@@ -1,9 +1,5 @@
 package infer
 
-import (
-	"slices"
-)
-
 const (
 	// rounds is how often the streams are aligned at most. Each round learns from the matches of the last.
 	rounds = 5
@@ -61,16 +57,6 @@ func (s *Space) Align() {
 	s.forgetClues()
 }
 
-// doubtEnds lowers the chance of a match whose piece may lack the file's last zeros, and so may not be the file.
-func (a *aligner) doubtEnds() {
-	const endIsRight = 0.6
-	for _, f := range a.Files {
-		if m := &f.Match; m.Piece != nil && m.Piece.endsInZeros && m.Evidence.Recorded == "" {
-			m.Probability *= endIsRight
-		}
-	}
-}
-
 // forgetClues frees what only the aligning needed.
 func (s *Space) forgetClues() {
 	s.sequence, s.words, s.examples = nil, nil, nil
@@ -93,32 +79,13 @@ func (a *aligner) alignStreams(round int) {
 	}
 }
 
-// checkByOrder aligns once more with little regard for content, and doubts each match that this contradicts. Content
-// can mislead for a whole folder at once: where each file includes the one before it, all seem to be one place on.
-func (a *aligner) checkByOrder() {
-	const contradicts = 0.6
-	chance := slices.Clone(a.chance)
-	a.likeness.sceptical = true
-	a.alignStreams(rounds)
-	for i, files := range a.chance {
-		if len(files) == 0 || files[0].weight < contradicts {
-			continue
-		}
-		m := &a.sequence[files[0].file].Match
-		if m.Piece != nil && !m.Piece.sameBytes(a.Pieces[i]) && m.Evidence.Recorded == "" {
-			m.Probability *= 1 - files[0].weight/2
-		}
-	}
-	a.chance = chance
-}
-
 func (s *Space) newAligner() *aligner {
 	readChanges(s.Files)
 	s.findNeighbours()
 	a := &aligner{
-		Space: s, chance: make([][]weighted, len(s.Pieces)), unplacedPieces: len(s.Pieces), support: make([]float64, len(s.Pieces)),
-
-		suggested: map[*Piece][]int32{}, byExtension: map[string][]int32{},
+		Space: s, chance: make([][]weighted, len(s.Pieces)), support: make([]float64, len(s.Pieces)),
+		unplacedPieces: len(s.Pieces),
+		suggested:      map[*Piece][]int32{}, byExtension: map[string][]int32{},
 	}
 	s.words = newVocabulary()
 	for _, e := range s.examples {

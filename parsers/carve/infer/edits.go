@@ -30,7 +30,8 @@ func (a *aligner) followEdits() {
 		}
 		// The bitmaps, or a second run, show that a piece which is still in its first place was in use to the end.
 		inFirstPlace := (evidence.Follows || evidence.Precedes) && !a.isLarge(first.blocks())
-		outdated := f.Rewritten && inFirstPlace && !evidence.FreedTogether && !evidence.FirstRun
+		outdated := f.Rewritten && inFirstPlace && !evidence.FirstRun &&
+			(!evidence.FreedTogether || len(evidence.Words) == 0)
 		vouched := evidence.Recorded != "" || len(evidence.Suggested) > 0 && !freedEarlier
 		if !vouched && (freedEarlier || outdated || len(relatives) > 0) {
 			f.Match.Probability, evidence.Stale = f.Match.Probability*stale, true

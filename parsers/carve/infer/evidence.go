@@ -29,7 +29,12 @@ type Evidence struct {
 	Earlier *Piece
 	// Stale says that the file was edited after it was made, and that the piece may hold it as it was before.
 	Stale bool
+
+	wordOdds float64
 }
+
+// vouched reports whether something outside the alignment speaks for the match.
+func (e *Evidence) vouched() bool { return e.Recorded != "" || len(e.Suggested) > 0 }
 
 // explain notes the evidence for each file's match.
 func (a *aligner) explain() {
@@ -46,7 +51,8 @@ func (a *aligner) explain() {
 		w := scale.weigh(f)
 		e := &Evidence{
 			Kind: w.kind >= telling, Resembles: w.traits >= telling, FirstRun: w.layout >= telling,
-			Words: scale.wordsFound(f), FreedTogether: p.released.After != anyTime.After && f.released.Meets(p.released),
+			wordOdds: w.words,
+			Words:    scale.wordsFound(f), FreedTogether: p.released.After != anyTime.After && f.released.Meets(p.released),
 		}
 		for _, s := range f.suggestions {
 			if s.piece == p && s.recorded {

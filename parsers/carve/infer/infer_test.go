@@ -309,7 +309,8 @@ func FuzzScan(f *testing.F) {
 	images := [][]byte{fixture.Bytes(f, "old-ext2"), fixture.Bytes(f, "demo-old")}
 	f.Add(false, uint32(9213*1024), []byte("\x01\x3c\x00\x00\x01\x3c\x00\x00"))
 	f.Add(false, uint32(241*1024), []byte("\xf1\x00\x00\x00"))
-	f.Add(true, uint32(1114*4096), []byte("\x51\x00\x00\x00\x0c\x00\x01\x02.\x00\x00\x00\x51\x00\x00\x00\xf4\x0f\x02\x02.."))
+	const ownParent = "\x51\x00\x00\x00\x0c\x00\x01\x02.\x00\x00\x00\x51\x00\x00\x00\xf4\x0f\x02\x02.."
+	f.Add(true, uint32(1114*4096), []byte(ownParent))
 	f.Fuzz(func(t *testing.T, journalled bool, at uint32, patch []byte) {
 		image := bytes.Clone(images[index(journalled)])
 		copy(image[int(at)%len(image):], patch)
