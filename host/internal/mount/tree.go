@@ -39,6 +39,13 @@ type file interface{ open() (*content, error) }
 
 type symlink interface{ target() (string, error) }
 
+var (
+	_          node    = (*made)(nil)
+	_, _, _, _ folder  = (*inode)(nil), (*madeFolder)(nil), (*deletedFolder)(nil), (*moments)(nil)
+	_, _       file    = (*inode)(nil), (*madeFile)(nil)
+	_          symlink = (*inode)(nil)
+)
+
 type stat struct {
 	// id is the inode number. Programs such as diff take two files with one id to be the same.
 	id                    uint64

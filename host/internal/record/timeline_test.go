@@ -56,7 +56,10 @@ func TestMactimeLosesNoLine(t *testing.T) {
 	if _, err := exec.LookPath("mactime"); err != nil {
 		t.Skip("mactime is not installed")
 	}
-	names := []string{"", "same", "same #2", "same", "same", "%0A", "%7C", "%7c", "%|", "%7|", "100%", "|", "a\r\n#b", "\u2028"}
+	names := []string{
+		"", "same", "same #2", "same", "same", "%0A", "%7C", "%7c", "%|", "%7|", "100%",
+		"|", "a\r\n#b", "\u2028",
+	}
 	for c := range 256 {
 		names = append(names, string([]byte{'/', byte(c)}))
 	}
