@@ -153,6 +153,8 @@ local name, sha256 = out:save("report.html", page)
 if not name then
   fail("the page was not written; --max-output allows more")
 end
+columns { "output", "size", "sha256", shown = {} } -- for the manifest
+emit { output = name, size = #page, sha256 = sha256 }
 note(("Wrote %s/%s (%s): %s, %s and %s."):format(settings.output:gsub("(.)[/\\]$", "%1"), name, text.bytes(#page),
   text.count(deleted, "deleted file"), text.count(events:count(), "event"), text.count(findings:count(), "finding")))
 note("Its SHA-256 is " .. sha256 .. ".")

@@ -32,6 +32,7 @@ func TestReportWritesOnlyThePage(t *testing.T) {
 	if want := []string{"manifest.jsonl", "report.html", "run.json"}; err != nil || !slices.Equal(names, want) {
 		t.Errorf("the folder has %v (%v), want %v", names, err, want)
 	}
+	mustContain(t, string(mustRead(t, folder, "manifest.jsonl")), hashOf(mustRead(t, folder, "report.html")))
 	mustContain(t, string(mustRead(t, folder, "report.html")), "default-src 'none'; script-src 'sha256-", "/home/analyst/river-survey/README.md")
 }
 
