@@ -64,6 +64,9 @@ func (c call) survey(v *volume) lua.LValue {
 			options.Given[name] = value
 		}
 	}
+	if v.Content == "luks" || v.Content == "md-raid" {
+		c.options.Warn(fmt.Sprintf("this volume is %s, and is searched as it is stored: %s", v.Content, v.Advice))
+	}
 	// A file system that only a backup or a journal still describes has overwritten nothing: its inodes are what is sought.
 	if evidence.Intact(v.Volume) {
 		var err error

@@ -10,7 +10,8 @@ import (
 
 func defineScan() {
 	imageClass.method("scan() iterator of volume",
-		"Scans all of it on all cores for ext file systems and journals, by their signatures and whatever the partition table says. "+
+		"Scans all of it on all cores for ext file systems and journals, by their signatures "+
+			"and whatever the partition table says. "+
 			"If `--volume` chose one in a decrypted volume, an array or a further disk, that is scanned instead.",
 		`image:scan()`,
 		func(c call, i *image) lua.LValue {

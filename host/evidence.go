@@ -84,7 +84,7 @@ func (s *session) openChosen(ctx context.Context) (*disk.Image, bindings.Choice,
 	if err != nil {
 		return nil, choice, err
 	}
-	if o.Offset != nil {
+	if o.Offset != nil && o.Volume == 0 {
 		_, _ = image.VolumeAt(*o.Offset) // Any passphrase is asked for now; a fault shows when the volume is wanted.
 	}
 	if s.budget = o.MaxOutput; s.budget == 0 {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -48,7 +49,7 @@ func FuzzTar(f *testing.F) {
 func FuzzMD(f *testing.F) {
 	old := fixture(f, "raid5-la.0.img")
 	old = old[len(old)&^0xffff-0x10000:][:4096]
-	for _, name := range []string{"raid0-original", "linear", "raid1-1.2", "raid5-ls", "raid6-ls", "raid10-f2", "rebuilding"} {
+	for name := range strings.FieldsSeq("raid0-original linear raid1-1.2 raid5-ls raid6-ls raid10-f2 rebuilding") {
 		f.Add(fixture(f, name+".0.img")[4096:][:512], old[:1024])
 	}
 	f.Fuzz(func(t *testing.T, v1, v090 []byte) {

@@ -15,6 +15,8 @@ import (
 const (
 	maxVolumes = 4096
 	maxNesting = 8
+	// maxFanOut bounds arrays within arrays, where one failing read would try every disk of every disk.
+	maxFanOut = 1024
 )
 
 // layout finds the volumes on a set of disks. Partition tables, LUKS and containers each lie in one volume, and are
@@ -52,7 +54,10 @@ func (l *layout) list(disks []*Volume) ([]*Volume, error) {
 	}
 	advised := map[string]bool{}
 	for i, v := range volumes {
-		v.Number = i + 1
+		if v.Number = i + 1; v.Content == content.LVM && v.space != nil {
+			v.Advice = fmt.Sprintf("no logical volume could be listed from it; try `extlab volumes --scan --volume %d`",
+				v.Number)
+		}
 		// Otherwise /boot would be opened in the place of an encrypted root, without a word.
 		closed := v.Content == content.LUKS || v.Content == content.RAID
 		if closed && len(volumes) > 1 && !advised[v.Advice] {
@@ -185,6 +190,11 @@ func (l *layout) contents(v *Volume) (inner []*Volume) {
 
 // admit counts a volume against the limits.
 func (l *layout) admit(v *Volume) bool {
+	if v.fanOut > maxFanOut {
+		l.warn("%s is not listed: its arrays within arrays multiply to more than the limit of %d disks",
+			v.label(), maxFanOut)
+		return false
+	}
 	l.room--
 	within := l.room >= 0 && v.depth <= maxNesting
 	if !within && !l.pastLimit {

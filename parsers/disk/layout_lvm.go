@@ -55,7 +55,7 @@ func logicalVolume(lv lvm.Logical, first *Volume, holder map[*lvm.Physical]*Volu
 	}
 	v := outer.inner(lv.Media, offset, "lvm "+lv.Name)
 	if v.Name = lv.Name; len(lv.Sources) > 0 {
-		v.spreadsOver(holders(holder, lv.Sources))
+		v.spreadsOver(holders(holder, lv.Sources), lv.Parts)
 	}
 	if lv.Unsupported != "" {
 		v.holds(lv.Unsupported)

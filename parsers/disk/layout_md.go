@@ -99,6 +99,6 @@ func (l *layout) openArray(array *md.Array, holder map[*md.Member]*Volume) []*Vo
 	}
 	v := holder[first].inner(array.Media, offset, "md "+array.Level)
 	v.Name = array.Name
-	v.spreadsOver(holders(holder, array.Used))
+	v.spreadsOver(holders(holder, array.Used), len(array.Used))
 	return []*Volume{v}
 }

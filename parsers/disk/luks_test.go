@@ -127,7 +127,7 @@ func TestPassphrasesThatAreGiven(t *testing.T) {
 		wantAdvice(t, open(t, path), "luks", "--key-file")
 		wantSmall(t, openWith(t, path, Options{Passphrases: slices.Concat(wrong, passphrases)}).ext(t))
 		_, err := Open(t.Context(), path, Options{Passphrases: wrong})
-		if err == nil || !strings.Contains(err.Error(), "the passphrase is wrong") || strings.Contains(err.Error(), "barley") {
+		if err == nil || !strings.HasSuffix(err.Error(), "stays locked: the passphrase is wrong") {
 			t.Errorf("%s with wrong passphrases gave %v", name, err)
 		}
 	}

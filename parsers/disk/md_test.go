@@ -74,7 +74,7 @@ func TestWhichDifferencesMakeAMemberOutOfDate(t *testing.T) {
 		dirty     bool
 		warning   string
 	}{
-		"a crash between two superblocks": {events, 1, true, ""},
+		"a crash between two superblocks": {events, 1, true, "one event behind"},
 		"two events":                      {events, 2, true, "out of date"},
 		"one event, both clean":           {events, 1, false, "out of date"},
 		"a copy from an hour before":      {updated, 3600, false, "out of date"},

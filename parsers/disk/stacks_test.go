@@ -107,7 +107,7 @@ func TestEveryStackReadsAsItsRawImageInAnyOrder(t *testing.T) {
 
 func TestRedundantStacksDoWithoutAnyOneDisk(t *testing.T) {
 	t.Parallel()
-	redundant := []string{"raid1", "raid4", "raid5", "raid6", "nested", "in-partitions", "lv-mirror", "lv-raid1", "lv-raid5"}
+	redundant := strings.Fields("raid1 raid4 raid5 raid6 nested in-partitions lv-mirror lv-raid1 lv-raid5")
 	for name := range stacks(t) {
 		if !slices.ContainsFunc(redundant, func(prefix string) bool { return strings.HasPrefix(name, prefix) }) {
 			continue
@@ -194,6 +194,19 @@ func TestLVMImageThatWasBeingRebuilt(t *testing.T) {
 	})
 	wantSmall(t, im.ext(t), span{64 << 10, smallSize})
 	im.wantWarning(t, "still being rebuilt")
+}
+
+// Each group here has a mirror that names one image 200 times, and the outer one's image holds the inner group.
+func TestArraysWithinArraysAreBounded(t *testing.T) {
+	wide := func(name string) []byte {
+		pv := fixture(t, name)
+		images := strings.Repeat(`"root_rmeta_0", "root_rimage_0", `, 198)
+		setLVMText(pv[:128<<10], strings.Replace(lvmText(pv), "raids = [", "raids = ["+images, 1), 512)
+		return pv
+	}
+	outer := wide("lv-raid1.0.img")
+	copy(outer[192<<10:], wide("stale-lv.0.img")[:smallSize])
+	openBytes(t, outer).wantWarning(t, "more than the limit of 1024 disks")
 }
 
 func TestLVMPhysicalVolumeGivenTwice(t *testing.T) {

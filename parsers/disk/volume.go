@@ -28,12 +28,14 @@ type Volume struct {
 	media  media.Media
 	space  *Volume    // see Space
 	depth  int        // how many layers lie between it and its disk
+	fanOut int        // how many reads of its disks one read may take, if copies fail or parity is needed
 	member *md.Member // if it is a disk of an array
 	tried  bool       // it has been opened as far as it can be
 }
 
 func newVolume(m media.Media, offset int64, layers, disks []string) *Volume {
 	v := &Volume{Offset: offset, Size: m.Size(), Layers: slices.Clone(layers), Disks: slices.Clone(disks), media: m}
+	v.fanOut = 1
 	v.holds(content.Identify(m))
 	return v
 }
@@ -43,7 +45,8 @@ func (v *Volume) holds(kind string) { v.Content, v.Advice = kind, content.Advice
 // inner gives m as a volume one layer further in than v. The offset is where m lies in v, or -1.
 func (v *Volume) inner(m media.Media, offset int64, layers ...string) *Volume {
 	inner := newVolume(m, v.inMedia(offset), slices.Concat(v.Layers, layers), v.Disks)
-	if inner.depth, inner.space = v.depth+1, v.space; offset < 0 {
+	inner.depth, inner.fanOut, inner.space = v.depth+1, v.fanOut, v.space
+	if offset < 0 {
 		inner.space = inner
 	}
 	return inner
@@ -58,11 +61,11 @@ func (v *Volume) part(layer string, offset, size int64) *Volume {
 	return v.inner(media.Section(v.media, offset, size), offset, layer)
 }
 
-// spreadsOver records that v is read from several volumes.
-func (v *Volume) spreadsOver(holders []*Volume) {
+// spreadsOver records that v is read from several volumes, and that one read of v may take fanOut reads of them.
+func (v *Volume) spreadsOver(holders []*Volume, fanOut int) {
 	v.Disks = nil
 	for _, holder := range holders {
-		v.depth = max(v.depth, holder.depth+1)
+		v.depth, v.fanOut = max(v.depth, holder.depth+1), max(v.fanOut, holder.fanOut*fanOut)
 		for _, disk := range holder.Disks {
 			if !slices.Contains(v.Disks, disk) {
 				v.Disks = append(v.Disks, disk)

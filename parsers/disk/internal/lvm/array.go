@@ -75,7 +75,7 @@ func (b *builder) array(name, kind string, seg *section, size int64) (lv Logical
 	if m == nil {
 		m = media.Missing(size, fmt.Errorf("too few disks of %q are here; give the others with --member", name))
 	}
-	lv.Media = media.Section(m, 0, size)
+	lv.Media, lv.Parts = media.Section(m, 0, size), len(images)
 	return lv, err
 }
 

@@ -20,6 +20,8 @@ type Logical struct {
 	Offset int64
 	// Sources are the physical volumes that it is read from.
 	Sources []*Physical
+	// Parts is the most legs or images that any of its segments has.
+	Parts int
 	// Unsupported names the content if the volume is of a type that cannot be read.
 	Unsupported string
 
@@ -61,6 +63,7 @@ func (b *builder) logical(s *section, mayBeRedundant bool) (Logical, error) {
 			lv.Home = nil
 		}
 		lv.Unsupported, lv.partial = cmp.Or(lv.Unsupported, part.Unsupported), lv.partial || part.partial
+		lv.Parts = max(lv.Parts, part.Parts, 1)
 		lv.addSources(part.Sources...)
 		parts, at = append(parts, part.Media), at+size
 	}

@@ -41,7 +41,7 @@ func (b *builder) mirror(name string, seg *section, size int64) (lv Logical, err
 	if firstIsPartial && log == nil && len(lv.Sources) > 0 {
 		b.warn("the first leg of mirror %q is missing, and no log shows whether the others were up to date", name)
 	}
-	lv.Media = media.Copies(copies...)
+	lv.Media, lv.Parts = media.Copies(copies...), len(copies)
 	return lv, nil
 }
 

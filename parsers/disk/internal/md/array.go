@@ -169,6 +169,10 @@ func (a *Array) warnOutOfDate(m *Member) {
 func (a *Array) data(m *Member) media.Media {
 	disk := media.Without(m.media, m.badBlocks, fmt.Errorf("md lists these sectors of %s as bad", m.Label))
 	data := media.Section(disk, m.DataOffset, m.dataSize)
+	if m.events < a.newest.events {
+		a.warn("%s is one event behind md array %q, as after a crash, and is used; "+
+			"if it was copied earlier than the others, leave it out", m.Label, a.Name)
+	}
 	if m.rebuilt >= m.diskSize {
 		return data
 	}
