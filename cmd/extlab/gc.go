@@ -13,6 +13,12 @@ const (
 	growthPercent = 70
 )
 
+// Past this growth, as with the index of a million files, the share falls to a smaller one.
+const (
+	largeGrowth  = 128 << 20
+	largePercent = 40
+)
+
 // paceCollector replaces Go's rule of doubling the heap. Lua makes garbage fast, so
 // a small heap would be collected hundreds of times a second, and a large index
 // would take twice its size.
@@ -23,6 +29,8 @@ func paceCollector() {
 	const runtimeFloor = 4 << 20 // Go counts a smaller heap as this large
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)
-	debug.SetGCPercent(int(max(growthPercent, 100*leastGrowth/max(live[0].Value.Uint64(), runtimeFloor))))
+	size := max(live[0].Value.Uint64(), runtimeFloor)
+	percent := min(growthPercent, max(largePercent, 100*largeGrowth/size))
+	debug.SetGCPercent(int(max(percent, 100*leastGrowth/size)))
 	runtime.AddCleanup(new([32]byte), func(struct{}) { paceCollector() }, struct{}{}) // again after the next collection
 }

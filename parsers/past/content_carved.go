@@ -41,7 +41,7 @@ func (c *Content) MarkReused(taken func(start, end int64, mark func(start, end i
 // EachUsed visits the parts of a run of blocks that any bitmap, logged or stored, has in use.
 func (v *Volume) EachUsed(first, count uint64, visit func(first, count uint64)) {
 	if end := min(first+count, v.super().BlockCount); first < end {
-		v.eachUse(first, end-first, func(u use) {
+		v.eachLastUse(first, end-first, func(u use) {
 			if u.last != Dawn {
 				visit(u.first, u.count)
 			}

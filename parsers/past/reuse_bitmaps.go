@@ -20,6 +20,22 @@ type groupUse struct {
 	// idle and crowded are the last commits that may have taken blocks and freed them again, which no bitmap shows.
 	// A crowded one also took others for good, so the allocator was at work elsewhere. An idle one gives no such hint.
 	idle, crowded Moment
+	// changes are the commits that changed the bitmap and have not been judged yet, which takes the index of all inodes.
+	changes []bitmapChange
+}
+
+// bitmapChange is a commit that logged a bitmap, and whether it took any block for good.
+type bitmapChange struct {
+	moment Moment
+	took   bool
+}
+
+func (use *groupUse) hides(c bitmapChange) {
+	if c.took {
+		use.crowded = max(use.crowded, c.moment)
+	} else {
+		use.idle = max(use.idle, c.moment)
+	}
 }
 
 // useRun is the clusters from first up to the next run's.
@@ -75,12 +91,12 @@ func (v *Volume) readUse(group uint32) *groupUse {
 			continue
 		}
 		if s.moment < later.moment {
-			v.noteHiddenUse(use, s, later)
+			use.compare(s, later)
 		}
 		mark(s.moment, s.data)
 		later = s
 	}
-	v.noteHiddenUse(use, state{}, later)
+	use.compare(state{}, later)
 	v.markFast(g, last)
 	for cluster, m := range last {
 		if cluster == 0 || m != last[cluster-1] {
@@ -90,19 +106,20 @@ func (v *Volume) readUse(group uint32) *groupUse {
 	return use
 }
 
-// noteHiddenUse compares a logged bitmap with the one before, which may be missing.
-func (v *Volume) noteHiddenUse(use *groupUse, before, s state) {
-	unchanged := bytes.Equal(before.data, s.data)
-	if s.data == nil || !unchanged && !v.hiddenAllocations()[s.moment] {
+// compare notes how a logged bitmap differs from the one before, which may be missing.
+func (use *groupUse) compare(before, s state) {
+	if s.data == nil {
 		return
 	}
-	for i := range before.data {
-		if s.data[i]&^before.data[i] != 0 {
-			use.crowded = max(use.crowded, s.moment)
-			return
-		}
+	change := bitmapChange{moment: s.moment}
+	for i := 0; i < len(before.data) && !change.took; i++ {
+		change.took = s.data[i]&^before.data[i] != 0
 	}
-	use.idle = max(use.idle, s.moment)
+	if bytes.Equal(before.data, s.data) { // It was logged for a reason that it does not show.
+		use.hides(change)
+	} else {
+		use.changes = append(use.changes, change)
+	}
 }
 
 func (v *Volume) markStored(use *groupUse, group uint32, live []*jbd2.Copy, mark func(Moment, []byte)) {
@@ -149,8 +166,22 @@ type use struct {
 	group        *groupUse
 }
 
-// eachUse splits a run of blocks by when they were last seen in use.
+// eachUse is eachLastUse for a visitor that also asks whether a commit may have hidden a use.
 func (v *Volume) eachUse(first, count uint64, visit func(use)) {
+	v.eachLastUse(first, count, func(u use) {
+		changes := u.group.changes
+		u.group.changes = nil
+		for _, c := range changes {
+			if v.hiddenAllocations()[c.moment] {
+				u.group.hides(c)
+			}
+		}
+		visit(u)
+	})
+}
+
+// eachLastUse splits a run of blocks by when they were last seen in use.
+func (v *Volume) eachLastUse(first, count uint64, visit func(use)) {
 	super := v.super()
 	ratio := super.BlocksPerCluster()
 	for end := first + count; first < end; {

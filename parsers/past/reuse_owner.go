@@ -82,7 +82,10 @@ func (v *Volume) Owners(block uint64) (owners []Owner) {
 	for inode := range v.Now().Inodes {
 		v.options.Progress("searching the inodes", int64(inode.Number), int64(v.super().InodeCount))
 		eachHolding(inode, quietMap(inode), func(h Holding) {
-			if f := v.FileAt(inode.Number, Latest); h.Holds(block) && f != nil {
+			if !h.Holds(block) { // FileAt keeps each file that it is asked for, and a volume may have millions.
+				return
+			}
+			if f := v.FileAt(inode.Number, Latest); f != nil {
 				check(f)
 			}
 		})

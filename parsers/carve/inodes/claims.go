@@ -52,7 +52,7 @@ func (s *survey) rivals(c *Copy, r sweep.Range, visit func(sweep.Range)) {
 		return
 	}
 	for other := range s.allClaims().Overlaps(r.Start, r.End, maxRivals) {
-		if by := other.Owner; by.file != c.file && (!live || by.system != c.system) && outlives(by, c) {
+		if by := other.Owner; by.file != c.file && (!live || by.file.system != c.file.system) && outlives(by, c) {
 			visit(sweep.Range{Start: other.Start, End: other.End})
 		}
 	}
@@ -60,10 +60,11 @@ func (s *survey) rivals(c *Copy, r sweep.Range, visit func(sweep.Range)) {
 
 // outlives reports whether a had its blocks after b did.
 func outlives(a, b *Copy) bool {
-	if a.system == b.system && a.file.Deleted() != b.file.Deleted() && !a.Logged {
+	together := a.file.system == b.file.system
+	if together && a.file.Deleted() != b.file.Deleted() && !a.Logged {
 		return b.file.Deleted()
 	}
-	if a.ctime == b.ctime && a.system == b.system && a.Logged && b.Logged {
+	if a.ctime == b.ctime && together && a.Logged && b.Logged {
 		return order(a.Sequence, b.Sequence) > 0
 	}
 	return a.ctime > b.ctime

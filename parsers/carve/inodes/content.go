@@ -39,7 +39,7 @@ func (y *System) placesOf(block uint64, c *Copy) (offsets []int64) {
 
 // blockMap follows the copy's map, taking each of its blocks from the disk or from a journal.
 func (c *Copy) blockMap(inode *ext.Inode) *ext.Map {
-	y := c.system
+	y := c.file.system
 	m := inode.MapWith(func(block uint64, verify func([]byte) checksum.Status) ([]byte, error) {
 		for _, offset := range y.placesOf(block, c) {
 			if data := y.survey.read(offset, y.blockSize); data != nil && !blockio.IsZero(data) && verify(data) != checksum.Bad {
@@ -110,7 +110,7 @@ func (s *survey) seedIndex(blockSize int64) *seedIndex {
 
 // Content returns the bytes that the copy points at, with what has been written over them since marked as reused.
 func (c *Copy) Content() *past.Content {
-	y, inode := c.system, c.Inode()
+	y, inode := c.file.system, c.Inode()
 	s := y.survey
 	if inode.Inline() {
 		return y.bare.Inline(inode)

@@ -11,7 +11,7 @@ import (
 // firstOrdinary is the first inode that is not reserved.
 const firstOrdinary = 11
 
-// Copy is one inode as it was found: in a table, or in a journal.
+// Copy is one inode as it was found: in a table, or in a journal. A survey holds millions, so it is kept to 64 bytes.
 type Copy struct {
 	// Offset is where it lies in the volume.
 	Offset int64
@@ -21,15 +21,14 @@ type Copy struct {
 	// Mapped says that it still leads to its content.
 	Mapped bool
 
-	wide, keyed, extents, spent bool
-	like                        likeness
-	kind                        ext.Type
-	links                       uint16
-	key, number, generation     uint32
-	sectors, unwritten          uint32
-	ctime, size                 int64
-	system                      *System
-	file                        *File
+	wide, linked, extents, spent bool
+	like                         likeness
+	kind                         ext.Type
+	key                          uint32 // the checksum run backwards; 0 if there is none
+	number, generation           uint32
+	sectors, unwritten           uint32
+	ctime, size                  int64
+	file                         *File
 }
 
 func newCopy(data []byte, offset int64, like likeness) *Copy {
@@ -37,10 +36,13 @@ func newCopy(data []byte, offset int64, like likeness) *Copy {
 	r := ext.Record(data[:narrowSize])
 	if c.wide {
 		r = data[:usualSize]
-		c.key, c.keyed = r.Key()
+		if key, ok := r.Key(); ok {
+			c.key = key
+		}
 	}
 	_, unwritten := rootBlocks(r)
-	c.kind, c.links, c.generation, c.size, c.extents = r.Type(), uint16(r.Links()), r.Generation(), r.Size(), r.HasExtents()
+	c.kind, c.generation, c.size = r.Type(), r.Generation(), r.Size()
+	c.linked, c.extents = r.Links() > 0, r.HasExtents()
 	c.ctime, c.unwritten, c.Mapped = r.Ctime().UnixNano(), uint32(unwritten), hasMap(r)
 	c.sectors = ondisk.As[ondisk.Inode](r).BlocksLo.Get()
 	return c
@@ -48,7 +50,7 @@ func newCopy(data []byte, offset int64, like likeness) *Copy {
 
 // Inode returns the copy's record. Its Number is 0 if that is unknown.
 func (c *Copy) Inode() *ext.Inode {
-	y := c.system
+	y := c.file.system
 	return y.fs.Adopt(c.file.Number, y.survey.record(c, y.inodeSize))
 }
 
@@ -60,7 +62,7 @@ func older(a, b *Copy) int {
 	if a.Logged && b.Logged && a.Sequence != b.Sequence {
 		return order(a.Sequence, b.Sequence)
 	}
-	return cmp.Or(first(a.links > 0, b.links > 0), cmp.Compare(a.size, b.size), cmp.Compare(a.sectors, b.sectors),
+	return cmp.Or(first(a.linked, b.linked), cmp.Compare(a.size, b.size), cmp.Compare(a.sectors, b.sectors),
 		cmp.Compare(b.unwritten, a.unwritten), first(a.Logged, b.Logged), cmp.Compare(b.Offset, a.Offset))
 }
 
@@ -80,17 +82,17 @@ type File struct {
 	// Number is 0 if it could not be worked out.
 	Number uint32
 	Type   ext.Type
+	// superseded says that a later file has had its number.
+	superseded bool
 	// Copies has the newest first.
 	Copies []*Copy
 
 	system *System
-	// superseded says that a later file has had its number.
-	superseded bool
-	names      []name
+	names  []name
 }
 
 // Deleted reports whether the file was already gone from its file system.
-func (f *File) Deleted() bool { return len(f.Copies) > 0 && (f.Copies[0].links == 0 || f.superseded) }
+func (f *File) Deleted() bool { return len(f.Copies) > 0 && (!f.Copies[0].linked || f.superseded) }
 
 // life is what a journal shows of a file's span.
 type life struct {
@@ -103,9 +105,9 @@ func (f *File) life() (l life) {
 	for _, c := range slices.Backward(f.Copies) {
 		switch l.logged = l.logged || c.Logged; {
 		case !c.Logged:
-		case c.links > 0 && !l.linked:
+		case c.linked && !l.linked:
 			l.from, l.to, l.linked = c.Sequence, c.Sequence, true
-		case c.links > 0:
+		case c.linked:
 			l.to = c.Sequence
 		case !l.unlinked:
 			l.freed, l.unlinked = c.Sequence, true
@@ -119,41 +121,65 @@ func (l life) lasted(sequence uint32) bool {
 	return l.unlinked && order(sequence, l.freed) < 0 || l.linked && order(sequence, l.to) <= 0
 }
 
-// identity is what copies of one file have in common.
-type identity struct {
-	number, generation uint32
-	kind               ext.Type
-	// Without a number or a generation, inodes are the same if their sizes and maps are.
-	size int64
-	root string
-}
-
-// merge gathers the copies into files.
-func (y *System) merge() {
+// shareNumbers gives a copy that could not be numbered the number of another with its generation and type.
+func (y *System) shareNumbers() {
+	type identity struct {
+		generation uint32
+		kind       ext.Type
+	}
 	numbers := map[identity]uint32{}
 	for _, c := range y.copies {
-		if c.number != 0 && c.generation != 0 && !y.checksums {
-			numbers[identity{generation: c.generation, kind: c.kind}] = c.number
+		if c.number == 0 && c.generation != 0 {
+			numbers[identity{c.generation, c.kind}] = 0
 		}
 	}
-	files := map[identity]*File{}
 	for _, c := range y.copies {
+		if _, wanted := numbers[identity{c.generation, c.kind}]; wanted && c.number != 0 {
+			numbers[identity{c.generation, c.kind}] = c.number
+		}
+	}
+	for _, c := range y.copies {
+		c.number = cmp.Or(c.number, numbers[identity{c.generation, c.kind}])
+	}
+}
+
+// identityOrder returns an order in which the copies of one file are equal. Without a number or a generation,
+// inodes are the same if their sizes and maps are.
+func (y *System) identityOrder() func(a, b *Copy) int {
+	roots := map[*Copy]string{}
+	for _, c := range y.copies {
+		if c.number == 0 && c.generation == 0 {
+			roots[c] = string(y.survey.record(c, narrowSize).Root())
+		}
+	}
+	return func(a, b *Copy) int {
+		if a.number != b.number {
+			return cmp.Compare(a.number, b.number)
+		}
+		result := cmp.Or(cmp.Compare(a.generation, b.generation), cmp.Compare(a.kind, b.kind))
+		if result != 0 || a.number != 0 || a.generation != 0 {
+			return result
+		}
+		return cmp.Or(cmp.Compare(a.size, b.size), cmp.Compare(roots[a], roots[b]))
+	}
+}
+
+// merge gathers the copies into files. It sorts them, since a map of a million files would take more room than they do.
+func (y *System) merge() {
+	y.shareNumbers()
+	compare := y.identityOrder()
+	slices.SortFunc(y.copies, compare)
+	for rest := y.copies; len(rest) > 0; {
 		y.survey.step()
-		id := identity{generation: c.generation, kind: c.kind}
-		if id.number = cmp.Or(c.number, numbers[id]); id.number == 0 && id.generation == 0 {
-			id.size, id.root = c.size, string(y.survey.record(c, narrowSize).Root())
+		f, count := &File{Number: rest[0].number, Type: rest[0].kind, system: y}, 0
+		for ; count < len(rest) && compare(rest[0], rest[count]) == 0; count++ {
+			rest[count].file = f
 		}
-		if files[id] == nil {
-			files[id] = &File{Number: id.number, Type: c.kind, system: y}
-			y.files = append(y.files, files[id])
-		}
-		c.file = files[id]
-		c.file.Copies = append(c.file.Copies, c)
+		f.Copies, rest = rest[:count:count], rest[count:]
+		slices.SortFunc(f.Copies, func(a, b *Copy) int { return older(b, a) })
+		y.files = append(y.files, f)
 	}
 	y.copies = nil
-	for _, f := range y.files {
-		slices.SortFunc(f.Copies, func(a, b *Copy) int { return older(b, a) })
-	}
 	y.files = slices.DeleteFunc(y.files, (*File).isNoFile)
 	slices.SortStableFunc(y.files, func(a, b *File) int {
 		return cmp.Or(first(a.Number != 0, b.Number != 0), cmp.Compare(a.Number, b.Number), older(a.Copies[0], b.Copies[0]))

@@ -18,7 +18,7 @@ type witness struct {
 // witnesses returns the directories that have a link and a first block.
 func (y *System) witnesses(copies []*Copy) (found []witness) {
 	for _, c := range copies {
-		if c.kind != ext.Directory || c.links == 0 {
+		if c.kind != ext.Directory || !c.linked {
 			continue
 		}
 		if block, ok := firstBlock(y.survey.record(c, narrowSize)); ok && block < 1<<40 {

@@ -22,7 +22,8 @@ func newPresent(v *past.Volume) *present {
 	}
 	fs := v.Now().FS
 	p := &present{Volume: v, super: fs.Super}
-	p.reserved = sweep.Join(slices.Concat(p.idleMetadata(fs), p.idleJournal(fs), p.idleExtents(fs)))
+	idle := slices.Concat(p.idleMetadata(fs), p.idleJournal(fs), p.idleExtents(fs))
+	p.reserved = slices.Clone(sweep.Join(idle)) // Joined, they take far less room.
 	return p
 }
 
@@ -134,7 +135,7 @@ func (p *present) owns(c *Copy) bool {
 	}
 	// The same UUID may have been given to a new file system, so the time must fit too.
 	number := c.key ^ p.super.Seed()
-	if c.keyed && number > 0 && number <= p.super.InodeCount && c.ctime/1e9 > p.super.Created.Unix() {
+	if c.key != 0 && number > 0 && number <= p.super.InodeCount && c.ctime/1e9 > p.super.Created.Unix() {
 		return true
 	}
 	return p.wrote(c.Offset)

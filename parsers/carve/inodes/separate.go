@@ -122,7 +122,7 @@ func (s *survey) seedVotes(copies []*Copy) map[seed]int {
 	}
 	votes, asked := map[seed]int{}, map[uint32]bool{}
 	for _, c := range copies {
-		if c.kind != ext.Directory || !c.keyed || len(selves) == 0 {
+		if c.kind != ext.Directory || c.key == 0 || len(selves) == 0 {
 			continue
 		}
 		for _, size := range wideSizes {
@@ -167,7 +167,7 @@ func (y *System) takeVerified(copies []*Copy) (rest []*Copy) {
 	}
 	for _, c := range copies {
 		number := uint32(0)
-		if s.step(); c.keyed {
+		if s.step(); c.key != 0 {
 			number = s.key(c, y.inodeSize) ^ y.seed
 		}
 		// Sectors are whole, so an inode's number also fixes its place within one.

@@ -167,7 +167,6 @@ func (s *survey) add(y *System) {
 	y.assume()
 	log := s.logbook(y.blockSize)
 	for _, c := range y.copies {
-		c.system = y
 		if entry, ok := log.at(c.Offset); ok {
 			c.Logged, c.Sequence = true, entry.sequence
 		}

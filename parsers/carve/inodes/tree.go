@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"sort"
 	"strings"
 
 	"extlab/parsers/ext"
@@ -19,18 +20,17 @@ const (
 type name struct {
 	parent   *File
 	text     string
-	standing standing
 	until    uint32
+	standing standing
 	certain  bool
 }
 
 // tree gives the files of one system their names.
 type tree struct {
 	*System
-	byNumber map[uint32][]*File // oldest first
-	missing  map[uint32]*File
-	lives    map[*File]life
-	names    int
+	missing map[uint32]*File
+	lives   map[*File]life
+	names   int
 }
 
 // buildTree reads all directories, once.
@@ -38,11 +38,9 @@ func (y *System) buildTree() {
 	if y.named {
 		return
 	}
-	t := &tree{System: y, byNumber: map[uint32][]*File{}, missing: map[uint32]*File{}, lives: map[*File]life{}}
+	t := &tree{System: y, missing: map[uint32]*File{}, lives: map[*File]life{}}
 	for _, f := range y.files {
-		if f.names = nil; f.Number != 0 {
-			t.byNumber[f.Number] = append(t.byNumber[f.Number], f)
-		}
+		f.names = nil
 	}
 	r := &reader{System: y, seen: map[int64]bool{}, visit: t.enter}
 	// A block that two directories point at is the later one's.
@@ -67,6 +65,17 @@ func (y *System) buildTree() {
 	y.survey.options.Progress(labelSorting, 1, 1)
 }
 
+// numbered returns the files that have had an inode, oldest first.
+func (y *System) numbered(number uint32) []*File {
+	// The files are in order of their numbers, and those with none come last.
+	from := sort.Search(len(y.files), func(i int) bool { return y.files[i].Number >= number || y.files[i].Number == 0 })
+	rest := y.files[from:]
+	if len(rest) > 1 && rest[1].Number != number {
+		rest = rest[:1] // as nearly always
+	}
+	return rest[:sort.Search(len(rest), func(i int) bool { return rest[i].Number != number })]
+}
+
 // inherits reports whether this is the largest system that a directory block without an inode could be of.
 func (y *System) inherits() bool {
 	at := slices.IndexFunc(y.survey.systems, func(other *System) bool {
@@ -77,7 +86,7 @@ func (y *System) inherits() bool {
 
 // orphan returns the stand-in for a directory whose inode is gone, or nil if it is not.
 func (t *tree) orphan(number uint32) *File {
-	for _, f := range t.byNumber[number] {
+	for _, f := range t.numbered(number) {
 		if f.Type == ext.Directory && slices.ContainsFunc(f.Copies, func(c *Copy) bool { return c.Mapped }) {
 			return nil
 		} else if f.Type == ext.Directory {
@@ -134,7 +143,7 @@ func (t *tree) enter(parent *File, e ext.Entry, from listing) {
 // owner chooses among the files that have had an entry's inode. An entry has no generation, so its date must decide.
 func (t *tree) owner(e ext.Entry, from listing) (owner *File, certain bool) {
 	const maxTried = 256
-	files := t.byNumber[e.Inode]
+	files := t.numbered(e.Inode)
 	files = files[max(0, len(files)-maxTried):]
 	for _, f := range files {
 		if e.Type != ext.UnknownType && e.Type != f.Type {
@@ -158,6 +167,9 @@ func (t *tree) owner(e ext.Entry, from listing) (owner *File, certain bool) {
 }
 
 func (t *tree) life(f *File) life {
+	if len(f.Copies) <= 2 { // It takes less to work out again than to keep.
+		return f.life()
+	}
 	l, known := t.lives[f]
 	if !known {
 		l = f.life()
