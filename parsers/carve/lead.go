@@ -108,13 +108,24 @@ func (l *Lead) bestFit() *fit {
 	return l.trial.best
 }
 
-// partOfAnother reports whether the lead is only a part of a file that came before it.
+// partOfAnother reports whether the lead is only a part of a file that starts before it.
 func (l *Lead) partOfAnother() bool {
 	s := l.search
 	if l.format == nil || l.format.Repeats {
-		return s.claimed.Holds(l.Offset) || l.Offset < s.broken[l.format]
+		return s.claimed.Holds(l.Offset) || l.Offset < s.broken[l.format] || l.continuesStream()
 	}
 	return s.claimed.Holds(l.Offset) && !l.standsAlone()
+}
+
+// continuesStream reports whether the lead goes on with a stream in the bytes before it.
+func (l *Lead) continuesStream() bool {
+	const lookBack = 4096
+	if l.format == nil || l.Offset < lookBack {
+		return false
+	}
+	before := make([]byte, lookBack)
+	_, _ = l.search.device.ReadAt(before, l.Offset-lookBack) // what is not read is no stream
+	return l.format.Continues(before, l.search.headAt(l.Offset))
 }
 
 // standsAlone reports whether a file in the midst of another was written there by itself, over a part of the

@@ -23,6 +23,8 @@ type Format struct {
 	// header, if set, tells a true start from other data with the same magic. It gets HeadSize bytes.
 	header  func(head []byte) bool
 	measure func(*source) (Found, bool)
+	// continues, if set, does the work of Continues.
+	continues func(before, head []byte) bool
 }
 
 // HeadSize is how much of a file Match looks at.
@@ -89,6 +91,11 @@ func (f *Format) matches(head []byte) bool {
 		head = append(make([]byte, 0, HeadSize), head...)
 	}
 	return f.header == nil || f.header(head[:HeadSize])
+}
+
+// Continues reports whether a head that matches only goes on with a stream that the bytes before it belong to.
+func (f *Format) Continues(before, head []byte) bool {
+	return f.continues != nil && f.continues(before, head)
 }
 
 // Measure finds the end of the file that starts r, reading no more than limit bytes. What follows

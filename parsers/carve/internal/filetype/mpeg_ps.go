@@ -1,6 +1,10 @@
 package filetype
 
-import "extlab/parsers/internal/blockio"
+import (
+	"bytes"
+
+	"extlab/parsers/internal/blockio"
+)
 
 // The MPEG program stream (ISO/IEC 13818-1, 2.5) and the system stream of MPEG-1: packs, each with a clock
 // and packets that state their length. The end code is optional, and most writers leave it out.
@@ -63,6 +67,12 @@ func measureProgramStream(s *source) (Found, bool) {
 func clockRestarts(ticks int64, hasSystemHeader bool) bool {
 	const longestPause = 60 * 90_000
 	return ticks < 0 || ticks > longestPause || ticks == 0 && hasSystemHeader
+}
+
+func programContinues(before, head []byte) bool {
+	size, earlier := readPack(before[max(bytes.LastIndex(before, []byte(packStart)), 0):])
+	_, now := readPack(head)
+	return size > 0 && !clockRestarts(now-earlier, true)
 }
 
 // passVideoCDGap passes the twenty zeros that fill up a sector of sound on a Video CD.

@@ -55,6 +55,21 @@ func (c continuity) restarts(packets []byte, prefix int) bool {
 	return false
 }
 
+// transportContinues makes the check for whether packets lie before a head, and its own follow from them.
+func transportContinues(prefix int) func(before, head []byte) bool {
+	size := prefix + transportPacket
+	return func(before, head []byte) bool {
+		var counters continuity
+		for at := len(before)%size + prefix; at < len(before); at += size {
+			if !isPacket(before[at:]) {
+				return false
+			}
+			counters.follows(before[at:])
+		}
+		return len(before) >= size && !counters.restarts(head, prefix)
+	}
+}
+
 func measureTransportStream(prefix int, extension string) func(*source) (Found, bool) {
 	const lookAhead = 16
 	size := prefix + transportPacket

@@ -113,3 +113,22 @@ func TestEndsSayHowTheyAreKnown(t *testing.T) {
 		}
 	}
 }
+
+func TestTheMiddleOfAStreamIsToldFromAStart(t *testing.T) {
+	// FFmpeg's second packet is the table of programs, which could start a file.
+	transport, program := sample(t, "ffmpeg.ts"), sample(t, "mpeg2.mpg")
+	for _, c := range []struct {
+		data   []byte
+		middle int
+	}{{transport, transportPacket}, {program, 4096}} {
+		format := Match(c.data)
+		if !format.Continues(c.data[:c.middle], c.data[c.middle:]) {
+			t.Errorf("%s does not go on", format.Name)
+		}
+		for _, before := range [][]byte{c.data, onDisk(c.data), noise(block), nil} {
+			if format.Continues(before, c.data) {
+				t.Errorf("%s goes on from %d other bytes", format.Name, len(before))
+			}
+		}
+	}
+}
