@@ -90,7 +90,7 @@ func (x *condition) hopeless(c call) string {
 	switch {
 	case x.held || x.sample == nil:
 		return ""
-	case name == "mode" && modeForm.MatchString(x.sample.String()) && !(x.alike && modeForm.MatchString(wanted)):
+	case name == "mode" && modeForm.MatchString(x.sample.String()) && (!x.alike || !modeForm.MatchString(wanted)):
 		return `a mode is a string of four octal digits, such as "4755" or "0644"`
 	case x.wanted.Type() == lua.LTFunction || x.wanted.Type() == lua.LTTable:
 		return "a table of fields tests only for equality; give filter one function of the item instead"

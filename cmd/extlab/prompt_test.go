@@ -101,7 +101,7 @@ func TestATimeAsShownIncludesItsSecond(t *testing.T) {
 }
 
 func TestHelpKnowsTheRecipes(t *testing.T) {
-	got := mustRun(t, "eval", "demo:ext3", `help("search") help("recover") help("wtmp") help("diff")`).stdout
+	got := mustRun(t, "eval", "demo:ext3", `help("search") help("recover") help("wtmp login") help("diff")`).stdout
 	mustContain(t, got, "recipes.search{", "recipes.recover_deleted{", "recipes.logins", "diff (module)", "recipes.diff{")
 	mustContain(t, mustRun(t, "help", "search").stdout, "--regexp")
 	mustContain(t, mustRun(t, "help", "history").stdout, "extlab history IMAGE")

@@ -65,6 +65,13 @@ func example(p prose.Page, code string) string {
 	return "  Example: " + p.Code(code) + "\n"
 }
 
+// mentionsAll reports whether a text has each of some words, in any order and case.
+func mentionsAll(doc, words string) bool {
+	doc = strings.ToLower(doc)
+	lacks := func(word string) bool { return !strings.Contains(doc, word) }
+	return !slices.ContainsFunc(strings.Fields(strings.ToLower(words)), lacks)
+}
+
 // plainName spells a name without what tells a method from a field.
 func plainName(name string) string {
 	return strings.ReplaceAll(strings.TrimSuffix(name, "()"), ":", ".")
@@ -92,7 +99,7 @@ func (m Manual) Explain(p prose.Page, name string) string {
 			qualified := t.Qualified(member)
 			if names = append(names, qualified); plainName(qualified) == wanted && member.Name != "" {
 				pages = append(pages, t.Entry(p, member))
-			} else if strings.Contains(strings.ToLower(member.Name+" "+member.Doc), strings.ToLower(name)) {
+			} else if mentionsAll(member.Name+" "+member.Doc, name) {
 				mentions = append(mentions, [2]string{qualified, firstSentence(member.Doc)})
 			}
 		}

@@ -23,7 +23,7 @@ import (
 
 // commands are for the person at the prompt. They are not Lua, so no recipe can give them.
 var commands = [][2]string{
-	{".save NAME", "Writes the statements that worked as a new recipe: in your own folder, or at a path that ends in .lua."},
+	{".save NAME", "Writes the statements that worked as a recipe: in your own folder, or at a path ending in .lua."},
 	{".load FILE", "Runs a file of Lua as if it were typed. Its variables and functions stay."},
 	{".file NAME FILE", "Sets a variable to a file of this machine, such as a hash list."},
 	{".output DIR", "Names the folder for `out:save`, as `-o DIR` does at the start."},
