@@ -37,7 +37,8 @@ func (c *cli) addCommonFlags(flags *pflag.FlagSet) {
 	o := &c.options
 	o.Memory = defaultMemory
 	flags.SortFlags = false
-	flags.BoolVar(&o.Mounted, "mounted", false, "IMAGE is a path, existing or deleted, on a mounted volume; read its device")
+	flags.BoolVar(&o.Mounted, "mounted", false,
+		"IMAGE is a path, existing or deleted, on a mounted volume; read its device")
 	flags.StringVar(&o.Map, "map", "", "only what the ddrescue mapfile `FILE` marks as read is readable")
 	flags.StringVar(&o.Journal, "journal", "", "the external journal is in `FILE`")
 	flags.Var(parsed{"N", func(word string) (err error) {
