@@ -64,7 +64,7 @@ func TestHelpFindsWhatItIsGiven(t *testing.T) {
 		`help("bigalloc")`:         "superblock.cluster_size",
 		`help("transactoin")`:      `did you mean help("transaction")`,
 		`help(fs:inode(2).size)`:   "plain Lua number",
-		`help(fs:deleted().count)`: "iterator:count()",
+		`help(fs:deleted().count)`: "iterator:count(test?)",
 	} {
 		mustContain(t, mustRun(t, "eval", "demo:ext4", code).stdout, phrase)
 	}
