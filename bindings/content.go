@@ -56,6 +56,15 @@ func defineContent() {
 	k.field("reused_blocks", "integer", "How many of them have been in use since, even if they are free again.", func(_ call, x *past.Content) lua.LValue { return number(x.Reused) })
 	k.field("journalled_blocks", "integer", "How many of them are read from the journal, where data=journal put them.", func(_ call, x *past.Content) lua.LValue { return number(x.Journalled) })
 	k.field("doubts", "list", doubtsDoc(), func(c call, x *past.Content) lua.LValue { return words(c, x.Names()) })
+	k.field("stored_by", "string",
+		"What shows that a past version's last write reached the disk: newly written `blocks`, the `journal`, "+
+			"the end of an `append`, a later `mount`, a pass of the `flusher`, or its `age`. Otherwise nil.",
+		func(_ call, x *past.Content) lua.LValue {
+			if x.StoredBy == "" {
+				return lua.LNil
+			}
+			return word(x.StoredBy)
+		})
 	k.field("zeroed", "boolean", "Whether it has blocks, and all of them hold only zeros.", func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Blank()) })
 	k.field("damaged", "list",
 		"The ranges that are not known to be its own, each with `offset`, `length` and `cause`: `reused`, `unmapped`, "+

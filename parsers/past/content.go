@@ -36,6 +36,10 @@ type Content struct {
 	// Blocks counts the blocks that hold its bytes; Reused, those of them that were
 	// used since; Journalled, those that come from the journal instead of the disk.
 	Blocks, Reused, Journalled uint64
+	// StoredBy names what shows that the last write before this version reached the disk: "blocks" that were newly
+	// written, the "journal", the end of an "append", a later "mount", a pass of the "flusher", or its "age".
+	// It is empty where nothing does, and for a file as it is now.
+	StoredBy string
 	Doubts
 
 	source  *contentSource

@@ -16,7 +16,8 @@ const leastWait = time.Second
 //
 // The flusher takes every file that has been dirty for long enough, the oldest first (move_expired_inodes in
 // fs/fs-writeback.c), and sync takes them all. So where one commit shows two waiting files go out that nothing
-// touched, every file that was dirtied before them went out too. One alone may have had an fsync.
+// touched, the files that were dirtied before them went out too. One alone may have had an fsync. A commit can fall
+// within a pass, and each control group has its own, so the order is trusted only beyond the time that those two waited.
 type flusherPass struct {
 	commit Moment
 	upTo   time.Time
@@ -33,15 +34,15 @@ func (v *Volume) flusherPassed(written time.Time, until Moment) bool {
 
 // findFlusherPasses returns the passes that reach further than any before them.
 func (v *Volume) findFlusherPasses() []flusherPass {
-	dirtied := map[Moment][]time.Time{}
+	reaches := map[Moment][]time.Time{}
 	for _, f := range v.Files() {
-		if flush, since, ok := f.firstFlush(); ok {
-			dirtied[flush] = append(dirtied[flush], since)
+		if flush, created, ok := f.firstFlush(); ok {
+			reaches[flush] = append(reaches[flush], created.Add(-v.Time(flush).Sub(created)))
 		}
 	}
 	passes := []flusherPass{}
-	for _, commit := range slices.Sorted(maps.Keys(dirtied)) {
-		times := slices.SortedFunc(slices.Values(dirtied[commit]), time.Time.Compare)
+	for _, commit := range slices.Sorted(maps.Keys(reaches)) {
+		times := slices.SortedFunc(slices.Values(reaches[commit]), time.Time.Compare)
 		if n := len(times); n >= 2 && (len(passes) == 0 || times[n-2].After(passes[len(passes)-1].upTo)) {
 			passes = append(passes, flusherPass{commit, times[n-2]})
 		}
@@ -64,7 +65,8 @@ func (f *File) firstFlush() (commit Moment, created time.Time, ok bool) {
 	commits := f.v.Commits()
 	own := sort.Search(len(commits), func(i int) bool { return MomentOf(commits[i]) >= flushed.From })
 	waited := own > 0 && commits[own-1].Time.Sub(before.Ctime()) >= leastWait
-	return flushed.From, after.Crtime(), waited && !flushed.From.Fast() && after.Sectors() > 0
+	dated := !after.Crtime().IsZero() && !f.v.Time(flushed.From).IsZero() // a fast commit has no time
+	return flushed.From, after.Crtime(), waited && dated && after.Sectors() > 0
 }
 
 // flushedNewFiles reports whether a commit stored nearly all the files that it created, as one that ends in a sync

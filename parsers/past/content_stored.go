@@ -27,10 +27,12 @@ func (t *tracer) checkStored() {
 	lostSeam := slices.IndexFunc(b.seams, t.blankFrom)
 	unproven := b.waiting && !t.v.holdsData(b.proof)
 	openEnd := b.openEnd && t.endsLikeLostAppend(b.write)
-	if !unproven && lostSeam < 0 && !openEnd || t.v.outlasted(b.write, last.Until()) {
+	if !unproven && lostSeam < 0 && !openEnd {
+		t.StoredBy = b.ownProof()
 		return
 	}
-	switch {
+	switch t.StoredBy = t.v.outsideProof(b.write, last.Until()); {
+	case t.StoredBy != "":
 	case lostSeam >= 0:
 		t.markLostAppends(b.seams[lostSeam:])
 	case t.Map != nil && t.Blocks == 0 && len(t.damage) == 0:
@@ -40,6 +42,17 @@ func (t *tracer) checkStored() {
 	default:
 		t.Unordered = true
 	}
+}
+
+// ownProof names what showed, within its own file, that a backlog's last write went out.
+func (b backlog) ownProof() string {
+	switch {
+	case b.waiting:
+		return storedByAppend
+	case b.write != nil && b.write.logged:
+		return storedByJournal
+	}
+	return storedByBlocks
 }
 
 // holdsData reports whether a byte of the volume, if one is named, is other than zero.

@@ -3,10 +3,8 @@ package past
 import (
 	"bytes"
 	"cmp"
-	"fmt"
 	"time"
 
-	"extlab/internal/checksum"
 	"extlab/parsers/ext"
 	"extlab/parsers/internal/interval"
 )
@@ -82,55 +80,6 @@ func (ver *Version) mayHaveChanged(inode *ext.Inode) bool {
 	return true
 }
 
-// released returns when a freed inode gave up its blocks.
-func (ver *Version) released(inode *ext.Inode) Moment {
-	if ver.index > 0 || ver.File.DiedInSight() {
-		return ver.From
-	}
-	return min(ver.From, ver.File.v.firstAfter(inode.Dtime()))
-}
-
-// Map returns the version's map, without the parts that can no longer be trusted. inode is the version's own.
-func (ver *Version) Map(inode *ext.Inode) *ext.Map { return ver.File.v.mapAt(ver, inode, ver.last()) }
-
-// mapAt returns a version's map. A block of the map is taken from the journal's
-// copy of that time, or else from the disk if nothing has used it since.
-func (v *Volume) mapAt(ver *Version, inode *ext.Inode, m Moment) *ext.Map {
-	return inode.MapWith(func(block uint64, verify func([]byte) checksum.Status) ([]byte, error) {
-		if verify = v.verifier(inode, verify); ver.freed {
-			return v.nodeAt(block, justBefore(ver.released(inode)), ver.released(inode), verify)
-		}
-		return v.nodeAt(block, m, ver.File.End(), verify)
-	})
-}
-
-// nodeAt returns a block of a map as of a moment. Its file had given it up by the moment freed.
-func (v *Volume) nodeAt(block uint64, m, freed Moment, verify func([]byte) checksum.Status) ([]byte, error) {
-	s, err := v.stateAt(block, m)
-	logged := s.copy != nil && s.moment <= m
-	if !logged {
-		s.data, err = v.Disk.Source().Block(block)
-	}
-	if err != nil {
-		return nil, err
-	}
-	switch status := verify(s.data); {
-	case status == checksum.Bad:
-		return nil, fmt.Errorf("map block %d is no longer this file's", block)
-	case status == checksum.None && !logged && v.usedSince(block, freedBy(freed)):
-		return nil, fmt.Errorf("map block %d was used again", block)
-	}
-	return s.data, nil
-}
-
-// freedBy returns the first commit at or after a moment: a fast commit frees no blocks.
-func freedBy(m Moment) Moment {
-	if m.Fast() {
-		return m | fullCommit
-	}
-	return m
-}
-
 // tracer follows a version's blocks from its own time to the present.
 type tracer struct {
 	*Content
@@ -147,7 +96,7 @@ type tracer struct {
 func (t *tracer) readMap() {
 	m := t.v.mapAt(t.ver, t.inode, t.moment)
 	if t.moment == t.ver.last() && !t.ver.freed {
-		t.history.recent[t.ver.index%2] = snapshot{t.ver, t.inode, m}
+		t.history.recent[t.ver.index%2] = snapshot{t.ver, t.inode, m} // so that it is not read twice
 	}
 	finished := t.withFlushFinished(m)
 	m = cmp.Or(finished, m)
@@ -186,20 +135,18 @@ func (t *tracer) followVersions() {
 	t.final = !t.inode.Encrypted()
 	if t.ver.freed {
 		t.classifyBlocks(held, t.ver.released(t.inode), false)
-		t.Contested = t.Contested || len(held) > 0 && t.v.freedInodes().lastWiped() > t.inode.Dtime().Unix()
-		t.Contested = t.Contested || t.idle || t.crowded
+		unknownLater := len(held) > 0 && t.v.freedInodes().lastWiped() > t.inode.Dtime().Unix()
+		t.Contested = t.Contested || t.idle || t.crowded || unknownLater
 		t.checkFreedInodes(t.inode.Dtime())
 		return
 	}
 	held, rewritten := t.followLater(held)
 	t.classifyBlocks(held, t.ver.File.gone, rewritten)
 	t.markTruncations()
+	// Another file's write would show at the end of the last block, but with more blocks might fall short of that.
+	t.Contested = t.Contested || t.idle && t.Blocks > 1 || (t.idle || t.crowded) && !t.Read().CleanEnd
 	if f := t.ver.File; f.Deleted() && t.v.freedInodes().blocks.Len() > 0 {
 		t.checkFreedInodes(cmp.Or(f.DeletedAt(), t.v.Time(f.End())))
-	}
-	// Another file's write would show at the end of the last block, and with more blocks might fall short of that.
-	if t.idle || t.crowded {
-		t.Contested = t.Contested || t.idle && t.Blocks > 1 || !t.Read().CleanEnd
 	}
 }
 
@@ -207,7 +154,7 @@ func (t *tracer) followVersions() {
 // those that the last one still had, and whether they were written to.
 func (t *tracer) followLater(held []ext.Extent) (_ []ext.Extent, rewritten bool) {
 	size, shortest, unstored := t.Size(), t.Size(), false
-	for later := t.ver.Next(); later != nil && len(held) > 0; later = later.Next() {
+	for later := t.ver.Next(); later != nil; later = later.Next() {
 		if later.freed {
 			t.classifyBlocks(held, later.From, rewritten)
 			return nil, rewritten
@@ -302,13 +249,4 @@ func (t *tracer) checkFreedInodes(deleted time.Time) {
 		}
 	})
 	t.recount()
-}
-
-// Node returns the bytes that Map read for one of its nodes.
-func (ver *Version) Node(inode *ext.Inode, node ext.Node) ([]byte, error) {
-	m := ver.last()
-	if ver.freed {
-		m = justBefore(ver.released(inode))
-	}
-	return ver.File.v.nodeAt(node.Block, m, Latest, func([]byte) checksum.Status { return checksum.OK }) // Map has checked it
 }

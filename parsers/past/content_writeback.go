@@ -82,7 +82,7 @@ func (h *history) backlogAt(index int) (b backlog) {
 	}
 	for i := first; i <= index; i++ {
 		s := h.step(i)
-		if s.wrote && s.stored && b.waiting && h.v.outlasted(b.write, s.ver.From) {
+		if b.waiting && s.stored && h.v.outsideProof(b.write, s.ver.From) != "" {
 			b = backlog{}
 		}
 		b = b.after(s)
@@ -134,20 +134,34 @@ func (b *backlog) afterDelayedFlush(before backlog, s *step) {
 	b.waiting, b.openEnd = b.unordered, !s.burst
 }
 
-// outlasted reports whether a write had left memory by a moment, on evidence from outside its own file.
-func (v *Volume) outlasted(write *step, until Moment) bool {
-	if len(v.Commits()) == 0 || until == Stored {
-		return true // only an unmount leads to the disk's state
+// What can show that a write reached the disk: see Content.StoredBy.
+const (
+	storedByBlocks  = "blocks"
+	storedByJournal = "journal"
+	storedByAppend  = "append"
+	storedByMount   = "mount"
+	storedByFlusher = "flusher"
+	storedByAge     = "age"
+)
+
+// outsideProof returns what shows, apart from its own file, that a write had left memory by a moment, or "".
+func (v *Volume) outsideProof(write *step, until Moment) string {
+	commits := v.Commits()
+	if len(commits) == 0 || until == Stored {
+		return storedByMount // only an unmount leads to the disk's state
 	}
-	last := v.Commits()[len(v.Commits())-1]
-	when, mounted := v.Time(min(freedBy(until), MomentOf(last))), v.Disk.Super.Mounted
+	when, mounted := v.Time(min(freedBy(until), MomentOf(commits[len(commits)-1]))), v.Disk.Super.Mounted
+	// The superblock has whole seconds. What awaits replay is from the last mount in any case.
+	inLastMount := until > Stored || when.Sub(mounted) >= time.Second
 	switch {
-	case v.remounted(freedBy(write.ver.From), until), write.ver.From == Stored && write.when.Nanosecond() == 0:
-		return true // mke2fs and debugfs write whole seconds, and no data of theirs waits
-	case write.when.Before(mounted) && (until > Stored || when.Sub(mounted) >= time.Second):
-		return true // the superblock has whole seconds
+	case v.remounted(freedBy(write.ver.From), until), inLastMount && write.when.Before(mounted):
+		return storedByMount
+	case when.Sub(write.when) > longestDelay:
+		return storedByAge
+	case v.flusherPassed(write.when, until):
+		return storedByFlusher
 	}
-	return when.Sub(write.when) > longestDelay || v.flusherPassed(write.when, until)
+	return ""
 }
 
 func roundUp(size, unit int64) int64 { return size + (unit-size%unit)%unit }

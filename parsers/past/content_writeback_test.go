@@ -16,6 +16,7 @@ func TestWritebackOnExt4(t *testing.T) {
 			"delayed":                    "wrong pending, last",
 			"overwritten-then-remounted": "last rewritten, last",
 			"overwritten-then-passed":    "last rewritten, last",
+			"empty-just-before-pass":     "last empty",
 			"empty-then-passed":          "last",
 			"passed-then-appended":       "earlier rewritten, earlier rewritten, last",
 			"live":                       "last rewritten, last",
@@ -88,6 +89,21 @@ func TestWritebackOnExt4(t *testing.T) {
 		},
 	} {
 		t.Run(topic, func(t *testing.T) { s.t = t; s.expect(stories) })
+	}
+}
+
+func TestWhatShowsThatAWriteWasStored(t *testing.T) {
+	s := openScene(t, "writeback")
+	for name, want := range map[string]string{
+		"synced": "blocks", "delayed": "blocks", "append-flushed": "append", "overwritten-then-remounted": "mount",
+		"overwritten-then-passed": "flusher", "overwritten": "", "live": "",
+	} {
+		if got := s.content(s.last(name)).StoredBy; got != want {
+			t.Errorf("%s: got %q, want %q", name, got, want)
+		}
+	}
+	if s = openScene(t, "writeback-inline"); s.content(s.last("small")).StoredBy != "journal" {
+		t.Error("inline data is not said to be in the journal")
 	}
 }
 

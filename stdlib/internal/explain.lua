@@ -6,6 +6,15 @@ local explain = {}
 
 local MOST_RUNS = 8
 
+local STORED_BY = {
+  blocks = "blocks were marked written with its last write or after it, so that write reached the disk",
+  journal = "the journal has the data of its last write",
+  append = "the end of its last append is on the disk, so that write reached it",
+  mount = "the volume was unmounted or mounted again after its last write",
+  flusher = "files that were written later went out unasked, so the flusher had taken its last write too",
+  age = "its last write was more than a day old, and so had long reached the disk",
+}
+
 local function runs(items, spell)
   local shown, count = {}, 0
   for item in items do
@@ -60,6 +69,10 @@ local function map(steps, version, content)
     steps[#steps + 1] = ("of %s, %d come from the journal, and later bitmaps show %d in use"):format(
       text.count(content.blocks, "block"), content.journalled_blocks, content.reused_blocks)
   end
+  steps[#steps + 1] = STORED_BY[content.stored_by or ""]
+  if #content.doubts > 1 then
+    steps[#steps + 1] = "it carries these doubts: " .. table.concat(content.doubts, ", ")
+  end
 end
 
 --- The chain from a file's inode to its verdict.
@@ -86,7 +99,8 @@ function explain.steps(file, version, content, record)
   elseif content then
     map(steps, version, content)
   end
-  steps[#steps + 1] = record.verdict .. ": " .. record.reason
+  local confidence = record.confidence and (" (%s confidence)"):format(record.confidence) or ""
+  steps[#steps + 1] = record.verdict .. ": " .. record.reason .. confidence
   return steps
 end
 

@@ -99,16 +99,54 @@ def preallocated(s: Stage) -> None:
     s.remove("reserved-briefly", "reserved-and-deleted")
 
 
-def new_uuid(s: Stage) -> None:
+def by_debugfs(s: Stage) -> None:
+    """debugfs leaves the maps of the files that it deletes, as ext2 did. Linux wipes them."""
+    s.format("-t ext3 -J size=1")
+    s.mount("data=journal")
+    s.stored(5000, "logged")
+    s.unmount()
+    s.mount()
+    s.stored(5000, "first", "second", "wiped", "live")
+    s.stored(20_000, "large")
+    s.remove("wiped")
+    s.unmount()
+    for name in ("logged", "first", "second", "large"):
+        run("debugfs", "-w", "-R", f"rm {name}", s.image)
+
+
+def checksummed(s: Stage) -> None:
     s.format(EXT4 + " -O metadata_csum,^metadata_csum_seed")
     s.mount()
-    s.stored(5000, "plain")
+    s.stored(5000, "plain", "neighbour")
     for piece in range(8):
         s.write("scattered", 1024, at=2048 * piece)
     s.flush("scattered")
     s.log()
     s.remove()
     s.unmount()
+
+
+def logged_then_changed(s: Stage) -> None:
+    """The journal has the data of files whose blocks a mount without data=journal then changes."""
+    s.format(EXT4)
+    s.mount("data=journal")
+    s.stored(5000, "kept", "overwritten", "cut", "taken", "overwritten-twice")
+    s.unmount()
+    s.mount()
+    for name in ("overwritten", "cut", "taken", "overwritten-twice"):
+        s.write(name, 100, at=0)
+    s.unmount()
+    s.mount()
+    s.write("overwritten-twice", 100, at=0)
+    s.log()
+    s.remove("taken")
+    s.stored(1 << 20, "taker")
+    s.truncate("cut", 4500)
+    s.log()
+
+
+def new_uuid(s: Stage) -> None:
+    checksummed(s)
     run("e2fsck", "-fp", s.image)
     run("tune2fs", "-U", "random", s.image)
 
@@ -150,4 +188,5 @@ def shrunk(s: Stage) -> None:
     run("resize2fs", s.image, "6M")
 
 
-STORIES = [hidden, hidden_fast, preallocated, new_uuid, saved_journal, foreign_journal, shrunk]
+STORIES = [hidden, hidden_fast, preallocated, by_debugfs, checksummed, logged_then_changed, new_uuid, saved_journal,
+           foreign_journal, shrunk]

@@ -20,6 +20,8 @@ def flushed_in_time(s: Stage) -> None:
     s.write("overwritten-then-passed", 100, at=0)
     s.write("passed-then-appended", 100, at=0)
     s.write("empty-then-passed", 0)
+    s.log(after=2)
+    s.write("empty-just-before-pass", 0)
     time.sleep(TICK)
     s.write("delayed", 5000)
     s.write("delayed-too", 5000)
@@ -38,8 +40,8 @@ def false_witnesses(s: Stage) -> None:
     time.sleep(TICK)
     s.write("overwritten", 100, at=0)
     s.write_mapped("mapped")
-    time.sleep(TICK)
-    for name in ("younger", "alone", "moded-1", "moded-2", "longer-1", "longer-2", "last-1", "last-2"):
+    s.log(after=3)
+    for name in ("younger", "alone", "moded-1", "moded-2", "longer-1", "longer-2"):
         s.write(name, 100)
     s.log(after=1.1)
     s.flush("older", "younger")
@@ -179,7 +181,7 @@ def writeback(s: Stage) -> None:
     s.mount()
     for part in (flushed_in_time, false_witnesses, never_flushed, appends, write_beside_flush, other_changes):
         part(s)
-    s.flush("flushed-with-deletion", "last-1", "last-2")
+    s.flush("flushed-with-deletion")
     s.write("changed-with-deletion", 100, at=0)
     s.remove(*(name for name in s.ledger if os.path.exists(name) and name != "live"))
 

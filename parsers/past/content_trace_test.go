@@ -1,0 +1,219 @@
+package past
+
+import (
+	"encoding/binary"
+	"slices"
+	"testing"
+)
+
+const atPointers, atGeneration, atAttributeBlock = 0x28, 0x64, 0x68
+
+// drop takes a commit out of the journal.
+func (s *scene) drop(m Moment) *scene {
+	commit := s.timeline().commit(m.order())
+	for block := commit.First; block <= commit.Last; block++ {
+		clear(s.logged(block))
+	}
+	return s.reopen()
+}
+
+// withoutJournal leaves only what the disk has.
+func (s *scene) withoutJournal() *scene {
+	const atFeatures, hasJournal = 1024 + 0x5C, 0x04
+	s.image[atFeatures] &^= hasJournal
+	return s.reopen()
+}
+
+func (s *scene) stored(name string) []byte { return s.record(&Version{File: s.file(name)}) }
+
+func (s *scene) allocate(block uint64) {
+	s.block(s.mustGroup().BlockBitmap)[(block-1)/8] |= 1 << ((block - 1) % 8)
+}
+
+func put(field []byte, value uint64) { binary.LittleEndian.PutUint32(field, uint32(value)) }
+
+func TestFreedInodesThatPointAtTheSameBlocks(t *testing.T) {
+	const someday, oneIndirect = 1_900_000_000, 12
+	for _, test := range []struct {
+		name           string
+		pointer        int // of this file, which the second's first is set to
+		later          int // the second was deleted so many seconds after it
+		alone, journal string
+	}{
+		{"first", 1, 5, "last reused", "last reused"},
+		{"first", 1, 0, "last contested", "last contested"},
+		{"first", 1, -5, "last", "last"},
+		{"large", oneIndirect, 5, "last contested", "last contested"},
+		{"logged", 1, 5, "last reused", "last"},
+	} {
+		s := openScene(t, "by-debugfs")
+		own, other := s.stored(test.name), s.stored("second")
+		copy(other[atPointers:], own[atPointers+4*test.pointer:][:4])
+		put(own[atDtime:], someday)
+		put(other[atDtime:], uint64(someday+test.later))
+		s.reopen().expectLast(test.name, test.journal)
+		s.withoutJournal().expectLast(test.name, test.alone)
+	}
+}
+
+func TestFreedInodesWithoutAJournal(t *testing.T) {
+	for _, test := range []struct {
+		what, name string
+		change     func(s *scene, record []byte)
+		want       string
+	}{
+		{"as it is", "large", func(*scene, []byte) {}, "last"},
+		{"a wiped inode came later", "first", func(s *scene, _ []byte) { add(s.stored("wiped")[atDtime:], 60) },
+			"last contested"},
+		{"its blocks are not counted", "first", func(_ *scene, r []byte) { put(r[atSectors:], 0) }, "last"},
+		{"its count is too low", "first", func(_ *scene, r []byte) { put(r[atSectors:], 2) }, "last corrupt"},
+		{"its count is too high", "large", func(_ *scene, r []byte) { add(r[atSectors:], 8) }, "last corrupt"},
+		{"a pointer is gone", "large", func(_ *scene, r []byte) { put(r[atPointers:], 0) }, "wrong unmapped"},
+		{"its map is gone", "first", func(s *scene, r []byte) {
+			clear(r[atPointers:][:60])
+			put(r[atSectors:], 0)
+			add(s.stored("wiped")[atDtime:], 60)
+		}, "wrong unmapped"},
+		{"its indirect block is in use", "large", func(s *scene, r []byte) {
+			s.allocate(uint64(binary.LittleEndian.Uint32(r[atPointers+48:])))
+		}, "wrong unmapped"},
+		{"a later file has its attribute block", "first", func(s *scene, r []byte) {
+			copy(r[atAttributeBlock:], s.stored("second")[atPointers:][:4])
+			add(r[atSectors:], 2)
+			add(s.stored("second")[atDtime:], 60)
+		}, "last"},
+	} {
+		s := openScene(t, "by-debugfs").withoutJournal()
+		test.change(s, s.stored(test.name))
+		if got := s.reopen().describe(test.name, s.last(test.name)); got != test.want {
+			t.Errorf("%s: got %q, want %q", test.what, got, test.want)
+		}
+	}
+}
+
+func TestABlockOfAMapComesFromTheJournalIfItCan(t *testing.T) {
+	s := openScene(t, "by-debugfs")
+	node := s.content(s.last("large")).Map.Nodes[0]
+	logged := slices.Clone(s.block(node.Block))
+	s.allocate(node.Block)
+	clear(s.block(node.Block))
+	s.reopen().expectLast("large", "last")
+	for _, ver := range []*Version{s.last("large"), s.last("large").Next()} {
+		inode, _ := ver.Inode()
+		if data, err := ver.Node(inode, node); err != nil || !slices.Equal(data, logged) {
+			t.Errorf("the version from %d has another indirect block: %v", ver.From, err)
+		}
+	}
+	if got := s.describe("large", s.last("large").Next()); got != "last" {
+		t.Errorf("the freed inode gives %q", got)
+	}
+}
+
+func TestAnExtentBlockIsKnownByItsChecksum(t *testing.T) {
+	s := openScene(t, "checksummed")
+	ver := s.last("scattered")
+	node := s.content(ver).Map.Nodes[0].Block
+	inode, _ := ver.Inode()
+	// With its copy gone, the disk's block counts for as long as its checksum holds, even if it is in use.
+	copy(s.block(node), s.logged(s.copies(node, 1)[0].Block))
+	clear(s.logged(s.copies(node, 1)[0].Block))
+	s.allocate(node)
+	if m := s.reopen().last("scattered").Map(inode); len(m.Extents) != 8 {
+		t.Errorf("got the map %+v", m)
+	}
+	s.block(node)[20]++
+	if got := s.reopen().content(s.last("scattered")); got.Blocks != 0 || got.Corrupt || len(got.Damage()) != 1 {
+		t.Errorf("got %d blocks and the doubts %q", got.Blocks, got.Names())
+	}
+}
+
+func TestACopyWithoutItsDescriptorIsInferred(t *testing.T) {
+	s := openScene(t, "checksummed")
+	commits := s.Commits()
+	for _, commit := range commits[:slices.Index(commits, s.last("scattered").Copy.Transaction())+1] {
+		clear(s.logged(commit.First))
+	}
+	// The later commits that have the same inode vouch for it, and the last one has none after it.
+	if s.reopen(); s.content(s.last("plain")).Inferred || !s.content(s.last("scattered")).Inferred {
+		t.Errorf("got %q and %q", s.story("plain"), s.story("scattered"))
+	}
+}
+
+// Inline data needs no blocks, so only a change of the inode itself can hide in a gap.
+func TestAGapMayHideAVersion(t *testing.T) {
+	s := openScene(t, "writeback-inline")
+	s.drop(s.last("changed").From).expect(map[string]string{"changed": "earlier gap, last", "small": "last"})
+	for field, want := range map[int]string{
+		atCtime: "last", atMtime: "last gap", atPointers: "last gap", atGeneration: "last gap",
+	} {
+		s = openScene(t, "writeback-inline")
+		add(s.stored("small")[field:], 1)
+		s.drop(s.file("small").End()).expectLast("small", want)
+	}
+}
+
+func TestAFreedInodeIsNotDoubtedForAGap(t *testing.T) {
+	s := openScene(t, "by-debugfs")
+	versions := s.drop(s.last("live").From).file("first").Versions
+	if got := s.describe("first", &versions[len(versions)-1]); got != "last" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestLoggedDataGivesWayToALaterMount(t *testing.T) {
+	s := openScene(t, "logged-then-changed")
+	s.expect(map[string]string{
+		"kept":              "last",
+		"overwritten":       "earlier, last",
+		"overwritten-twice": "earlier, earlier rewritten, last",
+		"cut":               "earlier, earlier rewritten, last",
+	})
+	// Once the disk's block is another file's, the older copy is all that there is.
+	s.allocate(s.content(s.last("taken")).Map.Extents[0].Physical)
+	s.reopen().expectLast("taken", "earlier rewritten")
+}
+
+func TestAViewGivesTheContentOfItsMoment(t *testing.T) {
+	s := openScene(t, "writeback-inline")
+	read := func(view *View, name string) *Content {
+		inode, err := view.Inode(s.ledger[name].Inode)
+		if err != nil {
+			t.Fatal(err)
+		}
+		c, err := view.ContentOf(inode)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return c
+	}
+	if c := read(s.At(s.last("outgrown").From), "outgrown"); !c.Unflushed {
+		t.Errorf("a past state has the doubts %q", c.Names())
+	}
+	if c := read(s.Now(), "mapped"); !c.Wiped {
+		t.Errorf("a deleted inode has the doubts %q", c.Names())
+	}
+	s = openScene(t, "by-debugfs")
+	if c := read(s.Now(), "live"); c.Size() != 5000 || c.Blocks != 5 || c.Names() != nil {
+		t.Errorf("a live file has %d bytes and the doubts %q", c.Size(), c.Names())
+	}
+}
+
+func TestBytesAfterTheEndCountUnlessTheFileGrew(t *testing.T) {
+	s := openScene(t, "writeback-ext3")
+	if s.content(&s.file("append-flushed").Versions[0]).Read().DirtySlack {
+		t.Error("the file's own append is held against it")
+	}
+	s = openScene(t, "writeback-journalled")
+	ver := s.last("rewritten-unlogged")
+	s.block(s.content(ver).Map.Extents[0].Physical + 1)[4095] = 1
+	if !s.reopen().content(s.last("rewritten-unlogged")).Read().DirtySlack {
+		t.Error("a byte after the end goes unnoticed")
+	}
+}
+
+func TestTakingANamelessFileApartRewritesNothing(t *testing.T) {
+	s := openScene(t, "writeback")
+	if c := s.content(&s.file("shrunk-while-open").Versions[0]); c.Rewritten || !s.content(s.last("cut").Previous()).Rewritten {
+		t.Errorf("got %q and %q", s.story("shrunk-while-open"), s.story("cut"))
+	}
+}
