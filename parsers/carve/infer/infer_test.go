@@ -26,10 +26,10 @@ func open(tb testing.TB, image []byte) (*past.Volume, past.Options) {
 	return volume, options
 }
 
-func scan(tb testing.TB, name string, query Query) *Space {
+func scan(tb testing.TB, name string) *Space {
 	tb.Helper()
 	volume, options := open(tb, fixture.Bytes(tb, name))
-	return Scan(volume, query, options)
+	return Scan(volume, Query{}, options)
 }
 
 func bytesOf(p *Piece) []byte {
@@ -73,7 +73,7 @@ var oldVolumes = []string{"demo-old", "old-git", "old-ext2", "old-no-journal"}
 
 func TestEveryForgottenFileIsCutOutExactly(t *testing.T) {
 	for _, name := range oldVolumes {
-		s := scan(t, name, Query{})
+		s := scan(t, name)
 		for _, f := range forgotten(t, name) {
 			if p := pieceOf(t, s, f); sumOf(p) != f.SHA256 {
 				t.Errorf("%s: %s has %d bytes in %v, and its piece %d in %v", name, f.Path, f.Size, f.Extents, p.Size, p.Extents)
@@ -85,7 +85,7 @@ func TestEveryForgottenFileIsCutOutExactly(t *testing.T) {
 func TestALogIsFollowedThroughItsRuns(t *testing.T) {
 	for _, name := range []string{"old-ext2", "old-no-journal"} {
 		log := named(t, name, "daemon.log")
-		if p := pieceOf(t, scan(t, name, Query{}), log); len(log.Extents) < 3 || !p.Joined || p.Open || p.Guessed {
+		if p := pieceOf(t, scan(t, name), log); len(log.Extents) < 3 || !p.Joined || p.Open || p.Guessed {
 			t.Errorf("%s: a log in %v came out as %+v", name, log.Extents, p)
 		}
 	}
@@ -93,7 +93,7 @@ func TestALogIsFollowedThroughItsRuns(t *testing.T) {
 
 func TestFreedDirectoriesGiveEveryName(t *testing.T) {
 	for _, name := range []string{"old-ext2", "old-no-journal"} {
-		s := scan(t, name, Query{})
+		s := scan(t, name)
 		for _, f := range forgotten(t, name) {
 			at := slices.IndexFunc(s.Files, func(lost *File) bool { return lost.Inode == f.Inode })
 			// Only the name of the folder that was removed is wiped.
@@ -106,7 +106,7 @@ func TestFreedDirectoriesGiveEveryName(t *testing.T) {
 
 func TestLikelyMatchesAreNearlyAllRight(t *testing.T) {
 	for name, least := range map[string]int{"demo-old": 15, "old-ext2": 70, "old-no-journal": 75} {
-		s := scan(t, name, Query{})
+		s := scan(t, name)
 		s.Align()
 		right, wrong := 0, 0
 		for _, f := range forgotten(t, name) {
@@ -127,7 +127,7 @@ func TestLikelyMatchesAreNearlyAllRight(t *testing.T) {
 }
 
 func TestEvidenceNamesTheOrderAndTheWords(t *testing.T) {
-	s := scan(t, "demo-old", Query{})
+	s := scan(t, "demo-old")
 	s.Align()
 	e := pieceOf(t, s, named(t, "demo-old", "oak.md")).File.Match.Evidence
 	if !e.Follows || !e.Precedes || !slices.Contains(e.Words, "oak") || e.Recorded != "" {
@@ -136,7 +136,7 @@ func TestEvidenceNamesTheOrderAndTheWords(t *testing.T) {
 }
 
 func TestARecordedHashOutweighsTheOrder(t *testing.T) {
-	s := scan(t, "demo-old", Query{})
+	s := scan(t, "demo-old")
 	oak, pine := named(t, "demo-old", "oak.csv"), named(t, "demo-old", "pine.csv")
 	sum, _ := hex.DecodeString(pine.SHA256)
 	found, err := s.Find("sha256", sum, -1)
