@@ -78,6 +78,8 @@ func readKeyFile(path string, stdin io.Reader) ([]byte, error) {
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("--key-file: %w", err)
+	case len(key) == 0:
+		return nil, fmt.Errorf("--key-file %s is empty; for an empty passphrase, put a newline in it", path)
 	case len(key) > maxKeyFile:
 		return nil, fmt.Errorf("--key-file %s is larger than %s, which no key is", path, text.Bytes(maxKeyFile))
 	}

@@ -15,7 +15,7 @@ const (
 
 // Past this growth, as with the index of a million files, the share falls to a smaller one.
 const (
-	largeGrowth  = 128 << 20
+	largeGrowth  = 112 << 20
 	largePercent = 40
 )
 

@@ -90,6 +90,7 @@ func TestKeyFiles(t *testing.T) {
 
 	wrong := tempFile(t, "wrong", []byte(passphrase+" "))
 	mustFail(t, failed, []string{"ls", image, "--key-file", wrong}, "the passphrase is wrong")
+	mustFail(t, failed, []string{"ls", image, "--key-file", tempFile(t, "blank", nil)}, "is empty")
 	mustRun(t, "ls", image, "--key-file", wrong, "--key-file", keyFile)
 	mustFail(t, failed, []string{"ls", image}, "is luks", "--key-file FILE")
 	if got := extlab("ls", image, "--key-file", passphrase); got.status != failed || strings.Contains(got.stderr, "same") {
