@@ -4,6 +4,8 @@ import (
 	"path"
 
 	lua "github.com/yuin/gopher-lua"
+
+	"extlab/parsers/ext"
 )
 
 // Which copy of an inode stands for a file, and what its verdict is, are decided in Lua, by the module verdict.
@@ -23,6 +25,16 @@ func (f *file) lastField(c call, name string) lua.LValue {
 		return c.GetField(version, name)
 	}
 	return lua.LNil
+}
+
+// chosen returns a part of what is recovered of the file by its map. That is not the last word on a lost file.
+func (f *file) chosen(c call, name string) lua.LValue {
+	choice := f.ask(c, "choose", &f.choice)
+	if f.Type == ext.Regular && f.Lost() && c.GetField(choice, "content") == lua.LNil {
+		c.options.Warn("a file that is `lost` here may still lie in free space: " +
+			"`recipes.recover_deleted{}` and `extlab recover` look there too")
+	}
+	return c.GetField(choice, name)
 }
 
 // addLastState gives file the facts of its last content.
@@ -45,9 +57,9 @@ func addLastState(k class[*file]) {
 			if !f.Deleted() {
 				return lua.LNil
 			}
-			return c.GetField(f.ask(c, "choose", &f.choice), "verdict")
+			return f.chosen(c, "verdict")
 		})
 	k.method("content() content", "Its last content, on which `verdict` is given; nil if that is lost.",
 		`fs:files("/tmp/collect.sh"):last():content():read()`,
-		func(c call, f *file) lua.LValue { return c.GetField(f.ask(c, "choose", &f.choice), "content") })
+		func(c call, f *file) lua.LValue { return f.chosen(c, "content") })
 }

@@ -17,7 +17,7 @@ extlab recover demo:ext3 --explain]],
     { name = "inode", type = "integer", many = true, help = "only files that had this inode" },
     { name = "after", type = "time", help = "only files deleted at or after this time" },
     { name = "before", type = "time", help = "only files deleted before this time" },
-    { name = "containing", help = "only files whose content has this text" },
+    { name = "containing", help = "only files that have this text, in any case, also if it is packed" },
     { name = "deep", type = "boolean", help = "read all free space, not only that around the deletions" },
     { name = "no_infer", type = "boolean", help = "leave free space alone: only files whose maps survive" },
     { name = "hashes", type = "file", help = "names and hashes of the lost files, as sha256sum writes them" },
@@ -162,7 +162,10 @@ local function advise(counts)
   if counts.total == 0 and passed_over == 0 and not (fs.journal and fs.journal.first_sequence) then
     note("If the volume was reformatted or damaged, try `extlab carve inodes`.")
   end
-  if counts.total == 0 and not args.versions then
+  if counts.total == 0 and #args.path > 0 then
+    old_files.mention_wiped_names(fs)
+  end
+  if counts.total == 0 and not args.versions and not args.containing then
     note("For a file that was emptied or overwritten, not deleted, try --versions, or --containing TEXT.")
   end
   if counts.zeroed > 0 then

@@ -47,11 +47,12 @@ function inference.run(volume, options)
     around = options.around, wide = options.wide, deep = options.deep, hidden = options.hidden,
     formats = formats,
   }
-  local run = setmetatable({ fs = volume, space = space, listed = {}, paths = {}, empty = {} }, Run)
+  local run = setmetatable({ fs = volume, space = space, listed = {}, paths = {}, empty = {}, on_list = 0 }, Run)
 
   -- 2. A hash that something recorded ties a name to a piece beyond doubt.
   for _, entry in ipairs(options.hashes and options.hashes.entries or {}) do
-    run:expect { path = entry.name, algorithm = entry.algorithm, hash = entry.hash, from = "the list of hashes" }
+    run:expect { path = entry.name, algorithm = entry.algorithm, hash = entry.hash, from = "your list of hashes" }
+    run.on_list = run.on_list + math.min(1, #space:find(entry.algorithm, entry.hash))
   end
   for _, source in ipairs(options.hidden and {} or sources) do
     source(run)
@@ -176,7 +177,7 @@ function Run:choose(file)
   if listed then
     choice.path, choice.path_certain = absolute(listed), false
   end
-  choice.lost = lost
+  choice.lost, choice.hashed = lost, lost:evidence().recorded ~= nil and not lost:evidence().earlier
   return choice
 end
 
@@ -211,7 +212,7 @@ function Run:unnamed()
         local choice = listed and judged(piece, "high", wording.listed(listed))
           or judged(piece, piece.checked and "high" or "medium", wording.unnamed(piece))
         if listed then
-          choice.path, choice.path_certain = absolute(listed.path), false
+          choice.path, choice.path_certain, choice.hashed = absolute(listed.path), false, true
         else
           choice.rivals = candidates(piece)
         end

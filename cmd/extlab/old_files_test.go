@@ -95,16 +95,27 @@ func TestAPathMatchesThroughTheNameThatWasWiped(t *testing.T) {
 }
 
 func TestContainingFindsTheOneFile(t *testing.T) {
-	records, _ := inferInto(t, "demo-old", "--containing", "the Rowan gauge")
+	records, _ := inferInto(t, "demo-old", "--containing", "the rowan gauge")
 	if want := ledgerFile(t, "demo-old", "deleted", thesis+"/notes/rowan.md"); len(records) != 1 ||
 		records[0].SHA256 != want.SHA256 {
 		t.Errorf("got %+v", records)
+	}
+	if records, _ = inferInto(t, "demo-old", "--containing", "readings are enclosed"); len(records) != 1 ||
+		!strings.HasSuffix(records[0].Path, "/letter.odt") {
+		t.Errorf("text in a zipped document gives %+v", records)
 	}
 	type match struct{ Path, State, Confidence string }
 	found := recordsOf[match](t, append(on(t, "demo-old", "run", "search"), "the Rowan gauge")...)
 	if len(found) != 1 || !strings.HasSuffix(found[0].Path, "/notes/rowan.md") || found[0].Confidence == "" {
 		t.Errorf("search gives %+v", found)
 	}
+}
+
+func TestALostFileIsNotLeftLookingGone(t *testing.T) {
+	said := mustRun(t, "eval", "demo:old", `fs:lost():filter { type = "file" }:first().verdict`).stderr
+	mustContain(t, said, "may still lie in free space")
+	mustContain(t, mustRun(t, "recover", "demo:old", "--path", "*thesis*").stderr, "deleted from /home/analyst/")
+	mustContain(t, mustRun(t, "recover", "demo:old").stderr, "confirms the name and the content of 6 files")
 }
 
 func TestFreeSpaceIsLeftAloneUnlessSomethingIsLost(t *testing.T) {

@@ -34,7 +34,7 @@ function old_files.infer(volume, args, is_wanted, may_be_wanted)
   end
   return setmetatable({
     run = inference.run(volume, { around = around, wide = wide, deep = args.deep, hashes = hashes }),
-    args = args, is_wanted = is_wanted, named = 0, unnamed = 0, left_out = 0, folders = {},
+    args = args, is_wanted = is_wanted, hashes = hashes, hashed = 0, named = 0, unnamed = 0, left_out = 0, folders = {},
     wiped = {}, wiped_count = 0,
   }, old_files)
 end
@@ -111,7 +111,7 @@ end
 ---@param record table
 function old_files:count(record)
   if record.source == "inferred" then
-    local kind = record.unnamed_as and "unnamed" or "named"
+    local kind = record.unnamed_as and "unnamed" or record.hashed and "hashed" or "named"
     self[kind] = self[kind] + 1
   end
 end
@@ -119,9 +119,18 @@ end
 --- Says what was read, and what came of it.
 function old_files:summarise()
   note(wording.reach(self.run.space))
+  if self.hashes then
+    note(("Free space has %s of the %s on your list."):format(
+      text.number(self.run.on_list), text.count(#self.hashes.entries, "hash")))
+  end
+  if self.hashed > 0 then
+    note(("A recorded hash confirms the name and the content of %s found there."):format(
+      text.count(self.hashed, "file")))
+  end
   if self.named > 0 then
-    note(("%s inferred from there. Which piece is which file is a guess: see each one's confidence."):format(
-      self.named == 1 and "1 file was" or text.number(self.named) .. " files were"))
+    note(("The names of %s found there are inferred, so open each and check it. Most such names are right, and")
+      :format(text.count(self.named, self.hashed > 0 and "more file" or "file"))
+      .. " nearly all with high confidence are.")
   end
   if self.unnamed > 0 then
     note(("%s of free space had no sure name, and may hold files that are listed as lost."):format(
@@ -133,6 +142,16 @@ function old_files:summarise()
   if self.left_out > 0 then
     note(("%s without a name may be among the files that you asked for. Add --all to get them too."):format(
       text.count(self.left_out, "piece")))
+  end
+end
+
+--- Says how to ask for a file by a name that was wiped, if there is such a file.
+---@param volume fs
+function old_files.mention_wiped_names(volume)
+  local folder = volume:lost():map(function(file) return (file.outline or ""):match("^([^?]*)/%?$") end):first()
+  if folder then
+    note(("Linux wiped the name of something that was deleted from %s/. To match that, give its whole path."):format(
+      text.escape(folder)))
   end
 end
 

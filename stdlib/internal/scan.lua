@@ -92,12 +92,21 @@ function scan.finder(args)
   return function(bytes, start) return bytes:find(pattern, start, plain) end, args.ignore_case and string.lower or nil
 end
 
---- Whether a content has some text.
+--- Whether a content has some text, in upper or lower case, or anything that is packed within it does.
 ---@param content content
 ---@param wanted string
 ---@return boolean
 function scan.contains(content, wanted)
-  return scan.matches(content, function(bytes, start) return bytes:find(wanted, start, true) end)() ~= nil
+  local find, fold = scan.finder { pattern = wanted, ignore_case = true }
+  local found = false
+  local function search(bytes)
+    found = found or scan.matches(bytes, find, fold)() ~= nil
+  end
+  search(content)
+  if not found then
+    require("internal.unpacking").walk(content, search, function() end, function() end)
+  end
+  return found
 end
 
 return scan
