@@ -71,6 +71,8 @@ func defineChange() {
 	k.field("flushed", "boolean",
 		"Whether the file only grew, and not even its times changed: Linux wrote out data that it had held in memory.",
 		func(_ call, x *change) lua.LValue { return lua.LBool(x.flushed()) })
+	k.field("setid", "boolean", "Whether it left the file with the setuid or the setgid bit.",
+		func(_ call, x *change) lua.LValue { return lua.LBool(x.After() != nil && x.After().SetID()) })
 	k.field("shredded", "boolean",
 		"Whether it began the steps with which `shred -u` ends a file: emptying it, and renaming it to runs of zeros.",
 		func(_ call, x *change) lua.LValue {

@@ -50,6 +50,7 @@ type Version struct {
 	linked bool
 	freed  bool // its blocks had been given up, whatever its map says
 	filled bool // it has a size
+	setID  bool
 }
 
 // Volume returns the volume that the file is on.
@@ -76,6 +77,9 @@ func (ver *Version) Inode() (*ext.Inode, error) {
 	}
 	return v.fsAt(ver.last()).Adopt(number, data[offset:offset+v.super().InodeSize]), nil
 }
+
+// SetID reports whether the version has the setuid or the setgid bit. Unlike Inode, it reads nothing.
+func (ver *Version) SetID() bool { return ver.setID }
 
 // Next returns the following version of the same file, or nil.
 func (ver *Version) Next() *Version { return ver.File.version(int(ver.index) + 1) }

@@ -210,6 +210,7 @@ func (f *File) add(s state, record ext.Record) {
 	ver := Version{File: f, From: s.moment, Seen: s.moment, Copy: s.copy, index: int32(len(f.Versions))}
 	f.attribute = f.attribute || record.HoldsAttribute()
 	ver.linked, ver.filled = record.Links() > 0, record.Size() > 0
+	ver.setID = record.Mode()&0o6000 != 0
 	if !ver.linked && !s.moment.Fast() {
 		ver.freed = !f.v.base().Adopt(f.Inode, record).Dtime().IsZero()
 		if !ver.freed {

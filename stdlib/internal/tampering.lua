@@ -104,8 +104,9 @@ local function privilege(mode)
   return mode >= "2000" and mode:find("^..[1357]") and "setgid" or nil
 end
 
-local function new_setuid(change, before, after)
-  local bit = privilege(after.mode)
+local function new_setuid(change)
+  local before, after = change.before, change.after
+  local bit = after and privilege(after.mode)
   local had = before and privilege(before.mode)
   if not bit or not (before or change.began) or had == "setuid" or had == bit then
     return nil
@@ -128,21 +129,18 @@ function tampering.each(volume, visit)
     end
   end
   for change in volume:changes() do
-    local after, regular = change.after, change.type == "file"
-    local began = change.began
-    local before = after and not began and change.before or nil
-    local altered = before and not change.ended
-    if altered then
+    -- Most changes only make or delete a file, and their inodes need not be read.
+    local after = not (change.began or change.ended) and change.after
+    local before = after and change.before
+    if before then
       report(backdated(change, before, after), change)
     end
-    if regular and after then
-      if not began and not change.ended then
-        report(shredded(change, before, after, block_size), change)
-      end
-      if altered then
-        report(emptied_log(change, before, after), change)
-      end
-      report(new_setuid(change, before, after), change)
+    if after and change.type == "file" then
+      report(shredded(change, before, after, block_size), change)
+      report(before and emptied_log(change, before, after), change)
+    end
+    if change.setid and change.type == "file" then
+      report(new_setuid(change), change)
     end
   end
 end
