@@ -40,10 +40,14 @@ type file interface{ open() (*content, error) }
 type symlink interface{ target() (string, error) }
 
 var (
-	_          node    = (*made)(nil)
-	_, _, _, _ folder  = (*inode)(nil), (*madeFolder)(nil), (*deletedFolder)(nil), (*moments)(nil)
-	_, _       file    = (*inode)(nil), (*madeFile)(nil)
-	_          symlink = (*inode)(nil)
+	_ node    = (*made)(nil)
+	_ folder  = (*madeFolder)(nil)
+	_ folder  = (*deletedFolder)(nil)
+	_ folder  = (*moments)(nil)
+	_ folder  = (*inode)(nil)
+	_ file    = (*madeFile)(nil)
+	_ file    = (*inode)(nil)
+	_ symlink = (*inode)(nil)
 )
 
 type stat struct {
