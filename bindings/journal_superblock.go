@@ -39,5 +39,6 @@ func defineJournalSuperblock() {
 	})
 	cold(k, "errno", "integer", "The error with which the journal was aborted, or 0.")
 	cold(k, "checksum", checksumType, "The check of its checksum; nil if it has none.")
+	cold(k, "inferred", "boolean", "Whether it is lost, so that these values were worked out and `raw` is blank.")
 	cold(k, "raw", "bytes", "Its 1024 bytes.")
 }

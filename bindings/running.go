@@ -23,8 +23,8 @@ func addRunning(k class[*fileSystem]) {
 		func(c call, f *fileSystem) lua.LValue {
 			return list(c, f.deletions().Holders, func(h mounts.Holder) lua.LValue {
 				return c.table(
-					pair{"inode", number(h.Inode)}, pair{"pid", number(h.PID)}, pair{"command", word(h.Command)},
-					pair{"link", word(h.Link)}, pair{"path", word(h.Path)}, pair{"size", number(h.Size)},
+					pair{"inode", number(h.Inode)}, pair{"pid", number(h.PID)}, pair{"command", word(string(h.Command))},
+					pair{"link", word(h.Link)}, pair{"path", word(string(h.Path))}, pair{"size", number(h.Size)},
 					pair{"recent", lua.LBool(h.Recent)}, pair{"sha256", word(h.SHA256)})
 			})
 		})

@@ -23,8 +23,8 @@ func (c *cli) addCapture(root *cobra.Command, words []string) error {
 	}
 	offered := *procedure
 	offered.Summary = "Save what recovery needs from a volume, to recover from it elsewhere or later"
-	offered.Description = "It saves the journal, the metadata and the freed blocks that `recover` reads, in that order, to DIR.\n" +
-		"Every command then takes DIR as its IMAGE. What was not captured is unreadable there."
+	offered.Description = "It saves the journal, the metadata and the freed blocks that `recover` reads,\n" +
+		"in that order, to DIR. Every command then takes DIR as its IMAGE.\nWhat was not captured is unreadable there."
 	offered.Example = "extlab capture demo:ext4 -o saved\nsudo extlab capture --mounted /srv -o /dev/shm/saved"
 	offered.Arguments = slices.DeleteFunc(slices.Clone(procedure.Arguments), func(a host.Argument) bool {
 		return !slices.Contains(captureFlags, a.Name)

@@ -9,8 +9,6 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-
-	"extlab/internal/fixture"
 )
 
 func captureOf(t *testing.T, source ...string) string {
@@ -87,16 +85,20 @@ func TestAChangedCaptureIsNoticed(t *testing.T) {
 		"do not have their hash")
 	undo()
 
-	undo = change("volume.map", func(data []byte) []byte { return bytes.ReplaceAll(data, []byte("  ?\n"), []byte("  +\n")) })
+	undo = change("volume.map", func(data []byte) []byte {
+		return bytes.ReplaceAll(data, []byte("  ?\n"), []byte("  +\n"))
+	})
 	mustFail(t, failed, []string{"recover", folder}, "volume.map", "does not have the hash")
 	undo()
 
-	change("capture.json", func(data []byte) []byte { return bytes.Replace(data, []byte(`"format": 1`), []byte(`"format": 2`), 1) })
+	change("capture.json", func(data []byte) []byte {
+		return bytes.Replace(data, []byte(`"format": 1`), []byte(`"format": 2`), 1)
+	})
 	mustFail(t, failed, []string{"recover", folder}, "newer extlab")
 }
 
 func TestCaptureRefusesWhatItCannotDo(t *testing.T) {
 	mustFail(t, wrongUsage, []string{"capture", "demo:ext4"}, "-o DIR")
 	mustFail(t, wrongUsage, []string{"recover", "--resume", "demo:ext4"}, "-o")
-	mustFail(t, failed, []string{"capture", fixture.Path(t, "ext2"), "-o", filepath.Dir(tempFile(t, "x", nil))}, "not empty")
+	mustFail(t, failed, []string{"capture", "demo:ext4", "-o", filepath.Dir(tempFile(t, "x", nil))}, "not empty")
 }

@@ -203,7 +203,8 @@ func TestAFileThatIsHeldOpenNamesItsProcess(t *testing.T) {
 			t.Errorf("%q: got %+v", evidence, found)
 		}
 		// It is intact only if something has flushed it meanwhile.
-		if r := found["/growing.log"]; r.Verdict != "unverified" && r.SHA256 != hashOf([]byte("Written after its deletion\n")) {
+		newest := hashOf([]byte("Written after its deletion\n"))
+		if r := found["/growing.log"]; r.Verdict != "unverified" && r.SHA256 != newest {
 			t.Errorf("%q: got %+v", evidence, found)
 		}
 	}

@@ -34,8 +34,8 @@ func evalNumber(t *testing.T, code string, evidence ...string) int64 {
 
 func TestAMapfileMakesWhatWasNotReadUnreadable(t *testing.T) {
 	const victim = "/home/analyst/river-survey/data/all-gauges.csv"
-	bad := evalNumber(t, `fs:files("`+victim+`"):last():last_linked():extents():first().physical * fs.superblock.block_size`,
-		"demo:ext4")
+	const firstBlock = `fs:files("` + victim + `"):last():last_linked():extents():first().physical`
+	bad := evalNumber(t, firstBlock+" * fs.superblock.block_size", "demo:ext4")
 	for _, name := range []string{"disk.map", "disk.img.map", "disk.log", "mapfile", "../named"} {
 		image, mapfile := rescuedCopy(t, fixture.Bytes(t, "demo-ext4"), bad)
 		path, command := filepath.Join(filepath.Dir(image), name), []string{"recover", image, "--path", victim}
@@ -57,7 +57,7 @@ func TestAMapfileMakesWhatWasNotReadUnreadable(t *testing.T) {
 
 func TestABadMapfileIsRefusedAndAStrangerIsIgnored(t *testing.T) {
 	image := fixture.Path(t, "ext2")
-	mustFail(t, failed, []string{"info", image, "--map", tempFile(t, "notes", []byte("hello\n"))}, "not a ddrescue mapfile")
+	mustFail(t, failed, []string{"info", image, "--map", tempFile(t, "notes", []byte("hi\n"))}, "not a ddrescue mapfile")
 	mustFail(t, failed, []string{"info", image, "--map", image + ".gone"}, "no such file")
 	write := func(text string) {
 		if err := os.WriteFile(image+".map", []byte(text), 0o644); err != nil {

@@ -99,7 +99,7 @@ func Describe(folder string) (*Description, error) {
 		err = errors.New("it names no format or no volume")
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%q is damaged (%w); copy it again, or remove it and give %s%s as the image",
+		return nil, fmt.Errorf("%q is damaged (%w); copy it again, or give %s%s as the image",
 			path, err, Volume, ImageSuffix)
 	}
 	return &d, nil

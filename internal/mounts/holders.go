@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"extlab/internal/text"
 )
 
 // File is what identifies a file to Linux.
@@ -24,17 +26,29 @@ type File struct {
 type Holder struct {
 	Inode   uint32 `json:"inode"`
 	PID     int    `json:"pid"`
-	Command string `json:"command"`
+	Command Name   `json:"command"`
 	// Link is the name in /proc through which the file can still be read.
 	Link string `json:"link"`
 	// Path is the file's last name within its file system, or "" if that cannot be told.
-	Path string `json:"path"`
+	Path Name `json:"path"`
 	// Size is the file's, as the process sees it.
 	Size int64 `json:"size"`
 	// Recent says that it was written to so lately that part of it may be in memory only.
 	// SHA256 is then of the file as the process sees it, unless that would take long.
 	Recent bool   `json:"recent"`
 	SHA256 string `json:"sha256"`
+}
+
+// Name is text of any bytes, which it keeps in JSON too.
+type Name string
+
+// MarshalText implements encoding.TextMarshaler.
+func (n Name) MarshalText() ([]byte, error) { return []byte(text.Spell(string(n))), nil }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (n *Name) UnmarshalText(spelled []byte) error {
+	*n = Name(text.Unspell(string(spelled)))
+	return nil
 }
 
 // Deletions are those that a running Linux knows of, but that its disk and journal do not show in full.
@@ -61,10 +75,10 @@ func (s System) Holders(number string) (holders []Holder) {
 		}
 		table, command := s.tableOf(process.Name()).On(number), readLine(s.path("proc", process.Name(), "comm"))
 		for _, h := range held {
-			name := h.Path
-			h.PID, h.Command, h.Path = pid, command, ""
+			name := string(h.Path)
+			h.PID, h.Command, h.Path = pid, Name(command), ""
 			if m, ok := table.Holding(name); ok {
-				h.Path = m.Inside(name)
+				h.Path = Name(m.Inside(name))
 			}
 			holders = append(holders, h)
 		}
@@ -106,7 +120,7 @@ func (s System) opened(process, number string) (held []Holder) {
 			continue
 		}
 		if file, ok := Stat(link); ok && file.On == number && file.Regular {
-			held = append(held, Holder{Inode: uint32(file.Inode), Link: link, Path: name})
+			held = append(held, Holder{Inode: uint32(file.Inode), Link: link, Path: Name(name)})
 		}
 	}
 	return held
@@ -126,7 +140,7 @@ func (s System) mapped(process, number string) (held []Holder) {
 		_, err := fmt.Sscanf(columns, "%x-%x %s %x %x:%x %d", &from, &to, &access, &offset, &major, &minor, &inode)
 		if err == nil && fmt.Sprintf("%d:%d", major, minor) == number {
 			link := s.path("proc", process, "map_files", fmt.Sprintf("%x-%x", from, to))
-			held = append(held, Holder{Inode: inode, Link: link, Path: "/" + name})
+			held = append(held, Holder{Inode: inode, Link: link, Path: Name("/" + name)})
 		}
 	}
 	return held

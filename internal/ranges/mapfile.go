@@ -8,6 +8,9 @@ import (
 	"io"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 // maxOffset keeps sums of offsets from overflowing.
@@ -25,9 +28,11 @@ type Mapfile struct {
 
 // ParseMapfile reads a mapfile. It refuses one with any line that it does not understand.
 func ParseMapfile(r io.Reader) (*Mapfile, error) {
-	m, lines, started := &Mapfile{}, bufio.NewScanner(r), false
+	// An editor on Windows may have saved it with a byte-order mark, or as UTF-16.
+	lines := bufio.NewScanner(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
+	m, started := &Mapfile{}, false
 	for number := 1; lines.Scan(); number++ {
-		content, _, _ := strings.Cut(strings.TrimPrefix(lines.Text(), "\ufeff"), "#")
+		content, _, _ := strings.Cut(lines.Text(), "#")
 		switch words := strings.Fields(content); {
 		case len(words) == 0:
 		case started:

@@ -50,6 +50,7 @@ func TestMapfileAsWrittenOrEdited(t *testing.T) {
 	for name, text := range map[string]string{
 		"as written":         rescued,
 		"saved on Windows":   "\ufeff" + strings.ReplaceAll(rescued, "\n", "\r\n"),
+		"as UTF-16":          "\xff\xfe" + strings.Join(strings.Split(rescued, ""), "\x00") + "\x00",
 		"no last line end":   strings.TrimSpace(rescued),
 		"old and in decimal": "0 +\n\n0 8192 + # fine\n020000\t4096 *\n12288 4096 +\n16384 16384 ?\n",
 	} {

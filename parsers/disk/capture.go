@@ -32,8 +32,11 @@ func findCapture(path string) (*capturedImage, error) {
 		}
 	}
 	description, err := capture.Describe(folder)
-	if description == nil || description.Find(name) == nil {
+	if err != nil && folder == path {
 		return nil, err
+	}
+	if description == nil || description.Find(name) == nil {
+		return nil, nil // A file still opens as a raw image, with the mapfile beside it.
 	}
 	return &capturedImage{description.Find(name), filepath.Join(folder, name), description.Status == capture.Complete}, nil
 }

@@ -58,8 +58,8 @@ func (im *Image) openFile(path string) (media.Media, error) {
 	}
 	im.Files, im.closers = append(im.Files, path), append(im.closers, file)
 	file.OnFirstFault(func(offset int64, err error) {
-		im.warn("%s cannot be read at byte %d (%v). If the disk is failing, every read can make it worse: stop, copy it with "+
-			"`ddrescue %[1]s disk.img disk.map` on another disk, and give extlab disk.img", path, offset, err)
+		im.warn("%s cannot be read at byte %d (%v). If the disk is failing, every read can make it worse: "+
+			"stop, copy it with `ddrescue %[1]s disk.img disk.map` on another disk, and give extlab disk.img", path, offset, err)
 	})
 	writers, err := file.AvoidCache()
 	for _, writer := range writers {

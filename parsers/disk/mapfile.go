@@ -37,11 +37,14 @@ func (im *Image) findMapfile(path, named string, home *folder) (*mapfile, error)
 			continue
 		}
 		switch found, err := readMapfile(beside); {
-		case errors.Is(err, ranges.ErrNotMapfile):
+		case errors.Is(err, ranges.ErrNotMapfile) && heading(beside) == "" && !strings.HasSuffix(beside, "log"):
+			im.warn("%q is empty, so nothing says which parts of the image were read from the disk", beside)
+		case errors.Is(err, ranges.ErrNotMapfile) && !mentionsDdrescue(beside):
 		case err != nil && strings.HasSuffix(beside, "log"): // Any log may start with a number and a dash.
 			im.warn("%q is not used as the image's mapfile: %v", beside, err)
 		case err != nil:
-			return nil, fmt.Errorf("the image's mapfile %q: %w; mend it, or move it away to read the image as it is", beside, err)
+			return nil, fmt.Errorf("the image's mapfile %q: %w; mend it, or move it away to read the image as it is",
+				beside, err)
 		default:
 			return found, nil
 		}
@@ -63,14 +66,24 @@ func mapfileNames(image string) (names []string) {
 	return names
 }
 
-func headingNames(mapfile, image string) bool {
-	file, err := os.Open(mapfile)
+// heading returns the start of a file, without the zero bytes that UTF-16 would add.
+func heading(path string) string {
+	file, err := os.Open(path)
 	if err != nil {
-		return false
+		return ""
 	}
 	defer file.Close()
-	heading, _ := io.ReadAll(io.LimitReader(file, 4096))
-	_, command, _ := strings.Cut(string(heading), "# Command line:")
+	start, _ := io.ReadAll(io.LimitReader(file, 4096))
+	return strings.ReplaceAll(string(start), "\x00", "")
+}
+
+// mentionsDdrescue tells a mapfile that cannot be parsed from a file of another kind, which may be ignored.
+func mentionsDdrescue(path string) bool {
+	return strings.Contains(heading(path), "Created by GNU ddrescue")
+}
+
+func headingNames(mapfile, image string) bool {
+	_, command, _ := strings.Cut(heading(mapfile), "# Command line:")
 	command, _, _ = strings.Cut(command, "\n")
 	name := filepath.Base(image)
 	return strings.Contains(command, " "+name+" ") || strings.Contains(command, "/"+name+" ")

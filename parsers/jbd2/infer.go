@@ -71,7 +71,8 @@ func (j *Journal) ownCommits(created time.Time) []header {
 			}
 		}
 	}
-	own := slices.DeleteFunc(slices.Clone(commits), func(h header) bool { return !h.time.IsZero() && h.time.Before(created) })
+	older := func(h header) bool { return !h.time.IsZero() && h.time.Before(created) }
+	own := slices.DeleteFunc(slices.Clone(commits), older)
 	if len(own) == 0 {
 		own = commits // One of the two clocks was wrong.
 	}

@@ -60,7 +60,7 @@ func (v *Volume) inferJournal(log jbd2.Log, uuid [16]byte, reason error) *jbd2.J
 		Created: super.Created, Unclean: super.Has(ext.NeedsRecovery), Mounted: super.Mounted,
 	})
 	if err == nil {
-		v.warnf("the journal's superblock is damaged (%v); its size and state are inferred from its other blocks", reason)
+		v.warnf("%v; the journal's size and state are inferred from its other blocks", reason)
 	}
 	return journal
 }

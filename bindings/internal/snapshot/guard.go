@@ -161,5 +161,6 @@ func (g *guard) ReadAt(p []byte, offset int64) (int, error) {
 // mayBypass reports whether a range must be read past the cache, and whether that is sure to write nothing:
 // blocks that are free on the disk and in memory are not dirty, unless they share a page with metadata.
 func (g *guard) mayBypass(free ranges.Range) bool {
-	return g.unbuffered != nil && g.volume.blockSize >= pageSize && g.released.Count(free) == 0 && g.firstTaken(free) == nil
+	return g.unbuffered != nil && g.volume.blockSize >= pageSize &&
+		g.released.Count(free) == 0 && g.firstTaken(free) == nil
 }

@@ -118,7 +118,7 @@ func (c *Capture) describe() (err error) {
 	return err
 }
 
-// Finish completes the folder, and records how the run ended. It returns a summary, and the first thing that went wrong.
+// Finish completes the folder, and records how the run ended. It returns a summary, and the first failure.
 func (c *Capture) Finish(outcome error, warnings []string) (summary string, err error) {
 	var stored int64
 	for _, r := range c.recorders() {
@@ -131,7 +131,8 @@ func (c *Capture) Finish(outcome error, warnings []string) (summary string, err 
 	}
 	c.about.Finished, c.about.Status, c.about.Warnings = new(time.Now().UTC()), capture.Complete, warnings
 	summary = fmt.Sprintf("Captured %s of a volume of %s to %s. Every command takes that folder as its IMAGE; "+
-		"copy it with `tar -S` or `rsync -S`, which keep its holes.", text.Bytes(stored), text.Bytes(c.volume.about.Size), c.options.Folder)
+		"copy it with `tar -S` or `rsync -S`, which keep its holes.",
+		text.Bytes(stored), text.Bytes(c.volume.about.Size), c.options.Folder)
 	if outcome != nil {
 		c.about.Status, c.about.Error = "failed", new(text.Message(outcome.Error()))
 		summary = fmt.Sprintf("%s holds what was captured until then, most urgent first.", c.options.Folder)

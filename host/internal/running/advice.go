@@ -30,7 +30,8 @@ func Advise(system mounts.System, r Request, device string, err error) error {
 		return err
 	}
 	if file, _ := mounts.Stat(device); file.Device != "" && errors.Is(err, fs.ErrPermission) && os.Geteuid() != 0 {
-		return fmt.Errorf("%q: %w; reading a device needs root, so run `%s`", device, fs.ErrPermission, r.command(device, false))
+		return fmt.Errorf("%q: %w; reading a device needs root, so run `%s`",
+			device, fs.ErrPermission, r.command(device, false))
 	}
 	info, missing := os.Stat(r.Image)
 	if r.Mounted || missing == nil && (!info.IsDir() || holdsCapture(r.Image)) || errors.Is(missing, fs.ErrPermission) {
@@ -41,14 +42,16 @@ func Advise(system mounts.System, r Request, device string, err error) error {
 	case notFound != nil:
 		return err
 	case missing != nil:
-		return fmt.Errorf("%w. If it is what was deleted, from %s, run `%s`", err, target.Device, r.command(target.Device, true))
+		return fmt.Errorf("%w. If it is what was deleted, from %s, run `%s`",
+			err, target.Device, r.command(target.Device, true))
 	}
 	return fmt.Errorf("%w. To read %s, on which it lies, run `%s`", err, target.Device, r.command(target.Device, true))
 }
 
+// holdsCapture reports whether a folder may be a capture. One that root made is closed to others.
 func holdsCapture(folder string) bool {
 	_, err := os.Stat(filepath.Join(folder, capture.DescriptionFile))
-	return err == nil
+	return err == nil || errors.Is(err, fs.ErrPermission)
 }
 
 // command spells the request anew: as root, and with an output folder that is not on the device.

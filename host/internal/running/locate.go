@@ -32,7 +32,8 @@ func Locate(system mounts.System, path string) (Target, error) {
 	}
 	target, err := find(system, path)
 	if err == nil && !target.reachable {
-		err = fmt.Errorf("%q lies on %s, which is not in /dev here, as in a container; run extlab on the host", path, target.Device)
+		err = fmt.Errorf("%q lies on %s, which is not in /dev here, as in a container; run extlab on the host",
+			path, target.Device)
 	}
 	return target, err
 }
@@ -62,7 +63,7 @@ func find(system mounts.System, path string) (Target, error) {
 func notExt(table mounts.Table, path, resolved string) error {
 	switch mount, found := table.Holding(resolved); {
 	case !found || mount.IsExt():
-		return fmt.Errorf("the table of mounts does not say on which device %q lies; give the device, without --mounted", path)
+		return fmt.Errorf("the table of mounts does not say where %q lies; give the device, without --mounted", path)
 	case mount.Type == "overlay":
 		return fmt.Errorf("%q lies on an overlay, whose changes are stored in %s on the host; give the path there",
 			path, cmp.Or(mount.Option("upperdir"), "its upper folder"))

@@ -58,20 +58,21 @@ func TestOtherFileSystemsAreNamed(t *testing.T) {
 
 func TestAdviceGivesACommandThatCanBePasted(t *testing.T) {
 	point, system := fakeMount(t, "ext4")
-	cause := errors.New("no image")
+	cause, gone := errors.New("no image"), point+"/it's gone"
 	for _, c := range []struct {
 		request Request
 		want    string
 	}{
 		{Request{Words: []string{"extlab", "ls", point}, Image: point}, " ls --mounted " + point + "`"},
 		{
-			Request{Words: []string{"extlab", "recover", "-o", "/out", point + "/it's gone"}, Image: point + "/it's gone", Output: "/out"},
+			Request{Words: []string{"extlab", "recover", "-o", "/out", gone}, Image: gone, Output: "/out"},
 			` recover -o /out --mounted '` + point + `/it'\''s gone'` + "`",
 		},
 		{Request{Words: []string{"extlab", "recover", point}, Image: point}, " recover --mounted " + point + " -o /"},
 	} {
 		got := Advise(system, c.request, c.request.Image, cause)
-		if !errors.Is(got, cause) || !strings.Contains(got.Error(), "/dev/no-such-disk") || !strings.Contains(got.Error(), c.want) {
+		if !errors.Is(got, cause) || !strings.Contains(got.Error(), "/dev/no-such-disk") ||
+			!strings.Contains(got.Error(), c.want) {
 			t.Errorf("got %v, want %s", got, c.want)
 		}
 	}

@@ -50,7 +50,9 @@ func TestADiskThatTakesOnlyWholeSectorsGivesAnyRange(t *testing.T) {
 	for _, sector := range []int64{512, 4096} {
 		disk := &strictDisk{data: noise(size), sector: sector}
 		f := disk.open()
-		for _, r := range [][2]int{{0, 1}, {1024, 1024}, {511, 2}, {4095, 600_000}, {0, size}, {size - 3, 3}, {size - 3, 10}} {
+		for _, r := range [][2]int{
+			{0, 1}, {1024, 1024}, {511, 2}, {4095, 600_000}, {0, size}, {size - 3, 3}, {size - 3, 10},
+		} {
 			got, want := make([]byte, r[1]), disk.data[r[0]:min(r[0]+r[1], size)]
 			n, err := f.ReadAt(got, int64(r[0]))
 			if !bytes.Equal(got[:n], want) || n == len(got) && err != nil || n < len(got) && !errors.Is(err, io.EOF) {
