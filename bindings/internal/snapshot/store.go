@@ -105,7 +105,7 @@ func (s *store) load(r ranges.Range, replaces func(data []byte) bool) (changed b
 		for data := range slices.Chunk(buffer[:int64(n)/s.blockSize*s.blockSize], int(s.blockSize)) {
 			var packed []byte
 			if !isZero(data) {
-				packed = s2.Encode(work.packed[:], data)
+				packed = s2.Encode(work.packed[:], data) //nolint:staticcheck // its successor would be a further module
 			}
 			changed = s.put(r.Start/s.blockSize, packed, replaces(data)) || changed
 			r.Start += s.blockSize
