@@ -40,7 +40,9 @@ func defineArea() {
 	k := areaClass
 	k.shows(func(_ call, a *area) string { return fmt.Sprintf("%s at byte %d", a.Place, a.Offset) }, "place", "offset", "length", "block", "inode", "excerpt")
 	k.field("place", "string", "What it is part of, such as `file slack` or `commit block`.", func(_ call, a *area) lua.LValue { return word(a.Place) })
-	k.field("offset", "integer", "Its first byte; in unused space, the first that is not zero.", func(_ call, a *area) lua.LValue { return number(a.Offset) })
+	k.field("offset", "integer",
+		"The offset of its first byte. In unused space, that is the first byte that is not zero.",
+		func(_ call, a *area) lua.LValue { return number(a.Offset) })
 	k.field("length", "integer", "Its length; in unused space, up to the last byte that is not zero.", func(_ call, a *area) lua.LValue { return number(a.Length) })
 	k.field("start", "integer", "Where its place starts. For `file slack` that is the file's end. It serves `extlab audit`, and may change.", func(_ call, a *area) lua.LValue { return number(a.Start) })
 	k.field("external", "boolean", "Whether the offsets count in a journal device or exported journal, not in the volume.", func(_ call, a *area) lua.LValue { return lua.LBool(a.external()) })
@@ -53,7 +55,9 @@ func defineArea() {
 	})
 	k.field("group", "integer", "The block group whose metadata it is.", func(_ call, a *area) lua.LValue { return numberIf(a.Group, a.Group >= 0) })
 	k.field("inode", "integer", "The inode that it belongs to.", func(_ call, a *area) lua.LValue { return numberIf(a.Inode, a.Inode != 0) })
-	k.field("excerpt", "string", "The first 64 bytes that were found in unused space. Fields in between read as zeros.", func(_ call, a *area) lua.LValue { return word(string(a.Excerpt)) })
+	k.field("excerpt", "string",
+		"The first 64 bytes that were found in unused space. Any real fields that lie among them are given as zeros.",
+		func(_ call, a *area) lua.LValue { return word(string(a.Excerpt)) })
 
 	fsClass.method("unused_areas() iterator of area",
 		"The spaces that the format has no use for and that are not blank: padding, reserved blocks and inodes, file slack. `extlab audit` judges them.",

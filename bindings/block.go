@@ -59,16 +59,19 @@ func defineBlock() {
 		}
 		return lua.LNil
 	})
-	k.field("exact", "boolean", "False if the journal has no copy from the moment asked for, so that a later state may stand in.", func(_ call, b *block) lua.LValue {
-		view := b.fs.view()
-		if _, fixed := view.SpanOf(b.number); fixed || view.Moment == past.Latest || b.fs.Journal == nil {
-			return lua.LBool(view.Exact(b.number))
-		}
-		// File content changes without being logged, so only a copy proves anything.
-		copies := b.fs.Journal.Copies(b.number, 1)
-		logged := len(copies) > 0 && past.MomentOf(copies[0].Transaction()) <= view.Moment
-		return lua.LBool(logged && view.Exact(b.number) && b.fs.Journal.RevokedBy(b.number, copies[0].Transaction().Order) == nil)
-	})
+	k.field("exact", "boolean",
+		"False if the journal has no copy from the moment that you asked for, so that you may see a later state.",
+		func(_ call, b *block) lua.LValue {
+			view := b.fs.view()
+			if _, fixed := view.SpanOf(b.number); fixed || view.Moment == past.Latest || b.fs.Journal == nil {
+				return lua.LBool(view.Exact(b.number))
+			}
+			// File content changes without being logged, so only a copy proves anything.
+			copies := b.fs.Journal.Copies(b.number, 1)
+			logged := len(copies) > 0 && past.MomentOf(copies[0].Transaction()) <= view.Moment
+			return lua.LBool(logged && view.Exact(b.number) &&
+				b.fs.Journal.RevokedBy(b.number, copies[0].Transaction().Order) == nil)
+		})
 	k.field("raw", "bytes", "Its bytes.", func(c call, b *block) lua.LValue { return lua.LString(b.data(c)) })
 	k.method("owners() iterator of owner", "The files that are known to have had it, oldest first. This reads every inode.", `fs:block(1):owners()`,
 		func(c call, b *block) lua.LValue {

@@ -25,7 +25,8 @@ const (
 )
 
 var (
-	carvedFileClass  = newClass[*inodes.File]("carved_file", carvedFileExample, "A file that a survey found: all the copies of its inode, and its names.")
+	carvedFileClass = newClass[*inodes.File]("carved_file", carvedFileExample,
+		"A file that `volume:survey` found: all the copies of its inode, and its names.")
 	carvedInodeClass = newClass[carvedInode]("carved_inode", carvedInodeExample, "One copy of an inode, found by its pattern in a table or in an old journal.")
 )
 
@@ -36,15 +37,18 @@ func defineCarvedFile() {
 	}, "inode", "type", "state", "path")
 	k.field("inode", "integer", "Its number; nil if that could not be worked out.", func(_ call, f *inodes.File) lua.LValue { return numberIf(f.Number, f.Number != 0) })
 	k.field("type", "string", typeDoc, func(_ call, f *inodes.File) lua.LValue { return typeWords[f.Type] })
-	k.field("state", "string", "`deleted` if it was already gone from its file system, `live` if nothing shows that, and nil for a bare name.", func(_ call, f *inodes.File) lua.LValue {
-		switch {
-		case len(f.Copies) == 0:
-			return lua.LNil
-		case f.Deleted():
-			return lua.LString("deleted")
-		}
-		return lua.LString("live")
-	})
+	k.field("state", "string",
+		"`deleted` if it was already gone from its file system, `live` if nothing shows that, and nil if only its "+
+			"name was found.",
+		func(_ call, f *inodes.File) lua.LValue {
+			switch {
+			case len(f.Copies) == 0:
+				return lua.LNil
+			case f.Deleted():
+				return lua.LString("deleted")
+			}
+			return lua.LString("live")
+		})
 	k.field("path", "string", "Its path, from the directory blocks that are left.", func(_ call, f *inodes.File) lua.LValue { return lua.LString(f.Paths()[0].Text) })
 	k.field("paths", "list", "A path for each of its hard links.", func(c call, f *inodes.File) lua.LValue {
 		return list(c, f.Paths(), func(p past.Path) lua.LValue { return lua.LString(p.Text) })
@@ -70,7 +74,9 @@ func addCarvedInode(k class[carvedInode]) {
 		return fromDisk
 	})
 	k.field("sequence", "integer", "The transaction that logged it.", func(_ call, i carvedInode) lua.LValue { return numberIf(i.found.Sequence, i.found.Logged) })
-	k.field("mapped", "boolean", "Whether it still leads to content.", func(_ call, i carvedInode) lua.LValue { return lua.LBool(i.found.Mapped) })
+	k.field("mapped", "boolean",
+		"Whether it still has a map that says where its content is.",
+		func(_ call, i carvedInode) lua.LValue { return lua.LBool(i.found.Mapped) })
 	k.field("type", "string", typeDoc, func(_ call, i carvedInode) lua.LValue { return typeWords[i.Type()] })
 	k.field("size", "integer", "The file's length in bytes.", func(_ call, i carvedInode) lua.LValue { return number(i.Size()) })
 	k.field("mode", "string", "Its permissions, as four octal digits.", func(_ call, i carvedInode) lua.LValue { return spellMode(i.Mode()) })

@@ -16,20 +16,24 @@ import (
 
 var (
 	searchClass = newClass[*carve.Search]("search", `image:volume():search { fs = fs }`, "A search of a volume's blocks for files, by their first bytes.")
-	leadClass   = newClass[*carve.Lead]("lead", `image:volume():search { fs = fs }:leads():first()`, "A block that starts as a file of some format does.")
+	leadClass   = newClass[*carve.Lead]("lead", `image:volume():search { fs = fs }:leads():first()`,
+		"A block that starts with the signature of a file format, and so may be the start of a file.")
 )
 
 func defineSearch() {
 	volumeClass.method("search{fs=, first=, last=, allocated=, block_size=, formats=} search",
-		"Prepares to carve files from the blocks that `fs` has free, or from all without it or with `allocated`; `first` and `last` limit them. "+
-			"`formats` lists names of built-in formats, and tables with a `name`, a `magic` string and its `offset` in the file.",
+		"Prepares to carve files from the blocks that are free in `fs`. Without `fs`, or with `allocated`, it "+
+			"searches all blocks. `first` and `last` limit the range of blocks. `formats` lists names of built-in "+
+			"formats, and tables with a `name`, a `magic` string and its `offset` in the file.",
 		`image:volume():search { fs = fs, formats = { "png" } }`, (call).search)
 
 	k := searchClass
 	k.shows(func(_ call, s *carve.Search) string { return "search of " + text.Bytes(s.Bytes()) }, "size", "block_size")
 	k.field("size", "integer", "The bytes that it covers.", func(_ call, s *carve.Search) lua.LValue { return number(s.Bytes()) })
 	k.field("block_size", "integer", "The unit of its blocks: 1024 if nothing says otherwise.", func(_ call, s *carve.Search) lua.LValue { return number(s.BlockSize) })
-	k.method("leads() iterator of lead", "Scans on all cores, and gives the leads in disk order, but for those inside a file that was carved from an earlier one.",
+	k.method("leads() iterator of lead",
+		"Scans on all cores, and gives the leads in disk order. It skips a lead that lies inside a file that you have "+
+			"already carved.",
 		`image:volume():search { fs = fs }:leads()`, func(c call, s *carve.Search) lua.LValue { return stream(c, s.Leads, leadClass.wrap) })
 
 	l := leadClass
@@ -40,10 +44,11 @@ func defineSearch() {
 	l.field("block", "integer", "The block.", func(_ call, x *carve.Lead) lua.LValue { return number(x.Block) })
 	l.field("offset", "integer", "Its first byte in the volume.", func(_ call, x *carve.Lead) lua.LValue { return number(x.Offset) })
 	l.method("carve(measure?) table",
-		"The whole file that starts here, or nil: its `content`, `extension`, what was `checked`, whether that "+
-			"`verified` its last bytes, any `doubt` that is left, its `layout` (`contiguous`, `pointers`, `stepped`, "+
-			"`gaps` or `scattered`), and whether its first block is `allocated`. "+
-			"For a format of your own, `measure(content)` gets the bytes from here on in each likely layout, and returns the file's size or nil.",
+		"Carves the file that starts here, or gives nil if no whole file does. The result has its `content`, "+
+			"`extension` and `layout` (`contiguous`, `pointers`, `stepped`, `gaps` or `scattered`). `checked` says what "+
+			"was checked, `verified` whether the checks reached its last bytes, `doubt` what is still unsure, and "+
+			"`allocated` whether its first block is in use. For a format of your own, `measure(content)` gets the bytes "+
+			"from here on in each likely layout, and returns the file's size or nil.",
 		`image:volume():search { fs = fs }:leads():first():carve()`, (call).carveLead)
 }
 

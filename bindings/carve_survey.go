@@ -12,20 +12,25 @@ import (
 
 const systemExample = `image:volume():survey { current = true }.systems[1]`
 
-var systemClass = newClass[*inodes.System]("carved_system", systemExample, "A file system as far as the inodes that a survey found show it.")
+var systemClass = newClass[*inodes.System]("carved_system", systemExample,
+	"A file system, as far as it can be worked out from the inodes that `volume:survey` found.")
 
 func defineSurvey() {
 	volumeClass.method("survey{current=, content_only=, block_size=, ...} table",
-		"Scans on all cores for inodes, by their pattern alone. The result has `systems`, a list of the file systems that wrote them, the largest first; "+
-			"`present`, whether the volume has a valid file system now; and `left_out`, the count of that one's inodes, unless `current` includes them (these two serve `extlab carve inodes`, and may change). "+
-			"`content_only` does not work out the inode tables. Any parameter of `carve inodes` may be given, as a number.",
+		"Scans on all cores for inodes, by their pattern alone. In the result, `systems` lists the file systems that "+
+			"wrote them, the largest first. `present` says whether the volume has a valid file system now. Its inodes are "+
+			"included only if you set `current`, and otherwise `left_out` counts them. `present` and `left_out` serve "+
+			"`extlab carve inodes`, and may change. `content_only` does not work out the inode tables. Any parameter of "+
+			"`carve inodes` may be given, as a number.",
 		`image:volume():survey { current = true }`, (call).survey)
 
 	k := systemClass
 	k.shows(func(_ call, y *inodes.System) string {
 		return "carved file system of " + text.Count(int64(len(y.Files())), "inode")
 	}, "inodes", "uuid", "label", "numbering")
-	k.field("inodes", "integer", "How many files it has an inode of.", func(_ call, y *inodes.System) lua.LValue { return number(len(y.Files())) })
+	k.field("inodes", "integer",
+		"The number of its files for which an inode was found.",
+		func(_ call, y *inodes.System) lua.LValue { return number(len(y.Files())) })
 	k.field("current", "boolean", "Whether its inodes lie in space that the present file system has written.", func(_ call, y *inodes.System) lua.LValue { return lua.LBool(y.Current) })
 	k.field("uuid", "string", "Its UUID, if a copy of its superblock is left.", func(_ call, y *inodes.System) lua.LValue {
 		if y.Super == nil {

@@ -64,10 +64,14 @@ func defineChange() {
 	k.field("inode", "integer", "The file's inode.", func(_ call, x *change) lua.LValue { return inodeOf(x.File) })
 	k.field("generation", "integer", "The file's generation.", func(_ call, x *change) lua.LValue { return generationOf(x.File) })
 	k.field("type", "string", "The file's type.", func(_ call, x *change) lua.LValue { return typeWords[x.File.Type] })
-	k.field("path", "string", "The file's path after the change, or its last.", func(_ call, x *change) lua.LValue { return lua.LString(x.path().Text) })
+	k.field("path", "string",
+		"The file's path after the change. If it has none left, this is its last path.",
+		func(_ call, x *change) lua.LValue { return lua.LString(x.path().Text) })
 	k.field("path_certain", "boolean", pathCertainDoc, func(_ call, x *change) lua.LValue { return lua.LBool(x.path().Certain) })
 	k.field("began", "boolean", "Whether it created the file.", func(_ call, x *change) lua.LValue { return lua.LBool(x.Began()) })
-	k.field("ended", "boolean", "Whether it took the file's last name.", func(_ call, x *change) lua.LValue { return lua.LBool(x.Ended()) })
+	k.field("ended", "boolean",
+		"Whether it removed the file's last name, and so deleted the file.",
+		func(_ call, x *change) lua.LValue { return lua.LBool(x.Ended()) })
 	k.field("flushed", "boolean",
 		"Whether the file only grew, and not even its times changed: Linux wrote out data that it had held in memory.",
 		func(_ call, x *change) lua.LValue { return lua.LBool(x.flushed()) })
@@ -79,11 +83,17 @@ func defineChange() {
 			began, shredded := x.File.Shredded()
 			return lua.LBool(shredded && began == x.Moment)
 		})
-	k.field("before", "inode", "The inode before; nil if this is the first sight of it.", func(c call, x *change) lua.LValue { return x.mount.wrapVersion(c, x.Before()) })
-	k.field("after", "inode", "The inode after; nil if it went straight to another file.", func(c call, x *change) lua.LValue { return x.mount.wrapVersion(c, x.After()) })
+	k.field("before", "inode",
+		"The inode before the change; nil if there is no earlier copy of it.",
+		func(c call, x *change) lua.LValue { return x.mount.wrapVersion(c, x.Before()) })
+	k.field("after", "inode",
+		"The inode after the change; nil if the inode was at once given to another file.",
+		func(c call, x *change) lua.LValue { return x.mount.wrapVersion(c, x.After()) })
 	k.field("gained", "list", "The paths that the file got.", func(c call, x *change) lua.LValue { return pathList(c, x.Gained()) })
 	k.field("lost", "list", "The paths that it lost.", func(c call, x *change) lua.LValue { return pathList(c, x.Lost()) })
-	k.field("after_gap", "boolean", "Whether transactions are missing since the file was last seen, so that this may sum up several earlier changes.",
+	k.field("after_gap", "boolean",
+		"Whether transactions are missing since the file was last seen, so that this change may be the sum of several "+
+			"earlier ones.",
 		func(_ call, x *change) lua.LValue { return lua.LBool(x.AfterGap()) })
 	k.method("file() file", "The file that changed.", `fs:changes():first():file()`, func(c call, x *change) lua.LValue { return x.mount.wrapFile(c, x.File) })
 }

@@ -76,7 +76,9 @@ func defineFile() {
 		return fmt.Sprintf("%s (inode %d, %s, %s)", text.Terminal(f.path().Text), f.Inode, state, text.Count(int64(len(f.Versions)), "version"))
 	}, "inode", "generation", "type", "size", "uid", "verdict", "deleted", "deleted_sequence", "path")
 	k.field("inode", "integer", "Its inode's number; nil if only some of its blocks are known.", func(_ call, f *file) lua.LValue { return inodeOf(f.File) })
-	k.field("generation", "integer", "Tells it from the inode's other files; nil if no copy of its inode is left.", func(_ call, f *file) lua.LValue { return generationOf(f.File) })
+	k.field("generation", "integer",
+		"The number that tells it from other files that had the same inode; nil if no copy of its inode is left.",
+		func(_ call, f *file) lua.LValue { return generationOf(f.File) })
 	k.field("type", "string", typeDoc, func(_ call, f *file) lua.LValue { return typeWords[f.Type] })
 	k.field("path", "string", "Its last path. Below a folder whose name is lost, that starts `/_unlinked/inode-N/`.", func(_ call, f *file) lua.LValue { return lua.LString(f.path().Text) })
 	k.field("path_certain", "boolean", pathCertainDoc, func(_ call, f *file) lua.LValue { return lua.LBool(f.path().Certain) })
@@ -87,7 +89,9 @@ func defineFile() {
 	k.field("other_paths", "list", "The last path of each of its other names: hard links, and names from before a rename.",
 		func(c call, f *file) lua.LValue { return words(c, f.OtherPaths()) })
 	k.field("live", "boolean", "Whether it still has a name.", func(_ call, f *file) lua.LValue { return lua.LBool(!f.Deleted()) })
-	k.field("deleted", "time", "When it lost its last name, by its own inode; nil if that was used again at once.", func(c call, f *file) lua.LValue { return c.Time(f.DeletedAt()) })
+	k.field("deleted", "time",
+		"When it lost its last name, according to its own inode; nil if the inode was at once given to another file.",
+		func(c call, f *file) lua.LValue { return c.Time(f.DeletedAt()) })
 	k.field("deleted_sequence", "integer", "The transaction that deleted it, if the journal still has that.", func(_ call, f *file) lua.LValue { return f.mount.sequence(f.death()) })
 	k.field("deleted_commit_time", "time", "When that transaction was committed, which is within seconds of the deletion.", func(c call, f *file) lua.LValue { return c.Time(f.mount.Time(f.death())) })
 	addLastState(k)

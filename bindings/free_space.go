@@ -38,11 +38,12 @@ func defineFreeSpace() {
 			})
 		})
 	fsClass.method("free_space{around=, wide=, deep=, formats=, hidden=} free_space",
-		"Reads the free space around the lost files, or `around` a list of them, or all of it "+
-			"if that is `deep` or takes only seconds. "+
-			"`wide` adds each group that the journal shows changing, and keeps pieces that no lost file can be. "+
-			"Names in the directory blocks that it finds count from then on. `formats` are your own, as for `volume:search`. "+
-			"`hidden` lists live inodes to seek in place of the lost files, as if they had been deleted.",
+		"Reads free space, and cuts it into pieces. It reads the space near the lost files, or near the files that "+
+			"you list as `around`. It reads all free space if you set `deep`, or if that takes only seconds. `wide` also "+
+			"reads each group that the journal shows changing, and keeps the pieces that fit no lost file. Names in the "+
+			"directory blocks that it finds are used for paths from then on. `formats` lists formats of your own, as for "+
+			"`volume:search`. `hidden` lists live inodes to look for instead of the lost files, as if they had been "+
+			"deleted.",
 		freeSpaceExample, (call).freeSpace)
 
 	k := freeSpaceClass
@@ -51,27 +52,31 @@ func defineFreeSpace() {
 	}, "read", "unread")
 	k.field("read", "integer", "The bytes of free space that were read.",
 		func(_ call, s *freeSpace) lua.LValue { return number(s.Read) })
-	k.field("unread", "integer", "Those that were not.", func(_ call, s *freeSpace) lua.LValue { return number(s.Unread) })
+	k.field("unread", "integer",
+		"The bytes of free space that were left unread.",
+		func(_ call, s *freeSpace) lua.LValue { return number(s.Unread) })
 	k.method("pieces(format?) iterator of piece", "The pieces in disk order: all, or those of one format.",
 		freeSpaceExample+`:pieces("text")`, (call).pieces)
 	k.method("files(name?) iterator of lost_file",
-		"The lost files in the order of their making: all, or those whose path ends in one name.",
+		"The lost files, in the order in which they were created. With `name`, only those whose path ends in it.",
 		freeSpaceExample+`:files()`, func(c call, s *freeSpace) lua.LValue {
 			if c.has(1) {
 				return each(c, s.named(c.text(1)), s.wrapLost)
 			}
 			return each(c, s.Files, s.wrapLost)
 		})
-	k.method("of(file) lost_file", "The lost file that a deleted file is, or nil if its content needs no inference.",
+	k.method("of(file) lost_file",
+		"The `lost_file` that stands for a deleted file, or nil if its content needs no inference.",
 		freeSpaceExample+`:of(fs:deleted():first())`, func(c call, s *freeSpace) lua.LValue {
 			return s.wrapLost(c, s.byFile[fileClass.argument(c, 1).File])
 		})
 	k.method("find(algorithm, hash, size?) list",
 		"The pieces that have a hash, in hexadecimal: `md5`, `sha1`, `sha256`, `sha512`, or git's `git-blob-sha1` and "+
-			"`git-object-sha1`, which have `-sha256` forms too. With `size`, a piece whose own is a guess is tried at that.",
+			"`git-object-sha1`, which have `-sha256` forms too. If you give `size`, a piece whose own size is only a "+
+			"guess is hashed at that size.",
 		freeSpaceExample+`:find("md5", ("0"):rep(32))`, (call).findPieces)
 	k.method("align() free_space",
-		"Weighs every piece against the files that it may be. Call it once, after any `record` and `suggest`.",
+		"Works out how likely each piece is to belong to each lost file. Call it once, after any `record` and `suggest`.",
 		freeSpaceExample+`:align()`, func(c call, s *freeSpace) lua.LValue {
 			s.Align()
 			return c.Get(1)

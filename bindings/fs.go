@@ -67,7 +67,9 @@ func defineFS() {
 	k := fsClass
 	k.shows(func(_ call, f *fileSystem) string { return f.summary() }, "type", "sequence", "time")
 	k.field("type", "string", "`ext2`, `ext3` or `ext4`, by the features in use.", func(_ call, f *fileSystem) lua.LValue { return lua.LString(f.Disk.Super.Kind()) })
-	k.field("sequence", "integer", "The transaction that this is the state after; nil for now.", func(_ call, f *fileSystem) lua.LValue { return f.sequence(f.moment()) })
+	k.field("sequence", "integer",
+		"The transaction after which it shows the file system; nil if it shows the present.",
+		func(_ call, f *fileSystem) lua.LValue { return f.sequence(f.moment()) })
 	k.field("time", "time", "When that transaction was committed.", func(c call, f *fileSystem) lua.LValue {
 		if f.at == nil {
 			return lua.LNil

@@ -13,7 +13,8 @@ import (
 // addPast gives fs the methods that look back through the journal.
 func addPast(k class[*fileSystem]) {
 	k.method("at(sequence|time) fs",
-		"The file system as a transaction left it, or as the last commit by a time did. Where the journal has no copy of a block from then, a later one stands in: see `inode.exact`.",
+		"The file system as a transaction left it. A time stands for the last commit up to that time. Where the "+
+			"journal has no copy of a block from that moment, a later state of the block is used: see `inode.exact`.",
 		`fs:at(fs.journal.first_sequence):inode("/")`, func(c call, f *fileSystem) lua.LValue {
 			return fsClass.wrap(c, &fileSystem{f.mount, f.At(c.moment(f.mount, 1))})
 		})
@@ -27,7 +28,8 @@ func addPast(k class[*fileSystem]) {
 			return each(c, versions, f.wrapVersion)
 		})
 	k.method("files(number|path?) iterator of file",
-		"The files that have had an inode or a path, deleted ones too. With no argument, all whose inodes the journal has copies of.",
+		"The files that have had an inode or a path, deleted ones too. With no argument, it gives every file of whose "+
+			"inode the journal has a copy.",
 		`fs:files("/var/log/auth.log")`, func(c call, f *fileSystem) lua.LValue {
 			if c.has(1) {
 				return each(c, f.filesNamed(c), f.wrapFile)
@@ -54,7 +56,9 @@ func addPast(k class[*fileSystem]) {
 				return f.wrapFile(c, found)
 			})
 		})
-	k.method("changes(files?) iterator of change", "The moments at which files changed, in order: those of a list of files, or of all.", `fs:changes()`,
+	k.method("changes(files?) iterator of change",
+		"The moments at which files changed, in order. Give a list of files to get only their changes.",
+		`fs:changes()`,
 		func(c call, f *fileSystem) lua.LValue {
 			changes := f.Changes(f.chosenFiles(c))
 			return each(c, changes, func(c call, found past.Change) lua.LValue {

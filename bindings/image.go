@@ -39,7 +39,8 @@ func defineImage() {
 	k.field("layers", "list", "Its containers, outermost first; `raw` if there is none.", func(c call, i *image) lua.LValue { return words(c, i.Layers) })
 	k.field("files", "list", "Every file that was opened to read it.", func(c call, i *image) lua.LValue { return words(c, i.Files) })
 	k.field("within", "integer",
-		"The `--volume` in whose decrypted volume, array or further disk offsets count; nil if they count in the image.",
+		"The number given as `--volume`, if offsets count in the decrypted volume, array or further disk that holds "+
+			"that volume; nil if they count in the image itself.",
 		func(_ call, i *image) lua.LValue {
 			return numberIf(i.choice.Volume, evidence.Space(i.Image, i.choice) != nil)
 		})

@@ -130,4 +130,5 @@ func defineInode() {
 	addContents(k)
 }
 
-const pathCertainDoc = "False if a part of the path is lost, is a leftover in slack, or is known only from another moment."
+const pathCertainDoc = "False if the path may be wrong: one of its names is lost, was found in a directory's " +
+	"unused space, or is known only from another moment."

@@ -54,11 +54,13 @@ func addContents(k class[*inode]) {
 			}
 			return c.read(found, found.Size())
 		})
-	k.method("content() content", "Its bytes, unread, with the evidence for and against them.", `fs:inode("/etc/hostname"):content()`,
+	k.method("content() content",
+		"Its content, with the facts that say how far it can be trusted. No bytes are read until you ask for them.",
+		`fs:inode("/etc/hostname"):content()`,
 		func(c call, i *inode) lua.LValue { return contentClass.wrap(c, i.content(c)) })
 	k.method("relative_target() string",
-		"A symlink's target, spelled to lead to the same file in a copy of the tree and never out of it; "+
-			"nil as `target` is.",
+		"A symlink's target, rewritten so that in a copy of the tree it leads to the same file, and never out of the "+
+			"copy. It is nil whenever `target` is.",
 		`fs:inode("/etc"):relative_target()`, func(c call, i *inode) lua.LValue {
 			target, known := c.target(i).(lua.LString)
 			if !known {

@@ -57,11 +57,14 @@ func addWhereabouts(k class[*inode]) {
 		return lua.LNil
 	})
 	k.field("exact", "boolean",
-		"False if a later state stands in because the journal has no copy from the moment asked for: of the inode, of the name that it was found by, or of a directory's entries.",
+		"False if you are seeing a later state, because the journal has no copy from the moment that you asked for. "+
+			"The missing copy may be that of the inode, of the name by which it was found, or of a directory's entries.",
 		func(_ call, i *inode) lua.LValue {
 			return lua.LBool(i.version != nil || i.fs.view().Vouches(i.Inode, i.foundBy))
 		})
-	k.method("file() file", "The file that this is a state of, with its whole past; nil for an inode that was never used.", `fs:inode("/etc"):file()`,
+	k.method("file() file",
+		"The file to which this state belongs, with its whole past; nil for an inode that was never used.",
+		`fs:inode("/etc"):file()`,
 		func(c call, i *inode) lua.LValue {
 			if i.version != nil {
 				return i.fs.wrapFile(c, i.version.File)

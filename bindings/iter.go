@@ -119,7 +119,9 @@ func defineIterModule() {
 func addLazyOperations() {
 	operation("filter(test) iterator", "The items that pass a test: a function, the name of a field that must be set, or a table of the values that fields must have.",
 		`fs:deleted()`, `filter({ type = "file" })`, (call).filterItems)
-	operation("map(key) iterator", "The key of each item in its place. Where that is nil, the item is left out.", `fs:deleted()`, `map("path")`,
+	operation("map(key) iterator",
+		"Replaces each item with its key. An item whose key is nil is left out.",
+		`fs:deleted()`, `map("path")`,
 		func(c call, next iterator) lua.LValue { return c.transform(next, c.selector()) })
 	operation("unique(key?) iterator", "The first item with each key.", `fs:deleted()`, `unique("type")`, func(c call, next iterator) lua.LValue {
 		key, seen := c.selector(), map[identity]bool{}

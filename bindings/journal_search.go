@@ -76,7 +76,8 @@ func defineJournalSearch() {
 			return lua.LNil
 		})
 	k.method("about_block(fs_block) iterator of journal_block",
-		"All that it has on a file system block, oldest first: its copies, even those that never took effect, and the revoke blocks that list it.",
+		"Every block of the journal that concerns a file system block, oldest first: the copies of that block, even "+
+			"those that never took effect, and the revoke blocks that list it.",
 		`fs.journal:about_block(fs:inode("/").table_block)`,
 		func(c call, j *journal) lua.LValue { return each(c, j.mentions(uint64(c.size(1))), j.wrapBlock) })
 	k.method("about_inode(inode) iterator of journal_block",

@@ -36,24 +36,30 @@ func defineLostFile() {
 	k.shows(func(_ call, f lostFile) string {
 		return fmt.Sprintf("lost file %s (inode %d)", text.Terminal(cmp.Or(f.Name, "without a name")), f.Inode)
 	}, "inode", "crtime", "name", "probability")
-	k.field("file", "file", "The deleted file that it is; nil for a hidden one.",
+	k.field("file", "file", "The deleted file that it stands for; nil for a live file that was listed as `hidden`.",
 		func(c call, f lostFile) lua.LValue { return f.space.mount.wrapFile(c, f.Deleted) })
 	k.field("inode", "integer", "Its inode's number.", func(_ call, f lostFile) lua.LValue { return number(f.Inode) })
 	k.field("name", "string", "The last part of its path; nil if that was wiped.",
 		func(_ call, f lostFile) lua.LValue { return word(f.Name) })
-	k.field("crtime", "time", "When it was made, which deletion leaves in its inode.",
+	k.field("crtime", "time", "When it was created. Deletion leaves this time in the inode.",
 		func(c call, f lostFile) lua.LValue { return c.Time(f.Created) })
-	k.field("piece", "piece", "After `align`, the piece that is likeliest its own.",
+	k.field("piece", "piece", "After `align`, the piece that is most likely to be its content.",
 		func(c call, f lostFile) lua.LValue { return f.space.wrapPiece(c, f.Match.Piece) })
 	k.field("probability", "number", "The model's estimate, from 0 to 1, that the piece is its own.",
 		func(_ call, f lostFile) lua.LValue { return lua.LNumber(f.Match.Probability) })
 	k.method("evidence() table",
-		"What speaks for that piece, or nil without one: `recorded` and `suggested` (the reasons given below), `follows` and "+
-			"`precedes` (it touches a file made just before or after), `anchored` (whose map is known), `kind`, `resembles`, "+
-			"`words`, `first_run`, `freed_together`, `earlier` (the piece that it grew from) and `stale` (it may be outdated).",
+		"The evidence for that piece, or nil if it has no piece. `recorded` and `suggested` are the reasons that were "+
+			"given to `record` and `suggest`. `follows` and `precedes` say that the piece touches that of a file made "+
+			"just before or after, and `anchored` that this other file's map is known. `kind` says that the piece fits "+
+			"the file's extension, and `resembles` that it looks like other files with such names. `words` lists the "+
+			"words of the name that occur in it. `first_run` says that its second run of blocks starts where the wiped "+
+			"inode's second extent did. `freed_together` says that it was freed when the file was deleted. `earlier` is "+
+			"the piece with the file's first content, if this is a later version. `stale` says that the file was edited, "+
+			"and that the piece may be from before that.",
 		lostExample+`:evidence()`, func(c call, f lostFile) lua.LValue { return f.evidence(c) })
 	k.method("record(pieces, reason)",
-		"Says that these pieces, which may be none, have the hash that something recorded for it. `reason` says what did.",
+		"Reports that a hash of this file was recorded somewhere, and that these pieces have that hash. The list may "+
+			"be empty. `reason` says where the hash was recorded.",
 		withLostPiece+`:record({ space:pieces():first() }, "my list")`, func(c call, f lostFile) lua.LValue {
 			f.Record(c.pieceList(1), c.text(2))
 			return lua.LNil

@@ -40,15 +40,19 @@ func definePiece() {
 		func(_ call, p piece) lua.LValue { return word(p.Extension) })
 	k.field("checked", "string", "What of that structure was checked.",
 		func(_ call, p piece) lua.LValue { return word(p.Checked) })
-	k.field("guessed", "boolean", "Whether nothing in its bytes shows where they end.",
+	k.field("guessed", "boolean", "Whether its size is a guess, because nothing in its bytes shows where they end.",
 		func(_ call, p piece) lua.LValue { return lua.LBool(p.Guessed) })
 	k.field("open", "boolean", "Whether it seems to stop short of its end.",
 		func(_ call, p piece) lua.LValue { return lua.LBool(p.Open) })
 	k.field("joined", "boolean", "Whether it is several runs of blocks that only their content ties together.",
 		func(_ call, p piece) lua.LValue { return lua.LBool(p.Joined) })
-	k.field("remnant", "file", "The file without an inode that `fs:deleted()` gives for the same blocks, if it does.",
+	k.field("remnant", "file",
+		"The file without an inode that `fs:deleted()` rebuilt from a freed map of the same blocks; nil if there is "+
+			"none.",
 		func(c call, p piece) lua.LValue { return p.space.mount.wrapFile(c, p.Remnant) })
-	k.field("file", "lost_file", "After `align`, the surest of the files whose likeliest piece this is.",
+	k.field("file", "lost_file",
+		"After `align`, the lost file that has this as its likeliest piece. If several do, it is the most probable of "+
+			"them.",
 		func(c call, p piece) lua.LValue { return p.space.wrapLost(c, p.File) })
 	k.method("candidates() list",
 		"After `align`, the files that it may be, likeliest first: each has a lost `file` and a `probability`.",

@@ -21,7 +21,7 @@ type slot struct {
 }
 
 var slotClass = newClass[*slot]("slot", `fs.journal:copies(fs:inode("/").table_block):first():slots():first()`,
-	"An inode as a logged block has it. It can be read without the file system.")
+	"One inode within a block that the journal logged. It can be read without the file system.")
 
 // slots returns the inodes of a logged table block. size, unless 0, is the user's word that it is one.
 func (b *journalBlock) slots(c call, size int) (slots []*slot) {
@@ -79,7 +79,9 @@ func defineSlot() {
 	k.field("slot", "integer", "Its place in the block, from 0.", func(_ call, s *slot) lua.LValue { return number(s.index) })
 	k.field("inode", "integer", "Its number; nil if nothing tells.", func(_ call, s *slot) lua.LValue { return numberIf(s.Number, s.Number != 0) })
 	k.field("basis", "string",
-		"What says that the block holds inodes, and which: the `volume`; a logged `superblock` and descriptors; the inodes' own `checksums`; or only the size that was `given`.",
+		"How extlab knows that the block holds inodes, and which ones: from the `volume`, from a logged `superblock` "+
+			"and descriptors, or from the inodes' own `checksums`. It is `given` if only the inode size that you gave "+
+			"says so.",
 		func(_ call, s *slot) lua.LValue { return word(s.basis) })
 	k.field("journal_block", "integer", "The block of the journal that holds it.", func(_ call, s *slot) lua.LValue { return number(s.block.Number) })
 	k.field("offset", "integer", "Its first byte in the volume that holds the journal.", func(_ call, s *slot) lua.LValue {

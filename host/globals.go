@@ -68,8 +68,9 @@ func globals() []global {
 				" `api` is the version of the Lua API, and `depth` counts the recipes that are waiting for this one."),
 		{Member: bindings.Member{
 			Name: "recipes", Type: "table", Example: `recipes.history{ event = "delete" }`,
-			Doc: "Each recipe as a function, which takes a table of arguments, prints nothing but warnings, and returns a list of its records. " +
-				"That list has the methods of an iterator. A second table may give it stand-ins for `emit`, `note` and `out`.",
+			Doc: "Each recipe as a function, which takes a table of arguments, prints nothing but warnings, and returns a " +
+				"list of its records. That list has the methods of an iterator. A second table may give the recipe " +
+				"replacements for `emit`, `note` and `out`.",
 		}},
 		function("help", "(value|name?)", "Describes an object, a module or a function. A string is a name such as `inode.size`, or a word to search for.",
 			`help("fs:at")`, (*session).luaHelp),
@@ -78,8 +79,9 @@ func globals() []global {
 			`hexdump(fs:inode("/"))`, (*session).luaHexdump),
 		function("recipe", "{summary=, arguments=, ...}", recipeDoc(), "", (*session).luaRecipe),
 		function("emit", "(record, ...)",
-			"Puts out a record, in the format of `--format`. A record is a table or an object; given several, each key comes from the first that has it. "+
-				"An iterator in the last place gives a record for each of its items.",
+			"Puts out a record, in the format of `--format`. A record is a table or an object. If you give several, they "+
+				"are merged into one, and each key comes from the first that has it. An iterator in the last place gives a "+
+				"record for each of its items.",
 			`emit({ note = "the root" }, fs:inode("/"))`, (*session).luaEmit),
 		function("columns", "{key, ..., shown=, fallback=, card=}",
 			"Fixes the keys of the records that follow, and their order. `shown` lists those for a table; `fallback = { a = \"b\" }` shows b there where a is nil; "+

@@ -1,4 +1,4 @@
---- Turns changes into events. Side effects are not events: a deletion also zeroes the size, and is one `delete`.
+--- Turns changes into events. Side effects are left out: a deletion also zeroes the size, but gives only a `delete`.
 local events = {}
 
 --- Every kind of event.
@@ -216,8 +216,8 @@ end
 local CREATE, DELETE = { event = "create", field = "size" }, { event = "delete" }
 local SEEN, FLUSH = { event = "seen", field = "size" }, { event = "write", field = "size" }
 
---- Calls `visit(event, change)` for each event of a change, as `events.of` gives them. It is quicker,
---- but an event is good only during the call.
+--- Calls `visit(event, change)` for each event of a change, as `events.of` gives them. This is quicker
+--- than `events.of`, but you must not keep an event after `visit` returns.
 ---@param change change
 ---@param visit fun(event: table, change: change)
 ---@usage require("events").each(fs:changes():first(), emit)

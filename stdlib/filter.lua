@@ -50,12 +50,13 @@ local function any_outline_matches(patterns, outline, when)
   return false
 end
 
---- Makes a test of a path (or a list of paths), an inode number and a time.
---- What has no known time fails a test of time. With a file's `outline`, a pattern may also name what was wiped.
+--- Makes a function that tests a file's path (or list of paths), inode number and time against the filters.
+--- A file with no known time fails `--after` and `--before`. If you also pass the file's `outline`, each of its
+--- wiped names matches whatever the pattern has in that place.
 ---@param args { path: string[]?, inode: integer[]?, after: time?, before: time? }
 ---@param scope? string a pattern that must match as well, such as `settings.scope`
 ---@return fun(paths: string|string[], inode: integer?, when: time?, outline: string?): boolean wanted
----@return boolean filtering whether the test can fail at all
+---@return boolean filtering whether any filter is in force
 ---@usage require("filter").new { path = { "*.csv" } } ("/data/a.csv")
 function filter.new(args, scope)
   local patterns, inodes = rawget(args, "path") or {}, nil

@@ -66,7 +66,7 @@ function hashlist.parse(line)
 end
 
 --- Reads the output of sha256sum, sha1sum or md5sum, bare hashes, or a table with columns of hashes, such as a CSV
---- file. It warns of lines that hold no hash, but for a heading, and fails if no line does.
+--- file. It warns of each line that holds no hash, unless that is a heading. It fails if the file has no hash at all.
 ---@param file host_file
 ---@return table list has `count`, and under `md5`, `sha1` and `sha256` the entries by hash, if there are any;
 --- `entries` has them all in order, and an entry has `hash`, `algorithm`, `line` and perhaps `name`

@@ -150,7 +150,7 @@ local function absolute(path)
   return "/" .. path:gsub("^%.?/+", "")
 end
 
---- The confidence in a lost file's piece, or nil if that is too unsure to be given its name.
+--- Says how sure it is that a lost file's piece is its own. It gives nil if the match is too weak to name the piece.
 ---@param lost lost_file
 ---@return string? confidence
 ---@usage require("inference").confidence(fs:free_space { hidden = { fs:inode("/etc/hostname") } }:files():first())

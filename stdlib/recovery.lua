@@ -1,4 +1,4 @@
---- What every recipe that recovers files shares: the record, where each verdict is written, and the summary.
+--- The parts that all recovering recipes share: the record, the folder for each verdict, and the summary.
 local text = require("text")
 
 local recovery = {}
@@ -19,8 +19,8 @@ Run.__index = Run
 
 --- Starts a run, and declares the keys of a recovered file's record.
 ---@param options { all: boolean?, shown: string[], extra: string[]?, fallback: table? } `all` also writes what is
---- overwritten or zeroed; `extra` is further keys; `shown` and `fallback` are as for `columns`
----@return table run counts by itself, through its methods `keep` and `summarise`
+--- overwritten or zeroed; `extra` lists further keys; `shown` and `fallback` are as for `columns`
+---@return table run has the methods `keep` and `summarise`, and keeps its own counts
 function recovery.new(options)
   local keys = { shown = options.shown, fallback = options.fallback or {}, unpack(KEYS) }
   keys.fallback.deleted = "deleted_commit_time"
@@ -87,12 +87,12 @@ end
 
 local begun = {} -- by depth, so that a recipe which calls another keeps its own run
 
---- Starts a run as `new` does, for the two functions below.
+--- Starts a run as `new` does. The functions `recovery.keep` and `recovery.summarise` then work on that run.
 ---@param options table
 function recovery.begin(options) begun[settings.depth] = recovery.new(options) end
 
 --- Counts a file, writes it where its verdict says, and sets `output` and `sha256` in its record.
---- Of a folder it makes the folder. Links and devices are only recorded.
+--- For a directory, it makes the folder. Links and devices are only recorded.
 ---@param record table has `type` and `verdict`
 ---@param path string where it goes, below the verdict's folder
 ---@param content content?

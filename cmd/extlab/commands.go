@@ -94,7 +94,7 @@ func (c *cli) root(words []string) (*cobra.Command, error) {
 		Short: "A read-only forensic workbench for ext2, ext3 and ext4",
 		Long: "extlab recovers deleted files and their history from the journal of an ext2, ext3 or ext4\n" +
 			"volume. It never writes to the evidence. IMAGE is a device, an image, or one of the small\n" +
-			"built-in demo:ext4, demo:ext3 and demo:external.",
+			"built-in demo:ext4, demo:ext3, demo:external and demo:old.",
 		Example:       "  extlab recover demo:ext4 -o recovered\n  extlab history demo:ext4\n  extlab demo:ext4\n  extlab learn",
 		Version:       c.options.Version,
 		SilenceErrors: true, SilenceUsage: true,
