@@ -3,10 +3,12 @@
 
 Each job runs extlab and its reference in turn, once to warm the cache and then
 RUNS times, with all output on tmpfs. docs/performance.md describes the images.
+With --jumps it also counts, under strace, how often extlab would make a disk seek.
 """
 
 import argparse
 import os
+import re
 import shlex
 import shutil
 import statistics
@@ -18,6 +20,8 @@ from typing import NamedTuple
 
 RDUMP = ("debugfs rdump", "debugfs -R 'rdump /kept {out}' {image}")
 CAT = ("cat", "cat {image}")
+PHOTOREC = ("PhotoRec", "photorec /d {out}/r /cmd {image} partition_none,options,mode_ext2,freespace,search")
+JUMP = 1 << 20
 
 
 class Job(NamedTuple):
@@ -32,6 +36,9 @@ JOBS = [
     Job("recover", "files-100k/disk.img", "recover {image} -o {out}", RDUMP,
         {"ext4magic": "ext4magic {image} -a 1000000000 -r -d {out}"}),
     Job("recover-10k", "files-10k/disk.img", "recover {image} -o {out}", RDUMP),
+    Job("recover-old", "old-tree/disk.img", "recover {image} -o {out}", PHOTOREC),
+    Job("recover-old-10k", "old-10k/disk.img", "recover {image} -o {out}", PHOTOREC),
+    Job("recover-old-100k", "old-100k/disk.img", "recover {image} -o {out}", PHOTOREC),
     Job("history", "files-100k/disk.img", "history {image} --format jsonl", RDUMP),
     Job("report", "files-100k/disk.img", "report {image} -o {out}", RDUMP),
     Job("ls", "files-100k/disk.img", "ls -r {image} --format body", ("fsextinfo", "fsextinfo -B {out}/body -H {image}"),
@@ -52,7 +59,7 @@ def measure(command: str, image: Path, scratch: Path) -> tuple[float, float]:
     # cat stands for the cost of reading, so its output goes nowhere.
     with open(os.devnull if words[0] == "cat" else scratch / "stdout", "wb") as stdout:
         started = time.perf_counter()
-        child = subprocess.Popen(words, stdout=stdout, stderr=subprocess.DEVNULL)
+        child = subprocess.Popen(words, stdout=stdout, stderr=subprocess.DEVNULL, cwd=scratch)
         _, status, usage = os.wait4(child.pid, 0)
         seconds = time.perf_counter() - started
     shutil.rmtree(out)
@@ -61,10 +68,20 @@ def measure(command: str, image: Path, scratch: Path) -> tuple[float, float]:
     return seconds, usage.ru_maxrss / 1024
 
 
+def count_jumps(command: str, image: Path, scratch: Path) -> str:
+    """Counts the reads of the image, and those that start over JUMP bytes from where the last one ended."""
+    trace = scratch / "trace"
+    measure(f"strace -f --seccomp-bpf -qq -s0 -e trace=pread64 -P {{image}} -o {trace} {command}", image, scratch)
+    reads = [(int(size), int(offset)) for size, offset in re.findall(r", (\d+), (\d+)\) += ", trace.read_text())]
+    ends = [0] + [offset + size for size, offset in reads]
+    return f"{sum(abs(offset - end) > JUMP for (_, offset), end in zip(reads, ends)):,} of {len(reads):,} reads"
+
+
 def compare(job: Job, args: argparse.Namespace, scratch: Path) -> list[str]:
-    image = args.images / job.image
+    image = (args.images / job.image).resolve()
     name, reference = job.reference
-    ours = f"{shlex.quote(args.extlab)} {job.extlab}"
+    program = os.path.abspath(shutil.which(args.extlab) or args.extlab)
+    ours = f"{shlex.quote(program)} {job.extlab}"
     pairs = [(measure(ours, image, scratch), measure(reference, image, scratch)) for _ in range(args.runs + 1)][1:]
     others = [f"{peer} {measure(command, image, scratch)[0]:.1f} s" for peer, command in job.others.items() if args.others]
     return [
@@ -73,6 +90,7 @@ def compare(job: Job, args: argparse.Namespace, scratch: Path) -> list[str]:
         f"{max(mine[1] for mine, _ in pairs):.0f} MiB",
         f"{name} {statistics.median(theirs[0] for _, theirs in pairs):.2f} s",
         f"{statistics.median(mine[0] / theirs[0] for mine, theirs in pairs):.2f}",
+        count_jumps(ours, image, scratch) if args.jumps else "",
         ", ".join(others),
     ]
 
@@ -84,9 +102,10 @@ def main() -> None:
     parser.add_argument("jobs", nargs="*", help="some of: " + " ".join(job.name for job in JOBS))
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--others", action="store_true", help="also run the slow peers, once each")
+    parser.add_argument("--jumps", action="store_true", help="also count the jumps of over 1 MiB; needs strace")
     parser.add_argument("--scratch", default="/dev/shm", help="a folder on tmpfs")
     args = parser.parse_intermixed_args()
-    print("| Job | extlab | Peak memory | Reference | Ratio | Others |\n|---|---|---|---|---|---|")
+    print("| Job | extlab | Peak memory | Reference | Ratio | Jumps | Others |\n|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory(dir=args.scratch) as scratch:
         for job in JOBS:
             if not args.jobs or job.name in args.jobs:
