@@ -81,7 +81,7 @@ func defineContent() {
 		func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Read().CleanEnd) })
 	k.field("blanked_bytes", "integer", "The bytes in whole sectors of zeros that interrupt dense content.",
 		func(_ call, x *past.Content) lua.LValue { return number(x.Read().Blanked) })
-	k.field("padded_blocks", "integer", "How many blocks within dense content end in zeros, as a file's last one does.",
+	k.field("padded_blocks", "integer", "How many blocks of dense content end in zeros, as another file's last would.",
 		func(_ call, x *past.Content) lua.LValue { return number(x.Read().Padded) })
 	k.field("discards", "boolean", "Whether its volume is known to zero freed blocks: a deleted file there is all zeros.",
 		func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Discards()) })

@@ -60,7 +60,7 @@ local function blemish(content, discarded)
   elseif content.blanked_bytes > 0 then
     return text.bytes(content.blanked_bytes) .. " of zeros interrupt dense content, as where sectors were lost", LOW
   elseif content.padded_blocks > 0 then
-    return "a block within it ends in zeros, as the last block of another file would", LOW
+    return "a block of dense content ends in zeros, as the last block of another file would", LOW
   elseif zeros > 0 and (content.zero_run >= DISCARD_SIZE or content.discards or discarded and discarded()) then
     return text.count(zeros, "block") .. " of zeros may be its own, or may have been discarded", MEDIUM
   end

@@ -103,6 +103,16 @@ func TestAnUnreadableBitmapHidesLaterUse(t *testing.T) {
 	s.reopen().expect(map[string]string{"plain": "last blind"})
 }
 
+func TestZerosAtAnOddEnd(t *testing.T) {
+	data := append(bytes.Repeat([]byte("text"), 300), make([]byte, 848)...)
+	bare := NewBare(Device{bytes.NewReader(data), 2048}, 1024, Options{})
+	for size, want := range map[int64]uint64{1200: 0, 1203: 0, 1300: 1, 1536: 0, 5000: 0} {
+		if got := bare.Content(&ext.Map{Extents: []ext.Extent{{Length: 2}}}, size).Read().Padded; got != want {
+			t.Errorf("%d bytes: %d blocks are padded, want %d", size, got, want)
+		}
+	}
+}
+
 func TestZerosThatInterruptDenseContent(t *testing.T) {
 	const size = 4 * 1024
 	text, binary := bytes.Repeat([]byte("text"), size/4), bytes.Repeat([]byte("a\x00\x00\x00"), size/4)

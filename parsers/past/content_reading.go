@@ -25,7 +25,7 @@ type Reading struct {
 	CleanEnd bool
 	// Blanked counts the bytes in whole sectors of zeros that interrupt dense content, as an imager leaves them.
 	Blanked int64
-	// Padded counts the blocks within dense content that end in zeros, as another file's last block does.
+	// Padded counts the blocks of dense content that end in zeros, as another file's last block does.
 	Padded uint64
 }
 
@@ -79,9 +79,7 @@ func (c *Content) scan(r *Reading) {
 			r.Used, run = start+int64(len(bytes.TrimRight(own, "\x00"))), 0
 		}
 	}
-	if zeros.next == size {
-		zeros.endRun(nil)
-	}
+	zeros.end(size)
 	if fits {
 		source.kept = c
 	}

@@ -34,7 +34,7 @@ type step struct {
 	startsWithHole  bool // as after the flush of a range, which punching a hole starts with
 	prompt          bool // the commit followed at once
 	burst           bool // it was written in one go, or a program set its mtime when it was done
-	unseen          bool // it changed some time after its creation, and a flush before that would not show
+	unseen          bool // it changed some time after its creation, in a way that may not show
 }
 
 func (s *step) onlyFlushed() bool { return s.stored && !s.wrote && s.delayed }
@@ -145,8 +145,9 @@ func (s *step) readFirst(inode *ext.Inode) {
 		age = 0
 	}
 	s.burst = age <= oneBurst || (age-oneBurst)/perByte <= time.Duration(s.size)
-	fast := !s.burst && s.ver.File.v.super().Has(ext.HasFastCommit)
-	s.unseen = fast || !s.burst && age > oneSitting && !s.ver.File.Born()
+	// A fast commit hides a flush between two writes, and inline data hides a second write that outgrew it.
+	hiding := inode.Inline() || s.ver.File.v.super().Has(ext.HasFastCommit)
+	s.unseen = !s.burst && (hiding || age > oneSitting && !s.ver.File.Born())
 }
 
 func (s *step) compareInodes(before, now snapshot) {
@@ -166,16 +167,22 @@ func (s *step) compareInodes(before, now snapshot) {
 		s.seam, s.seamEnd = old, int64(is)*s.blockSize+min(s.size-int64(last)*s.blockSize, s.blockSize)-1
 	}
 	byTheCall := mtime.Equal(now.inode.Ctime()) && s.kept
-	s.reshaped = byTheCall && (s.size < old || s.size == old && (s.dropped || s.reserved))
+	onlyLayout := s.size < old || s.size == old && (s.dropped || s.reserved)
+	s.reshaped = byTheCall && onlyLayout && changedOnce(before.inode, now.inode)
 	s.cutInFirstBlock = byTheCall && s.size < min(old, s.blockSize)
 }
 
 // setBack reports whether a new mtime is an earlier time that a program chose, and hides no write. touch -d gives the
 // atime the same value, and programs that copy a file set it as soon as they are done.
 func setBack(before, now *ext.Inode) bool {
-	justWritten := now.Ctime().Sub(before.Mtime()).Abs() <= oneSitting
-	return now.Mtime().Before(before.Ctime()) && (now.Atime().Equal(now.Mtime()) || justWritten)
+	if now.Atime().Equal(now.Mtime()) {
+		return now.Mtime().Before(before.Ctime()) && changedOnce(before, now)
+	}
+	return now.Mtime().Before(before.Ctime()) && now.Ctime().Sub(before.Mtime()).Abs() <= oneSitting
 }
+
+// changedOnce reports whether an inode's count of changes leaves no room for a write beside one other change.
+func changedOnce(before, now *ext.Inode) bool { return changeCount(now)-changeCount(before) <= 1 }
 
 // loggedWrite reports whether a version's commit has the data that was written.
 func (v *Volume) loggedWrite(before, now snapshot) bool {

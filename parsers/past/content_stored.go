@@ -120,12 +120,9 @@ func (t *tracer) noteNoBlocks(write *step, last *Version) {
 
 // lastWriteLost reports whether the file's last append never reached the disk, so that this version's bytes stand.
 func (t *tracer) lastWriteLost() bool {
-	last := t.ver.File.lastFilled()
-	if last == t.ver || t.Size()%t.blockSize() == 0 || t.history.step(int(last.index)).size > roundUp(t.Size(), t.blockSize()) {
-		return false
-	}
-	final, err := last.Content()
-	return err == nil && final.Unstored && final.Read().Used <= t.Size()
+	final, err := t.ver.File.lastFilled().Content()
+	return err == nil && final.Unstored && final.Map != nil && slices.Equal(final.written(), t.written()) &&
+		final.Read().Used <= t.Size()
 }
 
 // inFlight reports whether the version may have been logged in the middle of a

@@ -170,7 +170,7 @@ func (t *tracer) followLater(held []ext.Extent) (_ []ext.Extent, rewritten bool)
 		}
 		// A nameless file that shrinks is being truncated. Any other change may come with a write in place.
 		dismantled := !later.linked && (s.size < size || len(dropped) > 0)
-		unstored = unstored || s.seam == t.Size() && t.lastWriteLost()
+		unstored = unstored || s.seam != 0 && s.seam == t.Size() && t.lastWriteLost()
 		rewritten = rewritten || (s.changed || len(dropped) > 0) && !dismantled && !unstored
 		t.final = t.final && s.size <= t.Size()
 		if size = s.size; size < shortest {

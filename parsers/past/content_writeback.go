@@ -97,7 +97,7 @@ func (b backlog) after(s *step) backlog {
 		return backlog{}
 	case !s.wrote:
 		return b
-	case s.logged:
+	case s.logged && (s.stored || !s.unseen):
 		return backlog{write: s}
 	}
 	next := backlog{waiting: true, write: s, seams: b.seams}

@@ -176,7 +176,7 @@ func TestWritesFromBeforeTheJournalsStart(t *testing.T) {
 // The offsets of fields in an inode, and of those in its first extent.
 const (
 	atSize, atCtime, atMtime, atDtime, atSectors, atFlags, atCount = 0x04, 0x0C, 0x10, 0x14, 0x1C, 0x20, 0x24
-	atExtentLength, atExtentStart                                  = 0x38, 0x3C
+	atExtentLength, atCreated                                      = 0x38, 0x90
 )
 
 func add(field []byte, delta int) {
@@ -199,6 +199,19 @@ func (s *scene) expectLast(name, want string) {
 	if got := s.describe(name, s.last(name)); got != want {
 		s.t.Errorf("%s: got %q, want %q", name, got, want)
 	}
+}
+
+func TestASecondChangeInOneCommitMayBeAWrite(t *testing.T) {
+	s := openScene(t, "writeback")
+	for _, name := range []string{"backdated", "cut"} {
+		s.alter(s.last(name), func(record []byte) { add(record[atCount:], 1) })
+		if !s.content(s.last(name)).Unflushed {
+			t.Errorf("%s: got %q", name, s.story(name))
+		}
+	}
+	s = openScene(t, "writeback-inline")
+	s.alter(s.last("small"), func(record []byte) { add(record[atCreated:], -1) })
+	s.expectLast("small", "last unflushed")
 }
 
 func TestOnlyADayProvesAFlush(t *testing.T) {
@@ -233,6 +246,14 @@ func TestAFlushThatTheDeletionCutOffIsReadThrough(t *testing.T) {
 		}
 	}
 	s.expect(map[string]string{"preallocated": "last unallocated", "reserved-past-the-end": "last"})
+}
+
+func TestALostAppendVouchesOnlyForTheBlocksThatItMissed(t *testing.T) {
+	s := openScene(t, "writeback-cut-off")
+	first, last := s.content(&s.file("appended-twice").Versions[0]), s.last("appended-twice")
+	if !first.Rewritten || !s.content(last).Unstored || s.content(last.Previous()).Rewritten {
+		t.Errorf("got %q", s.story("appended-twice"))
+	}
 }
 
 func TestAFileThatLivedWithinOneCommit(t *testing.T) {

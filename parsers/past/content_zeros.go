@@ -31,7 +31,7 @@ func (z *zeroFinder) add(offset int64, block []byte) {
 		z.solid, z.run, z.padded = offset == 0, 0, false // what lies beside a hole says nothing
 	}
 	z.next = offset + int64(len(block))
-	if z.padded && len(block) >= denseSample && dense(block[:min(len(block), sectorSize)]) {
+	if z.padded && dense(block[:min(len(block), sectorSize)]) {
 		z.Padded++
 	}
 	z.padded = false
@@ -61,6 +61,18 @@ func (z *zeroFinder) endRun(after []byte) {
 		z.Blanked += z.run
 	}
 	z.run = 0
+}
+
+// end takes note of the zeros with which content of some size ends.
+func (z *zeroFinder) end(size int64) {
+	if z.next != size {
+		return // it ends in a hole
+	}
+	z.endRun(nil)
+	// Formats that pad their files, as tar does, do so to a round size.
+	if z.padded && size%sectorSize != 0 {
+		z.Padded++
+	}
 }
 
 // endsCleanly reports whether the last block holds data up to the content's very end, and then only zeros.

@@ -70,7 +70,7 @@ expect(judged({ doubts = { "gap" }, format_size = 5000 }, nil, false), "^unverif
 
 expect(judged { dirty_slack = true }, "^unverified low: its last block has bytes after")
 expect(judged { blanked_bytes = 512 }, "^unverified low: 512 B of zeros interrupt")
-expect(judged { padded_blocks = 1 }, "^unverified low: a block within it ends in zeros")
+expect(judged { padded_blocks = 1 }, "^unverified low: a block of dense content ends in zeros")
 expect(judged { zero_blocks = 16, zero_run = 65536 }, "^unverified medium: 16 block of zeros")
 expect(judged { zero_blocks = 15, zero_run = 65535 }, "^intact")
 expect(judged { zero_blocks = 1, discards = true }, "^unverified medium")

@@ -291,6 +291,14 @@ def writeback_cut_off(s: Stage) -> None:
     s.format("-t ext4 -J size=1")
     s.mount()
     s.stored(5000, "lasted")
+    for size in (5000, 100):
+        open("appended-twice", "w").close()
+        s.stored(size, "appended-twice")
+        s.write("appended-twice", 100)
+        if size == 5000:
+            s.write("appended-twice", 100, at=0)
+            s.flush("appended-twice")
+        s.log()
     s.write("waited", 4096)
     s.log()
     sizes = {"at-once": 5000, "at-once-whole-blocks": 4096, "went-on": 5000, "reserved-past-the-end": 1024}
