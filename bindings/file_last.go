@@ -1,10 +1,12 @@
 package bindings
 
 import (
+	"fmt"
 	"path"
 
 	lua "github.com/yuin/gopher-lua"
 
+	"extlab/internal/text"
 	"extlab/parsers/ext"
 )
 
@@ -37,6 +39,17 @@ func (f *file) chosen(c call, name string) lua.LValue {
 	return c.GetField(choice, name)
 }
 
+// lastContent warns where the bytes are known not to be all the file's own, since a hash or a copy would not show it.
+func (f *file) lastContent(c call) lua.LValue {
+	content := f.chosen(c, "content")
+	verdict := lua.LVAsString(c.GetField(f.choice, "verdict"))
+	if verdict == "partial" || f.Deleted() && (verdict == "overwritten" || verdict == "zeroed") {
+		c.options.Warn(fmt.Sprintf("the content of %s is %s: %s",
+			text.Terminal(f.path().Text), verdict, c.GetField(f.choice, "reason")))
+	}
+	return content
+}
+
 // addLastState gives file the facts of its last content.
 func addLastState(k class[*file]) {
 	for _, field := range [][3]string{
@@ -59,7 +72,9 @@ func addLastState(k class[*file]) {
 			}
 			return f.chosen(c, "verdict")
 		})
-	k.method("content() content", "Its last content, on which `verdict` is given; nil if that is lost.",
+	k.method("content() content",
+		"Its last content, on which `verdict` is given; nil if that is lost. "+
+			"It warns if that is `partial`, `overwritten` or `zeroed`; `verdict.choose(file).content` does not.",
 		`fs:files("/tmp/collect.sh"):last():content():read()`,
-		func(c call, f *file) lua.LValue { return f.chosen(c, "content") })
+		func(c call, f *file) lua.LValue { return f.lastContent(c) })
 }

@@ -4,7 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,11 +30,10 @@ var argumentTypes = map[string]func(s *session, word string) (lua.LValue, error)
 		return lua.LBool(yes), explain(err, "it must be true or false")
 	},
 	"integer": func(_ *session, word string) (lua.LValue, error) {
-		base := 10 // so that 010 is ten
-		if digits, isHex := strings.CutPrefix(word, "0x"); isHex {
-			word, base = digits, 16
+		if _, _, isRange := parseRange(word); isRange {
+			return nil, errors.New("it must be one whole number, not a range")
 		}
-		n, err := strconv.ParseInt(text.Ungroup(word), base, 54)
+		n, err := parseInteger(word)
 		return lua.LNumber(n), explain(err, "it must be a whole number")
 	},
 	"number": func(_ *session, word string) (lua.LValue, error) {
@@ -133,9 +135,12 @@ func (s *session) parseArgument(state *lua.LState, a Argument, words []string) (
 		words = splitChoices(words, a.Choices)
 	}
 	s.warnOfCommas(a, words)
+	words, err := expandRanges(a, words)
+	if err != nil {
+		return nil, err
+	}
 	list, last := state.NewTable(), lua.LNil
 	for _, word := range words {
-		var err error
 		if last, err = argumentTypes[a.Type](s, word); err == nil && a.Choices != nil && !slices.Contains(a.Choices, word) {
 			err = fmt.Errorf("no such choice; %s", text.Suggest(word, a.Choices))
 		}
@@ -159,6 +164,46 @@ func (s *session) warnOfCommas(a Argument, words []string) {
 	}
 }
 
+func parseInteger(word string) (int64, error) {
+	base := 10 // so that 010 is ten
+	if digits, isHex := strings.CutPrefix(word, "0x"); isHex {
+		word, base = digits, 16
+	}
+	return strconv.ParseInt(text.Ungroup(word), base, 54)
+}
+
+func parseRange(word string) (first, last int64, ok bool) {
+	from, to, _ := strings.Cut(word, "-")
+	first, fromErr := parseInteger(from)
+	last, toErr := parseInteger(to)
+	return first, last, fromErr == nil && toErr == nil
+}
+
+// maxRange is the most numbers that a range may stand for: the blocks of two groups of the usual size.
+const maxRange = 1 << 16
+
+// expandRanges takes 12-14 for 12, 13 and 14, where an argument takes many whole numbers.
+func expandRanges(a Argument, words []string) (expanded []string, err error) {
+	if !a.Many || a.Type != "integer" {
+		return words, nil
+	}
+	for _, word := range words {
+		switch first, last, isRange := parseRange(word); {
+		case !isRange:
+			expanded = append(expanded, word)
+		case last < first:
+			return nil, Usagef("%s %s: a range must have its lower number first", a.Spelled(), word)
+		case last-first >= maxRange:
+			return nil, Usagef("%s %s: a range may hold at most %d numbers", a.Spelled(), word, maxRange)
+		default:
+			for n := first; n <= last; n++ {
+				expanded = append(expanded, strconv.FormatInt(n, 10))
+			}
+		}
+	}
+	return expanded, nil
+}
+
 // splitChoices takes "png,pdf" for two words, unless it is itself a choice.
 func splitChoices(words, choices []string) (split []string) {
 	for _, word := range words {
@@ -177,10 +222,10 @@ func (s *session) openNamedFiles(ctx context.Context, recipe *Recipe, arguments 
 		if !a.namesFile() {
 			continue
 		}
-		err := s.openNamedFile(ctx, a, arguments, lua.LString(a.Name))
+		err := s.openNamedFile(ctx, recipe, a, arguments, lua.LString(a.Name))
 		if list, ok := arguments.RawGetString(a.Name).(*lua.LTable); ok {
 			for i := 1; i <= list.Len() && err == nil; i++ {
-				err = s.openNamedFile(ctx, a, list, lua.LNumber(i))
+				err = s.openNamedFile(ctx, recipe, a, list, lua.LNumber(i))
 			}
 		}
 		if err != nil {
@@ -190,7 +235,7 @@ func (s *session) openNamedFiles(ctx context.Context, recipe *Recipe, arguments 
 	return nil
 }
 
-func (s *session) openNamedFile(ctx context.Context, a Argument, table *lua.LTable, key lua.LValue) error {
+func (s *session) openNamedFile(ctx context.Context, r *Recipe, a Argument, table *lua.LTable, key lua.LValue) error {
 	path, given := table.RawGet(key).(lua.LString)
 	if !given {
 		return nil
@@ -198,7 +243,7 @@ func (s *session) openNamedFile(ctx context.Context, a Argument, table *lua.LTab
 	if a.Type == "file" {
 		file, err := s.OpenHostFile(ctx, string(path))
 		if err != nil {
-			return fmt.Errorf("%s: %w", a.Spelled(), err)
+			return fmt.Errorf("%s: %w", a.Spelled(), r.pointBeside(err, string(path)))
 		}
 		table.RawSet(key, file)
 		return nil
@@ -206,6 +251,24 @@ func (s *session) openNamedFile(ctx context.Context, a Argument, table *lua.LTab
 	image, err := s.openImage(ctx, string(path))
 	if err == nil {
 		table.RawSet(key, s.env.Image(s.vm.L, image, bindings.Choice{Options: past.Options{NoReplay: s.options.NoReplay}}))
+	}
+	return r.pointBeside(err, string(path))
+}
+
+// pointBeside adds to the error for a missing file that the recipe's folder has one of that name. An example's paths
+// count from there.
+func (r *Recipe) pointBeside(err error, paths ...string) error {
+	if err == nil || r.Origin == "" {
+		return err
+	}
+	for _, path := range paths {
+		if _, missing := os.Stat(path); !errors.Is(missing, fs.ErrNotExist) || !filepath.IsLocal(path) {
+			continue
+		}
+		beside := filepath.Join(filepath.Dir(r.Origin), path)
+		if _, missing := os.Stat(beside); missing == nil {
+			return fmt.Errorf("%w; for the file beside the recipe, give %s", err, beside)
+		}
 	}
 	return err
 }

@@ -59,7 +59,8 @@ func (s *session) findCallee(name string) (*library.File, error) {
 			return &library.File{Name: name, Origin: path, Source: source, Folders: s.recipe.folders}, nil
 		}
 	}
-	return nil, fmt.Errorf("there is no recipe %q; %s", name, text.Suggest(name, RecipeNames()))
+	return nil, fmt.Errorf("there is no recipe %q in EXTLAB_PATH, in your own folder or built in; %s",
+		name, text.Suggest(name, RecipeNames()))
 }
 
 // enter makes a recipe the one that is running, until leave is called.

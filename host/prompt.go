@@ -7,6 +7,7 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	lua "github.com/yuin/gopher-lua"
@@ -16,6 +17,7 @@ import (
 	"extlab/host/internal/prompt"
 	"extlab/host/internal/record"
 	"extlab/host/internal/shell"
+	"extlab/internal/text"
 )
 
 // Interactive reports whether Shell and Learn would prompt a person. If so they handle Ctrl-C themselves.
@@ -47,7 +49,26 @@ func (s *session) workspace() *shell.Workspace {
 	return shell.NewWorkspace(s, shell.Setup{
 		View: s.view, Console: s.console, Page: s.page(), Manual: api, Stdout: o.Stdout, Stderr: o.Stderr,
 		Version: o.Version, Command: o.CommandLine, Output: o.Output, Quiet: o.Quiet, Tables: o.Format == "table",
+		Demo: o.demoWords(),
 	})
+}
+
+// demoWords returns the words that open the same evidence, if that is built in and so is there for anyone.
+func (o Options) demoWords() string {
+	if !strings.HasPrefix(o.Image, "demo:") || o.Journal != "" && !strings.HasPrefix(o.Journal, "demo:") {
+		return ""
+	}
+	words := o.Image
+	if o.Journal != "" {
+		words += " --journal " + o.Journal
+	}
+	if o.At != "" {
+		words += " --at " + text.ShellWord(o.At)
+	}
+	if o.NoReplay {
+		words += " --no-replay"
+	}
+	return words
 }
 
 // Step does the work of one statement at a prompt, within --timeout, and writes out all that it printed.

@@ -26,7 +26,7 @@ func Run(ctx context.Context, options Options, recipe *Recipe, given map[string]
 			return err
 		}
 		if err := s.OpenEvidence(ctx); err != nil {
-			return err
+			return recipe.pointBeside(err, options.Image, options.Journal)
 		}
 		if err := s.openNamedFiles(ctx, recipe, arguments); err != nil {
 			return err

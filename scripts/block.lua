@@ -6,7 +6,8 @@ extlab block demo:ext4 35
 extlab block demo:ext4 0 --raw]],
   needs = "image",
   arguments = {
-    { name = "block", type = "integer", positional = true, many = true, required = true, help = "the blocks to show" },
+    { name = "block", type = "integer", positional = true, many = true, required = true,
+      help = "the blocks to show, each a number or a range such as 1063-1083" },
     { name = "raw", type = "boolean", help = "write only the bytes" },
   },
 }

@@ -95,13 +95,21 @@ func TestAnExerciseIsSetSolvedAndMarked(t *testing.T) {
 			t.Errorf("extlab's own answer is not the key's: %+v", m)
 		}
 	}
-	type paper struct{ Right, Wrong, Blank int }
+	if last := marks[len(marks)-1]; last.Result != "no file" {
+		t.Errorf("a student without a file has %+v", last)
+	}
+	type paper struct {
+		Answers             string
+		Right, Wrong, Blank int
+	}
 	papers := recordsOf[paper](t, "exercise", "check", filepath.Join(folder, "key.json"), handedIn)
-	if papers[0] != (paper{Right: 21}) || papers[1].Wrong < 11 || papers[2] != (paper{Blank: 21}) {
+	if papers[0] != (paper{"marked", 21, 0, 0}) || papers[1].Wrong < 11 || papers[2] != (paper{Answers: "no file"}) {
 		t.Errorf("the marks are %+v", papers)
 	}
 	mustContain(t, mustRun(t, "exercise", "check", folder, handedIn).stderr, "right on the image of student-01")
-	mustContain(t, mustRun(t, "exercise", "check", folder).stderr, "Marked 0 files")
+	untouched := mustRun(t, "exercise", "check", folder, "--format", "jsonl")
+	mustContain(t, untouched.stderr, "Marked 0 files")
+	mustContain(t, untouched.stdout, `"answers":"not filled in"`, `"percent":null`)
 }
 
 func TestAnExercisesJournalIsSound(t *testing.T) {

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -63,4 +65,54 @@ func TestAnInodeThatNeverHadANameGetsNone(t *testing.T) {
 // dumpe2fs shows demo:ext3 as clean, with neither flex_bg nor fast commits.
 func TestWhatASuperblockLacksIsNull(t *testing.T) {
 	mustContain(t, mustRun(t, "info", "demo:ext3", "--format", "jsonl").stdout, `"groups_per_flex":null`, `"start":null`, `"fast_commit_blocks":null`)
+}
+
+func TestContentThatIsNotTheFilesOwnWarns(t *testing.T) {
+	const hashed = `hash.sha256(fs:deleted():first { type = "file", verdict = "%s" }:content())`
+	got := mustRun(t, "eval", "demo:ext4", fmt.Sprintf(hashed, "overwritten"))
+	mustContain(t, got.stderr, "is overwritten: every block was used since")
+	if got := mustRun(t, "eval", "demo:ext4", fmt.Sprintf(hashed, "intact")); strings.Contains(got.stderr, "content of") {
+		t.Errorf("an intact file warns: %s", got.stderr)
+	}
+}
+
+func TestAnUnknownNameSaysHowToReachAFile(t *testing.T) {
+	mustFail(t, wrongUsage, strings.Fields("run watch demo:ext4"), "watch.lua", "its folder to EXTLAB_PATH")
+	mustFail(t, wrongUsage, strings.Fields("learn watch"), "watch.lua", "lessons/ to EXTLAB_PATH")
+}
+
+func TestHelpAndErrorsLeadToARecipesFiles(t *testing.T) {
+	folder := shelve(t, map[string]string{
+		"watch.lua": `recipe { arguments = { { name = "list", type = "file", required = true, help = "the names" },
+			{ name = "other", type = "image" }, { name = "containing" } } }`,
+		"names.txt": "passwd\n",
+	})
+	mustContain(t, mustRun(t, "run", "watch", "--help").stdout,
+		"watch IMAGE --list FILE", "the names (required)", "--containing TEXT")
+	beside := filepath.Join(folder, "names.txt")
+	for _, words := range [][]string{
+		{"demo:ext4", "--list", "names.txt"},
+		{"demo:ext4", "--list", beside, "--other", "names.txt"},
+		{"names.txt", "--list", beside},
+	} {
+		mustFail(t, failed, append([]string{"run", "watch"}, words...), "beside the recipe, give "+beside)
+	}
+	if got := extlab("run", "watch", "demo:ext4", "--list", "none.txt"); strings.Contains(got.stderr, "beside") {
+		t.Errorf("a file that is nowhere gives %s", got.stderr)
+	}
+}
+
+func TestARangeStandsForItsNumbers(t *testing.T) {
+	listed := mustRun(t, "block", "demo:ext4", "0", "35", "36", "37", "--raw").stdout
+	if mustRun(t, "block", "demo:ext4", "0", "35-0x25", "--raw").stdout != listed || len(listed) != 4*4096 {
+		t.Error("35-0x25 is not blocks 35, 36 and 37")
+	}
+	for line, remedy := range map[string]string{
+		"block demo:ext4 37-35":        "lower number first",
+		"block demo:ext4 0-9999999999": "at most 65536",
+		"block demo:ext4 35-":          "whole number",
+		"journal demo:ext4 1-3":        "not a range",
+	} {
+		mustFail(t, wrongUsage, strings.Fields(line), remedy)
+	}
 }

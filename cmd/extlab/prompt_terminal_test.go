@@ -22,6 +22,18 @@ func TestSaveLeavesOutWhatFailedAsItWasShown(t *testing.T) {
 	}
 }
 
+func TestWhatIsSavedOnADemoCanBeTested(t *testing.T) {
+	t.Parallel()
+	saved := filepath.Join(t.TempDir(), "my session.lua")
+	k, _ := atTerminal(t, t.TempDir(), "demo:ext4")
+	k.enter("fs.superblock.block_size")
+	mustContain(t, k.enter(".save "+saved), "Saved 1 statement")
+	k.leave(ctrlD)
+	mustContain(t, string(mustRead(t, saved)), "my session.lua' demo:ext4")
+	mustRun(t, "recipes", "test", saved, "--update")
+	mustRun(t, "recipes", "test", saved)
+}
+
 func TestAFileOpenedAtThePromptBecomesAnArgument(t *testing.T) {
 	t.Parallel()
 	home, list := t.TempDir(), tempFile(t, "my list", []byte(hashOf([]byte("survey-server\n"))))
@@ -29,7 +41,7 @@ func TestAFileOpenedAtThePromptBecomesAnArgument(t *testing.T) {
 	mustContain(t, k.enter("help hashes"), "recipes.hashes{")
 	k.expect(".file list "+list, "extlab> ")
 	k.expect(`recipes.hashes{ list, path = "/etc" }[1].path`, "/etc/hostname\nextlab> ")
-	mustContain(t, k.enter(".save mine"), "IMAGE LIST")
+	mustContain(t, k.enter(".save mine"), "demo:ext4 LIST")
 	k.leave(ctrlD)
 	got, err := program(t, home, "run", "mine", "demo:ext4", list).CombinedOutput()
 	if err != nil || string(got) != "/etc/hostname\n" {

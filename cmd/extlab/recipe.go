@@ -100,6 +100,7 @@ func assign(recipe *host.Recipe, words []string, given map[string][]string) erro
 
 func usage(name string, recipe *host.Recipe) string {
 	words := []string{name, "IMAGE"}
+	var flags []string // those that must be given
 	for _, a := range recipe.Arguments {
 		word := a.Spelled()
 		if a.Many {
@@ -110,9 +111,13 @@ func usage(name string, recipe *host.Recipe) string {
 		}
 		if a.Positional {
 			words = append(words, word)
+		} else if a.Required && a.Type == "boolean" {
+			flags = append(flags, a.Spelled())
+		} else if a.Required {
+			flags = append(flags, a.Spelled(), placeholder(a))
 		}
 	}
-	return strings.Join(words, " ")
+	return strings.Join(append(words, flags...), " ")
 }
 
 func longHelp(recipe *host.Recipe) string {
@@ -146,7 +151,7 @@ func placeholder(a host.Argument) string {
 	case "path_or_inode":
 		return "PATH|INODE"
 	case "string":
-		return strings.ToUpper(a.Name)
+		return "TEXT"
 	}
 	return strings.ToUpper(a.Type)
 }
@@ -159,10 +164,13 @@ func argumentHelp(a host.Argument) string {
 	if a.Default != "" {
 		help += " (default " + a.Default + ")"
 	}
+	if a.Required && !a.Positional {
+		help += " (required)"
+	}
 	if a.Many && !a.Positional {
 		help += " (may be repeated)"
 	}
-	return help
+	return strings.TrimSpace(help)
 }
 
 func indent(lines string) string {

@@ -2,6 +2,7 @@
 package text
 
 import (
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -148,4 +149,14 @@ func unescape(s string) (meaning string, size int) {
 		return string([]byte{byte(n)}), size
 	}
 	return string(rune(n)), size
+}
+
+var plainWord = regexp.MustCompile(`^[\pL\pN_@%+=:,./-]+$`)
+
+// ShellWord spells a word for a POSIX shell.
+func ShellWord(word string) string {
+	if plainWord.MatchString(word) {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }

@@ -13,8 +13,10 @@ import (
 
 var (
 	paperColumns = record.Options{
-		Columns: []string{"student", "right", "wrong", "blank", "questions", "percent", "wrong_questions", "file"},
-		Shown:   []string{"student", "right", "wrong", "blank", "percent", "wrong_questions"},
+		Columns: []string{
+			"student", "answers", "right", "wrong", "blank", "questions", "percent", "wrong_questions", "file",
+		},
+		Shown: []string{"student", "answers", "right", "wrong", "blank", "percent", "wrong_questions"},
 	}
 	markColumns = record.Options{
 		Columns: []string{"student", "question", "topic", "result", "given", "expected", "right_for", "text", "file"},
@@ -51,7 +53,24 @@ func optional(words string) record.Value {
 	return record.Text(words)
 }
 
+// absence says why there is nothing to mark, or is "".
+func (p Paper) absence() string {
+	switch {
+	case p.File == "":
+		return "no file"
+	case p.Count(Blank) == len(p.Marks):
+		return "not filled in"
+	}
+	return ""
+}
+
 func (p Paper) total() [][]record.Value {
+	if why := p.absence(); why != "" { // no marks, since 0% would pass for a result
+		none := record.Null()
+		return [][]record.Value{{
+			record.Text(p.Student), record.Text(why), none, none, none, number(len(p.Marks)), none, none, optional(p.File),
+		}}
+	}
 	var missed []record.Value
 	for _, m := range p.Marks {
 		if m.Result == Wrong {
@@ -60,13 +79,16 @@ func (p Paper) total() [][]record.Value {
 	}
 	percent := math.Round(100 * float64(p.Count(Right)) / float64(max(len(p.Marks), 1)))
 	return [][]record.Value{{
-		record.Text(p.Student), number(p.Count(Right)), number(p.Count(Wrong)), number(p.Count(Blank)),
+		record.Text(p.Student), record.Text("marked"), number(p.Count(Right)), number(p.Count(Wrong)), number(p.Count(Blank)),
 		number(len(p.Marks)), number(int(percent)), record.List(missed), optional(p.File),
 	}}
 }
 
 func (p Paper) details() (rows [][]record.Value) {
 	for _, m := range p.Marks {
+		if p.File == "" {
+			m.Result = p.absence()
+		}
 		rows = append(rows, []record.Value{
 			record.Text(p.Student), number(m.Number), record.Text(m.Topic), record.Text(m.Result), optional(m.Given),
 			record.Text(m.Answer), optional(m.RightFor), record.Text(m.Text), optional(p.File),
@@ -79,7 +101,7 @@ func (p Paper) details() (rows [][]record.Value) {
 func Summarise(papers []Paper, details bool) (lines []string) {
 	var silent []string
 	for _, p := range papers {
-		if p.Count(Blank) == len(p.Marks) {
+		if p.absence() != "" {
 			silent = append(silent, p.Student)
 		}
 		for _, m := range p.Marks {

@@ -150,7 +150,21 @@ func (k Kind) Named(name string) (*File, error) {
 			return k.load(sh, name)
 		}
 	}
-	return nil, fault.Usagef("there is no %s %q; %s", k.noun, name, text.Suggest(name, k.Names()))
+	return nil, fault.Usagef("there is no %s %q; %s", k.noun, name, k.advise(name))
+}
+
+// advise suggests a name, and says how to reach a file that is on no shelf.
+func (k Kind) advise(name string) string {
+	folder := "its folder"
+	if k.below != "." {
+		folder = "the folder that holds " + k.below + "/"
+	}
+	suggestion := text.Suggest(name, k.Names())
+	if !strings.HasSuffix(suggestion, "?") {
+		suggestion += "."
+	}
+	return fmt.Sprintf("%s For a %s of your own, give the file's path, such as %s, or add %s to EXTLAB_PATH",
+		suggestion, k.noun, filepath.Join("FOLDER", name+Extension), folder)
 }
 
 // Names returns those that Named knows, in order.

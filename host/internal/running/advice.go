@@ -6,13 +6,13 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
 	"extlab/host/internal/outdir"
 	"extlab/internal/capture"
 	"extlab/internal/mounts"
+	"extlab/internal/text"
 )
 
 // Request is what the user asked for.
@@ -75,7 +75,7 @@ func (r Request) command(device string, addMounted bool) string {
 	}
 	words = append(program(), words...)
 	for i, word := range words {
-		words[i] = quote(word)
+		words[i] = text.ShellWord(word)
 	}
 	return strings.Join(words, " ")
 }
@@ -104,14 +104,4 @@ func program() []string {
 		path = "extlab"
 	}
 	return []string{"sudo", path}
-}
-
-var plainWord = regexp.MustCompile(`^[\pL\pN_@%+=:,./-]+$`)
-
-// quote spells a word for a POSIX shell.
-func quote(word string) string {
-	if plainWord.MatchString(word) {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }

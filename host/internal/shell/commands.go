@@ -1,6 +1,7 @@
 package shell
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -152,7 +153,7 @@ func (t *Terminal) save(name string) error {
 	if t.session.OnEvidence(path) {
 		return fmt.Errorf("%s would be stored on the evidence; give a path on another disk", path)
 	}
-	command := "extlab run " + runAs + " IMAGE"
+	command := "extlab run " + text.ShellWord(runAs) + " " + cmp.Or(t.Demo, "IMAGE")
 	for _, file := range t.hostFiles {
 		command += " " + strings.ToUpper(file)
 	}

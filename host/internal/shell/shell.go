@@ -52,6 +52,7 @@ type Setup struct {
 	Stdout, Stderr  io.Writer
 	Version, Output string
 	Command         []string
+	Demo            string // the words of a command line that open the same demo; "" on other evidence
 	Quiet           bool
 	Tables          bool // the format is the one for people
 }

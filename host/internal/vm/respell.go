@@ -9,16 +9,17 @@ import (
 // A speller rewrites what gopher-lua's lexer would misread. It adds and removes no line.
 type speller struct {
 	in, out []byte
+	foreign *syntaxError // the first operator that Lua 5.1 lacks
 }
 
 // respell turns \xNN escapes into decimal ones and refuses escapes that would be read wrongly.
-func respell(name string, source []byte) ([]byte, error) {
-	s := speller{in: source, out: make([]byte, 0, len(source))}
+func respell(name string, source []byte) (*speller, error) {
+	s := &speller{in: source, out: make([]byte, 0, len(source))}
 	for len(s.in) > 0 {
 		switch c := s.in[0]; {
 		case c == '"' || c == '\'':
 			if problem := s.quoted(); problem != "" {
-				return nil, &syntaxError{name: name, line: 1 + bytes.Count(s.out, []byte("\n")), message: problem}
+				return nil, &syntaxError{name: name, line: s.line(), message: problem}
 			}
 		case bytes.HasPrefix(s.in, []byte("--")):
 			s.keep(2)
@@ -28,11 +29,16 @@ func respell(name string, source []byte) ([]byte, error) {
 		case c == '\f' || c == '\v':
 			s.in, s.out = s.in[1:], append(s.out, ' ')
 		case !s.long():
+			if advice := foreignOperator(s.in); advice != "" && s.foreign == nil {
+				s.foreign = &syntaxError{name: name, line: s.line(), message: advice}
+			}
 			s.keep(1)
 		}
 	}
-	return s.out, nil
+	return s, nil
 }
+
+func (s *speller) line() int { return 1 + bytes.Count(s.out, []byte("\n")) }
 
 func (s *speller) keep(n int) {
 	n = min(n, len(s.in))

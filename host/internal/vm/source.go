@@ -81,15 +81,19 @@ func Parse(name string, source []byte) ([]ast.Stmt, error) {
 	if bytes.HasPrefix(source, []byte("\x1bLua")) {
 		return nil, fmt.Errorf("%s: compiled Lua cannot be loaded; give its source", name)
 	}
-	if source, err = respell(name, source); err != nil {
+	spelled, err := respell(name, source)
+	if err != nil {
 		return nil, err
 	}
-	chunk, err := parse.Parse(bytes.NewReader(source), name)
+	chunk, err := parse.Parse(bytes.NewReader(spelled.out), name)
 	var e *parse.Error
-	if errors.As(err, &e) {
-		return nil, describeSyntax(name, source, e)
+	if !errors.As(err, &e) {
+		return chunk, err
 	}
-	return chunk, err
+	if spelled.foreign != nil && spelled.foreign.line == e.Pos.Line {
+		return nil, spelled.foreign
+	}
+	return nil, describeSyntax(name, spelled.out, e)
 }
 
 func describeSyntax(name string, source []byte, e *parse.Error) error {

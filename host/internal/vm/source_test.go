@@ -92,3 +92,24 @@ func TestCompileLeavesTheChunkAlone(t *testing.T) {
 		}
 	}
 }
+
+func TestAForeignOperatorNamesItsSpelling(t *testing.T) {
+	v := open(t, Options{})
+	for source, want := range map[string]string{
+		"y = x & 2048":                "t:1: Lua 5.1 has no &; write bit.band(a, b)",
+		"y = x|1":                     "bit.bor",
+		"y = ~x":                      "bit.bnot",
+		"y = x ~ 1":                   "bit.bxor",
+		"y = 1 << 4":                  "bit.lshift",
+		"y = x >> 4":                  "bit.rshift",
+		"y = x // 2":                  "math.floor",
+		"if x != 1 then end":          "a ~= b",
+		"if x ~= 1 && y then end":     "a and b",
+		"s = '|' -- &\nx += 1":        "t:2: Lua 5.1 has no +=; write a = a + b",
+		"s ..= 'x'":                   "a = a .. b",
+		"x = = 1\ny = x & 1":          "t:1: syntax error near '='",
+		"x = [[&]] .. '!=' .. = -- |": "t:1: syntax error near '='",
+	} {
+		wantError(t, v, source, want)
+	}
+}
