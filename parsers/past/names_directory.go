@@ -136,10 +136,12 @@ func (v *Volume) tenures(r *linkReader) (tenures []tenure) {
 	for i := range r.dir.Versions {
 		ver := &r.dir.Versions[i]
 		inode, err := ver.Inode()
-		if err != nil || ver.From.Fast() {
+		// A fast commit logs no blocks. Its record counts from the full commit, if that has the same one.
+		logged := freedBy(ver.From)
+		if err != nil || ver.Seen < logged {
 			continue
 		}
-		from := ver.From
+		from := logged
 		if i == 0 && !r.dir.Born() {
 			from = Dawn
 		}
@@ -148,15 +150,15 @@ func (v *Volume) tenures(r *linkReader) (tenures []tenure) {
 			continue
 		}
 		if inode.Inline() {
-			r.advance(ver.From, from == Dawn, inode.InlineEntries)
+			r.advance(logged, from == Dawn, inode.InlineEntries)
 			continue
 		}
 		// A directory only ever gains blocks, and its size with them.
-		if r.end(ver.From); inode.Size() == size {
+		if r.end(logged); inode.Size() == size {
 			continue
 		}
 		size = inode.Size()
-		inode.DirectoryBlocks(v.fsAt(ver.From).Adopt(inode.Number, inode.Record).Map(), func(block uint64) {
+		inode.DirectoryBlocks(v.fsAt(logged).Adopt(inode.Number, inode.Record).Map(), func(block uint64) {
 			if !held[block] {
 				held[block] = true
 				tenures = append(tenures, tenure{block, from, r.dir.End(), inode})

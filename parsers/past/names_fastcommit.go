@@ -22,6 +22,9 @@ func (fastCommitNames) addNames(n *nameIndex) {
 			for _, record := range commit.Records {
 				r.apply(record)
 			}
+			if r.startLost {
+				r.endSurplusNames()
+			}
 		}
 	}
 }
@@ -142,5 +145,28 @@ func (r *fastNameReader) unlink(dir, child *File, record ext.FastRecord) {
 	if dir != nil && (child != nil || unclaimed) {
 		start := Moment(m.order() * momentsPerTransaction)
 		r.n.add(&Link{Parent: dir, Name: string(record.Name), From: start, To: m, Inode: record.Inode})
+	}
+}
+
+// endSurplusNames ends the names that a file cannot have any more, since later ones account for all
+// its links. They went in the fast commits that are lost, and only the full commit shows them gone.
+func (r *fastNameReader) endSurplusNames() {
+	for inode, o := range r.occupants {
+		var old []*Link
+		kept := uint32(0)
+		for _, link := range r.n.links[inode] {
+			switch {
+			case link.Leftover || !link.stands(r.moment):
+			case link.To == r.moment|fullCommit && link.From < r.moment && !link.From.Fast():
+				old = append(old, link)
+			default:
+				kept++
+			}
+		}
+		for _, link := range old {
+			if o.file != nil && kept >= o.names {
+				link.To = r.moment
+			}
+		}
 	}
 }

@@ -34,11 +34,17 @@ local function random(sample)
   return values >= 240
 end
 
+-- shred flushes each pass, so its commit follows its write by no more than so many seconds, and bytes a second.
+local FLUSH_SECONDS, SLOW_DISK = 3, 10e6
+
 -- shred overwrites the rest of the last block too, so a file that it does not remove is left that much longer.
 -- Linux logs the same size after an append that it has yet to flush, but then the block still ends in zeros.
 local function filled_to_block_end(change, before, after, block_size)
   local spare = -before.size % block_size
   if spare == 0 or after.size ~= before.size + spare or after.encrypted then
+    return false
+  end
+  if change.time and change.time - after.mtime > FLUSH_SECONDS + after.size / SLOW_DISK then
     return false
   end
   local file = change:file()

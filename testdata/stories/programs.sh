@@ -133,12 +133,12 @@ story_fast_reuse() {
 }
 
 # A folder is emptied in one fast commit and removed in the next, where a file takes its inode.
-# A later transaction then writes over the first of the two.
+# A file is renamed in each, and a new folder is filled. A later transaction then writes over the first of the two.
 story_fast_overwritten() {
 	local path
 	format 12M -t ext4 -b 4096 -N 128 -O fast_commit
 	attach
-	for path in spool/{first,second}.txt kept.txt; do fill "$path" 3000; done
+	for path in spool/{first,second}.txt kept.txt one.txt; do fill "$path" 3000; done
 	commit
 	append kept.txt 100
 	sync kept.txt
@@ -146,10 +146,14 @@ story_fast_overwritten() {
 
 	for path in spool/first.txt spool/second.txt spool; do event delete "$path"; done
 	remove spool/first.txt
+	mv one.txt two.txt
 	append kept.txt 100
 	sync kept.txt
 	remove spool
 	fill heir.txt 3000
+	mv two.txt three.txt
+	event rename three.txt one.txt
+	fill made/within.txt 3000
 	sync heir.txt
 	commit
 

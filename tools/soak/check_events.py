@@ -71,7 +71,7 @@ def check_nothing_is_missing(case: Case, file: File, kinds: set[str]) -> None:
         due = {"create": new and not old, "delete": old and not new}
         if old and new:
             due |= {kind: GROUNDS[kind](old, new) for kind in ("chmod", "chown", "xattr", "truncate")}
-            due["write"] = new.size > old.size
+            due["write"] = new.size > old.size and new.sha256 is not None  # a folder's growth is no event
         for kind in (kind for kind in due if due[kind]):
             case.counts["events that were due"] += 1
             if kind not in kinds:
