@@ -31,12 +31,14 @@ func defineJournalSuperblock() {
 		func(_ call, s *jbd2.Superblock) lua.LValue { return numberIf(s.Start, s.Start != 0) })
 	k.field("head", "integer", "Where logging resumes after a clean unmount; nil before Linux 6.5.",
 		func(_ call, s *jbd2.Superblock) lua.LValue { return numberIf(s.Head, s.Head != 0) })
-	k.field("fast_commit_blocks", "integer", "Blocks kept for fast commits; nil if it neither gives a number nor has them on.", func(_ call, s *jbd2.Superblock) lua.LValue {
-		if s.FastCommitBlocks == 0 {
-			return numberIf(defaultFastCommitBlocks, slices.Contains(s.Features(), "journal_fast_commit"))
-		}
-		return number(s.FastCommitBlocks)
-	})
+	k.field("fast_commit_blocks", "integer",
+		"Blocks kept for fast commits; nil if fast commits are off and the superblock gives no number.",
+		func(_ call, s *jbd2.Superblock) lua.LValue {
+			if s.FastCommitBlocks == 0 {
+				return numberIf(defaultFastCommitBlocks, slices.Contains(s.Features(), "journal_fast_commit"))
+			}
+			return number(s.FastCommitBlocks)
+		})
 	cold(k, "errno", "integer", "The error with which the journal was aborted, or 0.")
 	cold(k, "checksum", checksumType, "The check of its checksum; nil if it has none.")
 	cold(k, "inferred", "boolean", "Whether it is lost, so that these values were worked out and `raw` is blank.")
