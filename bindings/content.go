@@ -52,13 +52,19 @@ func defineContent() {
 		return fmt.Sprintf("content of %s in %s, %d reused", text.Count(x.Size(), "byte"), text.Count(int64(x.Blocks), "block"), x.Reused)
 	}, "size", "blocks", "reused_blocks", "journalled_blocks", "doubts")
 	k.field("size", "integer", "Its length in bytes.", func(_ call, x *past.Content) lua.LValue { return number(x.Size()) })
-	k.field("blocks", "integer", "The blocks that hold its bytes; holes have none.", func(_ call, x *past.Content) lua.LValue { return number(x.Blocks) })
-	k.field("reused_blocks", "integer", "How many of them have been in use since, even if they are free again.", func(_ call, x *past.Content) lua.LValue { return number(x.Reused) })
+	k.field("blocks", "integer",
+		"How many blocks hold its bytes. Holes have none.",
+		func(_ call, x *past.Content) lua.LValue { return number(x.Blocks) })
+	k.field("reused_blocks", "integer",
+		"How many of those blocks were used again after the file gave them up, even if they are free now.",
+		func(_ call, x *past.Content) lua.LValue { return number(x.Reused) })
 	k.field("journalled_blocks", "integer", "How many of them are read from the journal, where data=journal put them.", func(_ call, x *past.Content) lua.LValue { return number(x.Journalled) })
 	k.field("doubts", "list", doubtsDoc(), func(c call, x *past.Content) lua.LValue { return words(c, x.Names()) })
 	k.field("stored_by", "string",
-		"What shows that a past version's last write reached the disk: newly written `blocks`, the `journal`, "+
-			"the end of an `append`, a later `mount`, a pass of the `flusher`, or its `age`. Otherwise nil.",
+		"For a past version, the proof that its last write reached the disk, or nil if there is none. It is one of "+
+			"`blocks` (the write went to new blocks), `journal` (the data was logged), `append` (an append was "+
+			"completed), `mount` (the volume was mounted again later), `flusher` (Linux's flusher made a pass) and `age` "+
+			"(enough time went by).",
 		func(_ call, x *past.Content) lua.LValue {
 			if x.StoredBy == "" {
 				return lua.LNil
@@ -68,7 +74,8 @@ func defineContent() {
 	k.field("zeroed", "boolean", "Whether it has blocks, and all of them hold only zeros.", func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Blank()) })
 	k.field("damaged", "list",
 		"The ranges that are not known to be its own, each with `offset`, `length` and `cause`: `reused`, `unmapped`, "+
-			"`unreadable`, `truncated` or `unwritten`. This and the next seven read all of it, once.",
+			"`unreadable`, `truncated` or `unwritten`. The first use of this field, or of one from `zero_blocks` to "+
+			"`padded_blocks`, reads the whole content.",
 		func(c call, x *past.Content) lua.LValue {
 			return list(c, x.Damage(), func(d past.Damage) lua.LValue { return c.damage(d.Offset, d.Length, d.Cause) })
 		})
@@ -79,11 +86,15 @@ func defineContent() {
 		func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Read().DirtySlack) })
 	k.field("clean_end", "boolean", "Whether its last block has data up to the file's very end, and then only zeros.",
 		func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Read().CleanEnd) })
-	k.field("blanked_bytes", "integer", "The bytes in whole sectors of zeros that interrupt dense content.",
+	k.field("blanked_bytes", "integer",
+		"How many bytes lie in whole sectors of zeros, in the middle of content that otherwise has few zeros. Such "+
+			"sectors may have been wiped.",
 		func(_ call, x *past.Content) lua.LValue { return number(x.Read().Blanked) })
-	k.field("padded_blocks", "integer", "How many blocks of dense content end in zeros, as another file's last would.",
+	k.field("padded_blocks", "integer",
+		"How many blocks end in zeros, in content that otherwise has few. Each may be the last block of another file.",
 		func(_ call, x *past.Content) lua.LValue { return number(x.Read().Padded) })
-	k.field("discards", "boolean", "Whether its volume is known to zero freed blocks: a deleted file there is all zeros.",
+	k.field("discards", "boolean",
+		"Whether its volume is known to zero freed blocks, because some deleted file on it holds only zeros.",
 		func(_ call, x *past.Content) lua.LValue { return lua.LBool(x.Discards()) })
 	k.method("read(offset?, length?) string", "Its bytes, or some of them.", `fs:inode("/etc/hostname"):content():read(0, 4)`,
 		func(c call, x *past.Content) lua.LValue { return c.read(x, x.Size()) })

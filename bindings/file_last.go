@@ -53,7 +53,8 @@ func (f *file) lastContent(c call) lua.LValue {
 // addLastState gives file the facts of its last content.
 func addLastState(k class[*file]) {
 	for _, field := range [][3]string{
-		{"size", "integer", "Its last size in bytes. This and the next four are nil if no copy of its inode has them."},
+		{"size", "integer",
+			"Its last size in bytes. This, `uid`, `gid`, `mode` and `mtime` are nil if no copy of its inode has them."},
 		{"uid", "integer", "Its last owner."},
 		{"gid", "integer", "Its last owning group."},
 		{"mode", "string", "Its last permissions, as four octal digits."},

@@ -134,8 +134,8 @@ local function supersedes(version, chosen)
   return version.size > chosen.size or version.mtime ~= chosen.mtime or not version:content():same(chosen:content())
 end
 
---- Gives the copy of a file's inode that has its last content. That is the last with a link, unless the file was
---- written to while it was held open. An inode with no link also keeps its content on ext2, and inline.
+--- Gives the copy of a file's inode that has its last content. That is usually the last copy with a link. It can be a
+--- later one if the file was written to while it was held open, or if deletion kept the content: on ext2, or inline.
 ---@param file file
 ---@return inode? version nil if no copy says where its content is
 ---@return inode? wiped the last copy that deletion left without content
@@ -153,7 +153,7 @@ function verdict.last_version(file)
 end
 
 --- Gives an iterator of each content that a file had before its last, newest first: the version, and its content.
---- It leaves out the states that no reader ever saw, from the middle of a write or before a flush.
+--- It leaves out states that no program could have read: those logged in the middle of a write, or before a flush.
 ---@param file file
 ---@return fun(): inode?, content?
 ---@usage require("verdict").earlier(fs:files("/var/log/auth.log"):last())().size
@@ -197,9 +197,10 @@ local function remnant(file, wiped)
 end
 
 --- Chooses what to recover of a file, as every built-in command does. The result has `verdict`, `reason` and
---- `confidence`; the `version` used, or else the `source` (`remnant`, say) and the `wiped` inode; and `content`,
---- unless it is lost or a folder. `unstored` is true if its last content is known never to have reached the disk.
---- Where that may be so, `earlier` is the same kind of table for the last content that did.
+--- `confidence`. It has `content` too, unless the file is lost or is a folder. `version` is the copy of the inode that
+--- was used. If there is none, `source` says what was used instead, such as `remnant`, and `wiped` is the inode as
+--- deletion left it. `unstored` is true if the file's last content is known never to have reached the disk. If it may
+--- not have, `earlier` is a result of the same kind for the last content that did.
 ---@param file file
 ---@return table choice
 ---@usage require("verdict").choose(fs:files("/tmp/collect.sh"):last()).verdict
