@@ -53,13 +53,23 @@ func (s *Space) Find(algorithmName string, sum []byte, size int64) ([]*Piece, er
 		if d.budget < size {
 			break
 		}
-		if d.budget -= size; p.Guessed && d.of(p, size) == string(sum) {
+		if !p.mayHaveSize(size) {
+			continue
+		}
+		if d.budget -= size; d.of(p, size) == string(sum) {
 			p.Size, p.Guessed, p.Open, p.endsInZeros = size, false, false, false
 			d.pieces[string(sum)] = []*Piece{p}
 			break
 		}
 	}
 	return d.pieces[string(sum)], nil
+}
+
+// mayHaveSize reports whether the piece's file can have had another size than the one that was measured. Short
+// binary data that has no zero inside it passes for text, and has then lost the few zeros at its end.
+func (p *Piece) mayHaveSize(size int64) bool {
+	const mostZeros = 4
+	return p.Guessed || size > p.Size && size <= p.Size+mostZeros
 }
 
 func (s *Space) digestsBy(name string) (*digests, error) {
@@ -79,7 +89,7 @@ func (s *Space) digestsBy(name string) (*digests, error) {
 			continue
 		}
 		sum := d.of(p, p.Size)
-		if d.pieces[sum] = append(d.pieces[sum], p); p.Guessed {
+		if d.pieces[sum] = append(d.pieces[sum], p); p.Guessed || p.Checked == "" {
 			d.uncertain[p.blocks()] = append(d.uncertain[p.blocks()], p)
 		}
 	}

@@ -110,7 +110,7 @@ func (st *stream) unclaimed(j int32, at int) float64 {
 		return 1
 	}
 	if leaning := int(st.leaning[j]); leaning >= 0 && st.placed[j] == notPlaced && !st.near(leaning, at) {
-		return 1 - 0.95*st.sequence[j].Match.Probability
+		return 1 - 0.65*st.sequence[j].Match.Probability
 	}
 	return 1
 }
