@@ -30,6 +30,7 @@ type step struct {
 	reserved        bool // it has blocks that are newly allocated, and unwritten
 	reshaped        bool // a truncation, a punched hole or a preallocation accounts for the new mtime
 	cutInFirstBlock bool
+	several         bool // its count of changes rose by more than one
 	sparse          bool // some of its bytes lie in no written block
 	startsWithHole  bool // as after the flush of a range, which punching a hole starts with
 	prompt          bool // the commit followed at once
@@ -144,7 +145,7 @@ func (s *step) readFirst(inode *ext.Inode) {
 	if inode.Crtime().IsZero() {
 		age = 0
 	}
-	s.burst = age <= oneBurst || (age-oneBurst)/perByte <= time.Duration(s.size)
+	s.burst = (max(age, 0)-oneBurst)/perByte <= time.Duration(s.size)
 	// A fast commit hides a flush between two writes, and inline data hides a second write that outgrew it.
 	hiding := inode.Inline() || s.ver.File.v.super().Has(ext.HasFastCommit)
 	s.unseen = !s.burst && (hiding || age > oneSitting && !s.ver.File.Born())
@@ -168,7 +169,8 @@ func (s *step) compareInodes(before, now snapshot) {
 	}
 	byTheCall := mtime.Equal(now.inode.Ctime()) && s.kept
 	onlyLayout := s.size < old || s.size == old && (s.dropped || s.reserved)
-	s.reshaped = byTheCall && onlyLayout && changedOnce(before.inode, now.inode)
+	s.several = !changedOnce(before.inode, now.inode)
+	s.reshaped = byTheCall && onlyLayout && !s.several
 	s.cutInFirstBlock = byTheCall && s.size < min(old, s.blockSize)
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"extlab/parsers/ext"
 	"extlab/parsers/internal/blockio"
+	"extlab/parsers/jbd2"
 )
 
 // checkStored raises a doubt unless the version's bytes are shown to have reached the disk.
@@ -129,12 +130,14 @@ func (t *tracer) lastWriteLost() bool {
 // flush. Linux logs a file's new blocks as unwritten, writes them, and marks them
 // written a commit later. Only time tells such blocks from preallocated ones.
 func (t *tracer) inFlight() bool {
-	if !t.ver.brief() {
-		return false
-	}
 	return slices.ContainsFunc(t.Map.Extents, func(e ext.Extent) bool {
 		if !e.Unwritten || int64(e.Logical)*t.blockSize() >= t.Size() {
 			return false
+		}
+		// Under data=journal the data of such blocks can be in the log for good, while they stay unwritten.
+		own := func(c *jbd2.Copy) bool { return momentOfCopy(c) >= t.ver.File.start() && momentOfCopy(c) <= t.moment }
+		if logged := slices.ContainsFunc(t.v.copies(e.Physical, e.Length), own); logged || !t.ver.brief() {
+			return logged
 		}
 		data, err := t.v.Disk.Source().Block(e.Physical)
 		return err != nil || !blockio.IsZero(data)

@@ -105,7 +105,7 @@ func (t *tracer) readMap() {
 }
 
 func (t *tracer) checkMap() {
-	if t.Unstored = t.ver.freed && t.ver.Copy != nil && deletedWithoutBlocks(t.inode); t.Unstored {
+	if t.Unstored = deletedWithoutBlocks(t.inode); t.Unstored {
 		return
 	}
 	// A logged inode counts extent blocks that are not yet anywhere, and ext2 may have stopped counting.
@@ -196,7 +196,7 @@ func (t *tracer) classifyBlocks(extents []ext.Extent, until Moment, rewritten bo
 	fromDisk := func(e ext.Extent) {
 		if e.Length > 0 {
 			t.Rewritten = t.Rewritten || rewritten
-			t.Gap = t.Gap || t.v.Gap(t.ver.Seen, Latest) && !t.ver.freed
+			t.Gap = !t.ver.freed && t.v.Gap(t.ver.Seen, Latest)
 			t.v.markReuseSince(t.Content, e, until)
 		}
 	}

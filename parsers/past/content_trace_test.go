@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"slices"
 	"testing"
+
+	"extlab/parsers/ext"
 )
 
 const atPointers, atGeneration, atAttributeBlock = 0x28, 0x64, 0x68
@@ -215,5 +217,75 @@ func TestTakingANamelessFileApartRewritesNothing(t *testing.T) {
 	s := openScene(t, "writeback")
 	if c := s.content(&s.file("shrunk-while-open").Versions[0]); c.Rewritten || !s.content(s.last("cut").Previous()).Rewritten {
 		t.Errorf("got %q and %q", s.story("shrunk-while-open"), s.story("cut"))
+	}
+}
+
+func TestOnlyTheFilesOwnGrowthExcusesBytesAfterItsEnd(t *testing.T) {
+	s := openScene(t, "writeback")
+	s.block(s.content(s.last("overwritten")).Map.Extents[0].Physical + 1)[4095] = 1
+	if !s.reopen().content(s.last("overwritten").Previous()).Read().DirtySlack {
+		t.Error("a later version of the same size excuses them")
+	}
+	s = openFixture(t, "encrypted")
+	for name := range s.ledger {
+		if c := s.content(s.last(name)); c.Encrypted && c.Read().DirtySlack {
+			t.Errorf("%s: ciphertext fills the whole of a block", name)
+		}
+	}
+}
+
+func TestHiddenUseCountsAgainstAFreedInode(t *testing.T) {
+	for _, hide := range []func(*groupUse){
+		func(use *groupUse) { use.idle = Latest },
+		func(use *groupUse) { use.crowded = Latest },
+	} {
+		s := openScene(t, "by-debugfs").withoutJournal()
+		hide(s.useOf(0))
+		s.expectLast("first", "last contested")
+	}
+}
+
+func TestAnIdleCommitContestsOneBlockThatDoesNotEndCleanly(t *testing.T) {
+	s := openScene(t, "hidden")
+	s.block(s.content(s.last("safe-one-block")).Map.Extents[0].Physical)[499] = 0
+	s.reopen().useOf(0).idle = Latest
+	s.expectLast("safe-one-block", "wrong contested")
+}
+
+func TestADoubtOfOneGroupOutlastsTheNext(t *testing.T) {
+	s := openScene(t, "shrunk")
+	first, second := s.useOf(0), s.super().GroupStart(1)
+	first.blind, first.idle, first.crowded = Latest, Latest, Latest
+	m := &ext.Map{Extents: []ext.Extent{{Physical: second - 1, Length: 2}}}
+	if c := s.inferredContent(m, 2048, Stored); !c.Blind || !c.idle || !c.crowded || !c.Contested {
+		t.Errorf("got the doubts %q", c.Names())
+	}
+}
+
+func TestNeitherClustersNorFastCommitsMiscount(t *testing.T) {
+	for _, image := range []string{"bigalloc", "fast-commit"} {
+		s := openFixture(t, image)
+		for name := range s.ledger {
+			for i := range s.file(name).Versions {
+				if c := s.content(&s.file(name).Versions[i]); c.Corrupt {
+					t.Errorf("%s: version %d of %s is called corrupt", image, i, name)
+				}
+			}
+		}
+	}
+}
+
+func TestAFastCommitFreesNoBlocks(t *testing.T) {
+	if fast := Moment(7*momentsPerTransaction + 2); freedBy(fast) != 8*momentsPerTransaction-1 || freedBy(Stored) != Stored {
+		t.Errorf("got %d and %d", freedBy(fast), freedBy(Stored))
+	}
+}
+
+func TestALiveInlineFileIsReadFromItsInode(t *testing.T) {
+	s := openFixture(t, "inline")
+	for inode := range s.Now().Inodes {
+		if c, _ := s.Now().ContentOf(inode); inode.Inline() && (c.Map != nil || c.Size() != inode.Size()) {
+			t.Errorf("inode %d has %d bytes", inode.Number, c.Size())
+		}
 	}
 }

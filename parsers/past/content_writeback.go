@@ -97,7 +97,7 @@ func (b backlog) after(s *step) backlog {
 		return backlog{}
 	case !s.wrote:
 		return b
-	case s.logged && (s.stored || !s.unseen):
+	case s.logged && !s.reserved && (s.stored || !s.unseen): // fallocate commits halfway through its zeroing
 		return backlog{write: s}
 	}
 	next := backlog{waiting: true, write: s, seams: b.seams}
@@ -128,9 +128,11 @@ func (b backlog) after(s *step) backlog {
 // afterDelayedFlush settles a commit that has both a write and a flush. before is the backlog that it started with.
 func (b *backlog) afterDelayedFlush(before backlog, s *step) {
 	// Under memory pressure the flusher takes a growing file piece by piece, each of whole blocks.
-	inPieces := before.openEnd && !before.write.prompt && s.kept && s.size%s.blockSize == 0
+	inPieces := before.openEnd && !before.write.prompt && s.kept
+	// After a whole block, what is still waiting leaves no zeros to tell by.
+	cutShort := s.size%s.blockSize == 0 && (inPieces || s.several)
 	synced := s.prompt && !s.sparse
-	b.unordered = s.unseen || s.startsWithHole || (before.waiting || inPieces) && !synced
+	b.unordered = s.unseen || s.startsWithHole || (before.waiting || cutShort) && !synced
 	b.waiting, b.openEnd = b.unordered, !s.burst
 }
 

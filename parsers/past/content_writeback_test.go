@@ -209,6 +209,8 @@ func TestASecondChangeInOneCommitMayBeAWrite(t *testing.T) {
 			t.Errorf("%s: got %q", name, s.story(name))
 		}
 	}
+	s.alter(s.last("stored-then-whole-block"), func(record []byte) { add(record[atCount:], 1) })
+	s.expectLast("stored-then-whole-block", "last modified unordered")
 	s = openScene(t, "writeback-inline")
 	s.alter(s.last("small"), func(record []byte) { add(record[atCreated:], -1) })
 	s.expectLast("small", "last unflushed")
@@ -246,6 +248,36 @@ func TestAFlushThatTheDeletionCutOffIsReadThrough(t *testing.T) {
 		}
 	}
 	s.expect(map[string]string{"preallocated": "last unallocated", "reserved-past-the-end": "last"})
+}
+
+func TestLoggedDataInUnwrittenBlocksIsPending(t *testing.T) {
+	s := openScene(t, "logged-then-changed")
+	s.alter(&s.file("kept").Versions[0], func(record []byte) { record[atExtentLength+1] |= 0x80 })
+	s.stored("kept")[atExtentLength+1] |= 0x80
+	s.reopen().expectLast("kept", "wrong pending")
+}
+
+func TestAMountCountsOnlyIfItPrecededTheDeletion(t *testing.T) {
+	const atMountTime = 1024 + 0x2C
+	s := openScene(t, "writeback-forgotten")
+	put(s.image[atMountTime:], uint64(s.Time(s.file("overwritten").End()).Unix()))
+	s.reopen().expectLast("overwritten", "earlier unordered")
+
+	write := s.historyOf(s.file("overwritten")).step(0)
+	if s.outsideProof(write, Stored) != "mount" || s.outsideProof(write, Latest) != "mount" {
+		t.Error("what the disk holds, or what awaits replay, comes after the last mount")
+	}
+}
+
+func TestALargeFileTakesLongerToWriteInOneGo(t *testing.T) {
+	s := openScene(t, "writeback-forgotten")
+	inode, _ := s.last("overwritten").Inode() // written some seconds after its creation
+	for size, want := range map[int64]bool{1 << 20: false, 1 << 40: true} {
+		first := step{ver: s.last("overwritten"), size: size}
+		if first.readFirst(inode); first.burst != want || first.unseen == want {
+			t.Errorf("%d bytes: got %+v", size, first)
+		}
+	}
 }
 
 func TestALostAppendVouchesOnlyForTheBlocksThatItMissed(t *testing.T) {
