@@ -20,7 +20,7 @@ import (
 	"testing"
 	"time"
 
-	"extlab/parsers/disk/internal/media"
+	"extlab/internal/zero"
 )
 
 func TestEveryContainerReadsAsItsRawImage(t *testing.T) {
@@ -73,7 +73,7 @@ func checkHoles(t *testing.T, v *Volume, want []byte) (skipped int64) {
 	size := int64(len(want))
 	for at := int64(0); at < size; {
 		start, end := v.NextData(at)
-		if start < at || end <= start && start != v.Size || end > v.Size || !media.AllZero(want[at:min(start, size)]) {
+		if start < at || end <= start && start != v.Size || end > v.Size || !zero.All(want[at:min(start, size)]) {
 			t.Fatalf("NextData(%d) = %d, %d", at, start, end)
 		}
 		skipped, at = skipped+start-at, end
@@ -95,7 +95,7 @@ func TestMutatedImagesStayWithinBounds(t *testing.T) {
 		data := fixture(t, w.name)
 		var filled []int // Tables are found where the file is not zeros, and near its ends.
 		for at := 0; at+8 <= len(data); at += 64 {
-			if !media.AllZero(data[at:min(at+64, len(data))]) {
+			if !zero.All(data[at:min(at+64, len(data))]) {
 				filled = append(filled, at)
 			}
 		}

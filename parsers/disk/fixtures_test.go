@@ -16,7 +16,7 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
-	"extlab/parsers/disk/internal/media"
+	"extlab/internal/zero"
 )
 
 // fixtures is the folder where the archives in testdata are unpacked, read-only.
@@ -69,7 +69,7 @@ func writeSparse(path string, r io.Reader, size int64, mode os.FileMode) error {
 	block := make([]byte, 16<<10)
 	for at := int64(0); at < size && err == nil; at += int64(len(block)) {
 		block = block[:min(int64(len(block)), size-at)]
-		if _, err = io.ReadFull(r, block); err == nil && !media.AllZero(block) {
+		if _, err = io.ReadFull(r, block); err == nil && !zero.All(block) {
 			_, err = f.WriteAt(block, at)
 		}
 	}

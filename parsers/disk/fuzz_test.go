@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"extlab/internal/zero"
 	"extlab/parsers/disk/internal/ewf"
 	"extlab/parsers/disk/internal/gpt"
 	"extlab/parsers/disk/internal/mbr"
@@ -32,7 +33,7 @@ const cell = 128
 func toCells(data []byte, limit int) (cells []byte) {
 	for at := 0; at < len(data); at += cell {
 		c := data[at:min(at+cell, len(data))]
-		if len(cells) < limit && !media.AllZero(c) || at+cell >= len(data) {
+		if len(cells) < limit && !zero.All(c) || at+cell >= len(data) {
 			cells = append(le.AppendUint32(cells, uint32(at/cell)), c...)
 		}
 	}
@@ -81,11 +82,11 @@ func exercise(t testing.TB, m media.Media) {
 		if at >= size {
 			continue
 		}
-		length, zero := m.Span(at)
+		length, isHole := m.Span(at)
 		if length <= 0 || length > size-at {
 			t.Fatalf("the span at %d of %d is %d long", at, size, length)
 		}
-		if want := min(length, int64(len(p))); zero && (int64(n) < want || !media.AllZero(p[:want])) {
+		if want := min(length, int64(len(p))); isHole && (int64(n) < want || !zero.All(p[:want])) {
 			t.Fatalf("the hole at %d does not read as zeros (%v)", at, err)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"extlab/internal/checksum"
 	"extlab/internal/ondisk"
+	"extlab/internal/zero"
 	"extlab/parsers/internal/blockio"
 )
 
@@ -54,7 +55,8 @@ func ParseSuperblock(raw []byte) (*Superblock, error) {
 		BlocksPerGroup: d.BlocksPerGroup.Get(), InodesPerGroup: d.InodesPerGroup.Get(), MountCount: uint16(d.MntCount.Get()),
 		InodeSize: ondisk.InodeSize, DescriptorSize: 32, FirstInode: 11, Offset: ondisk.SuperblockOffset, Raw: raw,
 		compat: d.FeatureCompat.Get(), incompat: d.FeatureIncompat.Get(), roCompat: d.FeatureRoCompat.Get(),
-		UUID: blockio.UUID(d.UUID[:]), Label: cString(d.VolumeName[:]), LastMountedOn: cString(d.LastMounted[:]),
+		UUID:  blockio.UUID(d.UUID[:]),
+		Label: zero.Terminated(d.VolumeName[:]), LastMountedOn: zero.Terminated(d.LastMounted[:]),
 		ReservedDescriptorBlocks: d.ReservedGDTBlocks.Get(), JournalUUID: blockio.UUID(d.JournalUUID[:]),
 		JournalInode: d.JournalInode.Get(), LastOrphan: d.LastOrphan.Get(), firstMetaGroup: d.FirstMetaBg.Get(),
 		backupGroups: [2]uint32{d.BackupGroup0.Get(), d.BackupGroup1.Get()}, orphanFileInode: d.OrphanFileInode.Get(),
@@ -168,11 +170,6 @@ func superTime(low uint32, high byte) time.Time {
 		return time.Time{}
 	}
 	return time.Unix(int64(high)<<32|int64(low), 0).UTC()
-}
-
-func cString(raw []byte) string {
-	text, _, _ := bytes.Cut(raw, []byte{0})
-	return string(text)
 }
 
 func powerOfTwo(n, least, most int) bool { return n >= least && n <= most && n&(n-1) == 0 }

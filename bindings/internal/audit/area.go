@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 
+	"extlab/internal/zero"
 	"extlab/parsers/ext"
 	"extlab/parsers/jbd2"
 	"extlab/parsers/past"
@@ -39,11 +40,9 @@ func inInode(place string, inode uint32, start int64) Area {
 	return Area{Place: place, Group: -1, Inode: inode, Start: start}
 }
 
-var zeros [65536]byte
-
 // cover widens the area over what is not zero in data, which lies at offset and after all covered so far.
 func (a *Area) cover(data []byte, offset int64) {
-	if bytes.HasPrefix(zeros[:], data) {
+	if zero.All(data) {
 		return
 	}
 	data = bytes.TrimRight(data, "\x00")

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"extlab/internal/text"
+	"extlab/internal/zero"
 )
 
 // meanings gives decoders to fields, by their names in Linux.
@@ -50,7 +51,7 @@ func cString(_ *Sheet, f Field) string {
 }
 
 func uuid(_ *Sheet, f Field) string {
-	if b := f.Bytes; !blank(b) {
+	if b := f.Bytes; !zero.All(b) {
 		return fmt.Sprintf("%x-%x-%x-%x-%x", b[:4], b[4:6], b[6:8], b[8:10], b[10:])
 	}
 	return "none"

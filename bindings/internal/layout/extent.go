@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"extlab/internal/ondisk"
+	"extlab/internal/zero"
 )
 
 // ExtentBlock labels a block of an extent tree.
@@ -25,7 +26,7 @@ func (s *Sheet) extentNode(at int) int {
 	for slot := range min(header.Max.Int(), (len(s.data)-at)/ondisk.ExtentSize) {
 		if slot < header.Entries.Int() {
 			s.declareIn(fmt.Sprint(noun, " ", slot), at, members...)
-		} else if !blank(s.bytes(at, ondisk.ExtentSize)) {
+		} else if !zero.All(s.bytes(at, ondisk.ExtentSize)) {
 			// The tree may have had another depth when this was written.
 			s.declareIn(fmt.Sprint("leftover, read as ", noun, " ", slot), at, members...)
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"extlab/internal/ondisk"
+	"extlab/internal/zero"
 	"extlab/parsers/ext"
 )
 
@@ -13,7 +14,7 @@ func (s *Sheet) InodeTable(fs *ext.FS, first uint32) {
 	size := fs.Super.InodeSize
 	for at, number := 0, first; at+size <= len(s.data); at, number = at+size, number+1 {
 		s.within(fmt.Sprint("inode ", number), func() {
-			if record := s.bytes(at, size); blank(record) {
+			if record := s.bytes(at, size); zero.All(record) {
 				s.stretch(at, size, "unused", "")
 			} else {
 				s.Inode(at, fs.Adopt(number, record))
@@ -59,7 +60,7 @@ func (s *Sheet) inodeMeanings(i *ext.Inode, d *ondisk.Inode) meanings {
 func (s *Sheet) inodeRoot(at int, i *ext.Inode) {
 	rootSize := len(i.Root())
 	switch kind := i.Type(); {
-	case blank(i.Root()):
+	case zero.All(i.Root()):
 		s.stretch(at, rootSize, "i_block", "no blocks")
 	case kind == ext.CharDevice || kind == ext.BlockDevice:
 		major, minor := i.Device()

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"extlab/internal/ondisk"
+	"extlab/internal/zero"
 )
 
 // Field is a stretch of a structure's bytes. The fields of a structure tile it.
@@ -133,8 +134,6 @@ func join(first, separator, second string) string {
 	return first + separator + second
 }
 
-func blank(data []byte) bool { return !slices.ContainsFunc(data, func(b byte) bool { return b != 0 }) }
-
 // Fields returns the fields in order, with the bytes between them as "unused".
 // Where damage makes two overlap, the first is kept. It returns nil if there are none.
 func (s *Sheet) Fields() (tiled []Field) {
@@ -146,7 +145,7 @@ func (s *Sheet) Fields() (tiled []Field) {
 	fill := func(end int) {
 		if gap := s.data[at:end]; len(gap) > 0 {
 			f := Field{Offset: at, Bytes: gap, Part: part, Name: "unused"}
-			if !blank(gap) {
+			if !zero.All(gap) {
 				f.Meaning = "not zero: |" + string(printable(gap[:min(len(gap), rowBytes)])) + "|"
 			}
 			tiled = append(tiled, f)

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"extlab/internal/ranges"
+	"extlab/internal/zero"
 	"extlab/parsers/ext"
 )
 
@@ -72,7 +73,7 @@ func (g *guard) vouch() {
 	for run, isKept := range kept.Split(ranges.Range{End: g.volume.size}) {
 		for ; isKept && run.Len() > 0; run.Start += chunkSize {
 			for _, free := range g.free(ranges.Range{Start: run.Start, End: min(run.End, run.Start+chunkSize)}) {
-				g.volume.load(free, func(data []byte) bool { return !isZero(data) })
+				g.volume.load(free, func(data []byte) bool { return !zero.All(data) })
 				if g.firstTaken(free) == nil {
 					g.vouched.Add(free)
 				}

@@ -10,6 +10,7 @@ import (
 	"github.com/klauspost/compress/s2"
 
 	"extlab/internal/ranges"
+	"extlab/internal/zero"
 )
 
 const (
@@ -104,7 +105,7 @@ func (s *store) load(r ranges.Range, replaces func(data []byte) bool) (changed b
 		n, _ := s.device.ReadAt(buffer, r.Start) // whoever needs a bad block will meet the error
 		for data := range slices.Chunk(buffer[:int64(n)/s.blockSize*s.blockSize], int(s.blockSize)) {
 			var packed []byte
-			if !isZero(data) {
+			if !zero.All(data) {
 				packed = s2.Encode(work.packed[:], data) //nolint:staticcheck // its successor would be a further module
 			}
 			changed = s.put(r.Start/s.blockSize, packed, replaces(data)) || changed
@@ -126,8 +127,6 @@ var (
 	scratches = sync.Pool{New: func() any { return new(scratch) }}
 	zeros     [maxBlockSize]byte
 )
-
-func isZero(block []byte) bool { return bytes.Equal(block, zeros[:len(block)]) }
 
 // unpack fills the start of p from a kept block, beginning so many bytes into that.
 func (s *store) unpack(p, packed []byte, skip int64) int {

@@ -1,7 +1,6 @@
 package capturing
 
 import (
-	"bytes"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -11,6 +10,7 @@ import (
 	"extlab/host/internal/outdir"
 	"extlab/internal/capture"
 	"extlab/internal/ranges"
+	"extlab/internal/zero"
 	"extlab/parsers/past"
 )
 
@@ -133,14 +133,10 @@ func (r *recorder) store(data []byte, offset int64) {
 	}
 }
 
-var zeros [capture.MaxPiece]byte
-
-func isZero(data []byte) bool { return bytes.Equal(data, zeros[:len(data)]) }
-
 // storePiece writes the bytes, then their hash, and only then counts them as captured.
 func (r *recorder) storePiece(data []byte, offset int64) error {
 	piece := capture.Piece{Range: ranges.Range{Start: offset, End: offset + int64(len(data))}}
-	if !isZero(data) {
+	if !zero.All(data) {
 		if err := r.writeSparse(data, offset); err != nil {
 			return err
 		}
@@ -160,7 +156,7 @@ func (r *recorder) storePiece(data []byte, offset int64) error {
 func (r *recorder) writeSparse(data []byte, offset int64) error {
 	for start := 0; start < len(data); start += page {
 		end := start
-		for end < len(data) && !isZero(data[end:min(end+page, len(data))]) {
+		for end < len(data) && !zero.All(data[end:min(end+page, len(data))]) {
 			end = min(end+page, len(data))
 		}
 		if _, err := r.image.WriteAt(data[start:end], offset+int64(start)); err != nil {

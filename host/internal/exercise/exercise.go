@@ -22,6 +22,7 @@ import (
 
 	"extlab/host/internal/outdir"
 	"extlab/internal/text"
+	"extlab/internal/zero"
 )
 
 // The names within an exercise's folder.
@@ -170,10 +171,7 @@ type sparse struct {
 
 func (s sparse) NextData(offset int64) (start, end int64) {
 	const step = 16 << 10
-	isHole := func(at int64) bool {
-		piece := s.data[at:min(at+step, s.Size())]
-		return bytes.Count(piece, []byte{0}) == len(piece)
-	}
+	isHole := func(at int64) bool { return zero.All(s.data[at:min(at+step, s.Size())]) }
 	for start = offset; start < s.Size() && isHole(start); {
 		start += step
 	}

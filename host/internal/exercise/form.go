@@ -11,11 +11,10 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 	"golang.org/x/text/unicode/norm"
+
+	"extlab/internal/text"
 )
 
 // maxFormSize keeps an image among the answers from being read.
@@ -32,25 +31,16 @@ func readText(path string, limit int64) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	data, _, err = transform.Bytes(unicode.BOMOverride(guessEncoding(data).NewDecoder()), data)
+	tooLong := int64(len(data)) > limit
+	if data, err = io.ReadAll(text.Decoded(bytes.NewReader(data))); err == nil && !utf8.Valid(data) {
+		// Every answer is in ASCII, so a wrong code page costs no mark.
+		data, err = charmap.Windows1252.NewDecoder().Bytes(data)
+	}
 	const strayZeros = 8 // a few are padding; a document or an archive has many
-	if err != nil || int64(len(data)) > limit || bytes.Count(data, []byte{0}) > strayZeros {
+	if err != nil || tooLong || bytes.Count(data, []byte{0}) > strayZeros {
 		return "", fmt.Errorf("%s is not a short plain text", path)
 	}
-	return strings.NewReplacer("\r\n", "\n", "\r", "\n", "\x00", "").Replace(string(data)), nil
-}
-
-// guessEncoding serves a text without a byte order mark. Every answer is in ASCII, so a wrong code page costs no mark.
-func guessEncoding(data []byte) encoding.Encoding {
-	switch {
-	case len(data) > 1 && data[0] == 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case len(data) > 1 && data[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case utf8.Valid(data):
-		return unicode.UTF8
-	}
-	return charmap.Windows1252
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n", "\x00", "", "\uFEFF", "").Replace(string(data)), nil
 }
 
 // A form is what a student handed in.

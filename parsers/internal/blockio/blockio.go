@@ -2,12 +2,13 @@
 package blockio
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 
 	lru "github.com/hashicorp/golang-lru/v2"
+
+	"extlab/internal/zero"
 )
 
 // ErrShort means that the evidence ends before the bytes asked for.
@@ -62,18 +63,8 @@ func NextData(r io.ReaderAt, offset, limit int64) (start, end int64) {
 	return max(start, offset), min(end, limit)
 }
 
-var zeros [4096]byte
-
 // IsZero reports whether data holds nothing but zeros.
-func IsZero(data []byte) bool {
-	for len(data) > len(zeros) {
-		if !bytes.Equal(data[:len(zeros)], zeros[:]) {
-			return false
-		}
-		data = data[len(zeros):]
-	}
-	return bytes.Equal(data, zeros[:len(data)])
-}
+func IsZero(data []byte) bool { return zero.All(data) }
 
 // UUID spells 16 bytes in the usual way, or returns "" if all are zero.
 func UUID(raw []byte) string {

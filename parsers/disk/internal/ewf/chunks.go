@@ -10,6 +10,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"extlab/internal/zero"
 	"extlab/parsers/disk/internal/media"
 )
 
@@ -67,7 +68,7 @@ func (c *chunks) isBlank(s stored, chunk int64) bool {
 		return false
 	}
 	p, err := media.Read(c.unpacked, chunk*c.chunkSize, c.chunkSize)
-	if err != nil || !media.AllZero(p) {
+	if err != nil || !zero.All(p) {
 		return false
 	}
 	c.blank.Store(&packed)

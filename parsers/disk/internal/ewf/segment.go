@@ -1,11 +1,11 @@
 package ewf
 
 import (
-	"bytes"
 	"encoding/binary"
 	"fmt"
 	"hash/adler32"
 
+	"extlab/internal/zero"
 	"extlab/parsers/disk/internal/media"
 )
 
@@ -54,8 +54,7 @@ func (s *segment) section(offset int64) (section, bool) {
 	if b == nil {
 		return section{}, false
 	}
-	kind, _, _ := bytes.Cut(b[:16], []byte{0})
-	return section{string(kind), offset + descriptorSize, int64(le.Uint64(b[16:]) % media.MaxSize)}, true
+	return section{zero.Terminated(b[:16]), offset + descriptorSize, int64(le.Uint64(b[16:]) % media.MaxSize)}, true
 }
 
 // readSegment follows one file's chain of sections, and reports whether it promises another file.
@@ -145,10 +144,10 @@ func (r *reader) readHashes(s *segment, sec section) {
 		r.host.Warn("the stored hash at byte %d of %q is damaged", sec.start, s.name)
 		return
 	}
-	if !media.AllZero(b[:16]) {
+	if !zero.All(b[:16]) {
 		r.MD5 = b[:16]
 	}
-	if sec.kind == "digest" && !media.AllZero(b[16:36]) {
+	if sec.kind == "digest" && !zero.All(b[16:36]) {
 		r.SHA1 = b[16:36]
 	}
 }

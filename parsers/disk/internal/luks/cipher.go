@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/crypto/xts"
 
+	"extlab/internal/zero"
 	"extlab/parsers/disk/internal/media"
 )
 
@@ -123,7 +124,7 @@ func (p *plaintext) readSectors(b []byte, offset int64) (int, error) {
 	clear(b[n:])
 	number := p.firstIV + uint64(offset/sector) // It counts in 512 bytes, whatever the size of a sector.
 	for one := range slices.Chunk(b[:n], int(p.sectorSize)) {
-		if !media.AllZero(one) {
+		if !zero.All(one) {
 			p.decrypt(one, number)
 		}
 		number += uint64(p.sectorSize / sector)

@@ -2,11 +2,11 @@
 package luks
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 
+	"extlab/internal/zero"
 	"extlab/parsers/disk/internal/media"
 )
 
@@ -104,18 +104,14 @@ func unsupported(reason error) error {
 	return fmt.Errorf("%w; unlock it with `cryptsetup open --readonly`, then give the /dev/mapper device", reason)
 }
 
-func field(b []byte) string {
-	b, _, _ = bytes.Cut(b, []byte{0})
-	return string(b)
-}
-
 func readV1(m media.Media) (*Volume, error) {
 	const firstSlot, slotSize, slotCount, slotActive = 208, 48, 8, 0x00ac71f3
 	b, err := media.Read(m, 0, firstSlot+slotCount*slotSize)
 	if err != nil {
 		return nil, err
 	}
-	cipher, hash, keySize := field(b[8:40])+"-"+field(b[40:72]), field(b[72:104]), int(be.Uint32(b[108:]))
+	cipher := zero.Terminated(b[8:40]) + "-" + zero.Terminated(b[40:72])
+	hash, keySize := zero.Terminated(b[72:104]), int(be.Uint32(b[108:]))
 	offset := int64(be.Uint32(b[104:])) * sector
 	v := &Volume{Version: 1, header: m, data: m}
 	v.payload = payload{offset: offset, size: m.Size() - offset, cipher: cipher, sectorSize: sector}

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 
+	"extlab/internal/zero"
 	"extlab/parsers/disk/internal/media"
 )
 
@@ -98,7 +99,7 @@ func readMetadata(m media.Media, offset int64) (*metadata, error) {
 		return nil, err
 	}
 	size := int64(be.Uint64(h[8:]))
-	newHash, err := hashNamed(field(h[72:104]))
+	newHash, err := hashNamed(zero.Terminated(h[72:104]))
 	switch {
 	case string(h[:6]) != magic && string(h[:6]) != secondMagic:
 		return nil, errors.New("its signature is gone")
@@ -119,7 +120,7 @@ func readMetadata(m media.Media, offset int64) (*metadata, error) {
 		return nil, media.ErrChecksum
 	}
 	d := &metadata{sequence: be.Uint64(h[16:])}
-	if json.Unmarshal([]byte(field(text)), d) != nil {
+	if json.Unmarshal([]byte(zero.Terminated(text)), d) != nil {
 		return nil, errors.New("its JSON does not parse")
 	}
 	return d, nil

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"extlab/internal/zero"
 	"extlab/parsers/disk/internal/media"
 )
 
@@ -107,7 +108,7 @@ func (s keySlot) open(ctx context.Context, m media.Media, passphrase []byte, lim
 		return nil, err
 	}
 	defer clear(stripes)
-	if slices.ContainsFunc(slices.Collect(slices.Chunk(stripes, sector)), media.AllZero) {
+	if slices.ContainsFunc(slices.Collect(slices.Chunk(stripes, sector)), zero.All) {
 		return nil, errors.New("part of it has been wiped; " + restore)
 	}
 	areaKey, err := s.derivation.derive(ctx, passphrase, s.areaKeySize)

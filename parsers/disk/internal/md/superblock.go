@@ -3,12 +3,12 @@
 package md
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
 
+	"extlab/internal/zero"
 	"extlab/parsers/disk/internal/media"
 )
 
@@ -133,11 +133,11 @@ func decodeV1(m media.Media, b []byte, offset int64) (*Member, error) {
 		return nil, nil
 	}
 	const secondsMask = 1<<40 - 1
-	name, _, _ := bytes.Cut(b[32:64], []byte{0})
+	name := zero.Terminated(b[32:64])
 	member := &Member{
 		Superblock: offset, DataOffset: sectors(128), dataSize: sectors(136), rebuilt: media.MaxSize,
 		Created: int64(le.Uint64(b[64:]) & secondsMask), Updated: int64(le.Uint64(b[192:]) & secondsMask),
-		media: m, uuid: spellUUID(binary.BigEndian, b[16:32]), name: string(name), number: int(le.Uint32(b[160:])),
+		media: m, uuid: spellUUID(binary.BigEndian, b[16:32]), name: name, number: int(le.Uint32(b[160:])),
 		events: le.Uint64(b[200:]), clean: le.Uint64(b[208:]) == math.MaxUint64, journalled: features&featureJournal != 0,
 		geometry: geometry{
 			level: int(int32(le.Uint32(b[72:]))), layout: int(int32(le.Uint32(b[76:]))), diskSize: sectors(80),

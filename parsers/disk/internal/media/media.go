@@ -85,11 +85,6 @@ func NextData(m Media, offset int64) (start, end int64) {
 	return start, max(start, end)
 }
 
-// AllZero reports whether p holds nothing else.
-func AllZero(p []byte) bool {
-	return len(p) == 0 || p[0] == 0 && bytes.Equal(p[1:], p[:len(p)-1])
-}
-
 // Missing stands in for size bytes that cannot be had: every read fails with err.
 func Missing(size int64, err error) Media {
 	return Map(size, func(int64) (Run, error) { return Run{Length: size}, err })

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sort"
 
+	"extlab/internal/zero"
 	"extlab/parsers/disk/internal/media"
 	"extlab/parsers/disk/internal/rawfile"
 )
@@ -93,7 +94,7 @@ func (k *packer) add(p []byte) error {
 	}
 	kept := p[:0]
 	for block := range slices.Chunk(p, grain) {
-		if !media.AllZero(block) {
+		if !zero.All(block) {
 			if n := len(k.runs); n == 0 || k.runs[n-1].offset+k.runs[n-1].length < k.size {
 				k.runs = append(k.runs, run{offset: k.size, stored: k.stored + int64(len(kept))})
 			}

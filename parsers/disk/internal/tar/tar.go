@@ -4,7 +4,6 @@
 package tar
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -13,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 
+	"extlab/internal/zero"
 	"extlab/parsers/disk/internal/media"
 )
 
@@ -68,11 +68,6 @@ func parse(digits string, base int) int64 {
 	return int64(n)
 }
 
-func field(b []byte) string {
-	b, _, _ = bytes.Cut(b, []byte{0})
-	return string(b)
-}
-
 // reader walks an archive.
 type reader struct {
 	media                  media.Media
@@ -89,7 +84,7 @@ func List(ctx context.Context, m media.Media, warn media.Warn) (files []File) {
 	for entries := 0; r.at < m.Size() && ctx.Err() == nil; entries++ {
 		start := r.at
 		h, err := r.take(block)
-		if err == nil && media.AllZero(h) {
+		if err == nil && zero.All(h) {
 			break
 		}
 		if entries == maxEntries {
@@ -143,9 +138,9 @@ func (r *reader) entry(h []byte) (file File, err error) {
 			return file, errDamaged
 		}
 	}
-	name := field(h[:100])
+	name := zero.Terminated(h[:100])
 	if string(h[257:263]) == "ustar\x00" { // GNU's own format keeps other things where the prefix is.
-		name = field(h[345:500]) + "/" + name
+		name = zero.Terminated(h[345:500]) + "/" + name
 	}
 	file.Name = path.Clean("/" + cmp.Or(records["GNU.sparse.name"], records["path"], name))[1:]
 	switch {
@@ -173,7 +168,7 @@ func (r *reader) extendedHeader(kind byte, size int64) error {
 	}
 	b, err := r.take(size)
 	if kind == 'L' {
-		r.records["path"] = field(b)
+		r.records["path"] = zero.Terminated(b)
 	}
 	if kind != 'x' && kind != 'X' || err != nil {
 		return err

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"hash/crc32"
 
+	"extlab/internal/zero"
 	"extlab/parsers/disk/internal/media"
 )
 
@@ -80,7 +81,7 @@ func soundCopies(m media.Media, signature string, offset, size int64, warn media
 // logPending reports whether the log has an entry of the session that the header names.
 func logPending(m media.Media, header []byte) bool {
 	session, size, start := header[48:64], int64(le.Uint32(header[68:])), int64(le.Uint64(header[72:]))
-	if media.AllZero(session) {
+	if zero.All(session) {
 		return false
 	}
 	for at := int64(0); at < size; at += 4 * kib {
