@@ -5,10 +5,12 @@ import (
 	"cmp"
 	"encoding/binary"
 	"slices"
+	"sort"
 
 	"extlab/parsers/carve"
 	"extlab/parsers/carve/internal/sweep"
 	"extlab/parsers/ext"
+	"extlab/parsers/internal/blockio"
 	"extlab/parsers/past"
 )
 
@@ -97,6 +99,9 @@ func (c *cutter) fromFormats() (pieces []*Piece) {
 		if p == nil {
 			continue
 		}
+		if !p.overwritten {
+			c.addTrailer(p)
+		}
 		for _, e := range p.Extents {
 			ahead = append(ahead, c.bytesOf(e.Physical, e.Length))
 		}
@@ -123,6 +128,34 @@ func (c *cutter) carveAt(st stretch) *Piece {
 		Format: lead.Format, Extension: file.Extension, Checked: file.Checked, Size: file.Content.Size(),
 		Guessed: file.Guessed, Extents: file.Content.Map.Extents, overwritten: file.Content.Reused > 0,
 		space: c.Space, released: st.released, head: st.head(),
+	}
+}
+
+// addTrailer gives a piece what was appended after its format's last structure, as phones do to photographs and
+// installers to programs. It shows as bytes where Linux would have left zeros.
+func (c *cutter) addTrailer(p *Piece) {
+	whole := int64(p.blocks()) * c.blockSize
+	rest := make([]byte, max(0, whole-p.Size))
+	_ = blockio.ReadFull(p.reader(whole), rest, p.Size) // the scan has warned of what cannot be read
+	used := len(bytes.TrimRight(rest, "\x00"))
+	if used == 0 {
+		return
+	}
+	if p.Size, p.Guessed = p.Size+int64(used), true; len(rest)-used >= binaryPadding {
+		return
+	}
+	next := sort.Search(len(c.stretches), func(i int) bool { return c.stretches[i].end() > p.lastBlock()+1 })
+	for _, st := range c.stretches[next:] {
+		if st.first > p.lastBlock()+1 {
+			return
+		}
+		if st = st.slice(p.lastBlock()+1, st.end()); st.strong || st.role > roleBinary {
+			return
+		}
+		p.add(st.first, uint64(st.count))
+		if p.Size = int64(p.blocks())*c.blockSize - int64(st.padding); st.padding > 0 {
+			return
+		}
 	}
 }
 

@@ -48,8 +48,26 @@ func measureELF(s *source) (Found, bool) {
 		checked = "its section headers and string tables"
 		ok = f.sections(sections, names, &segments)
 	}
-	ok = ok && f.segments(segments)
-	return foundWhole(f.size, "elf", checked), ok
+	if !ok || !f.segments(segments) {
+		return Found{}, false
+	}
+	f.moduleSignature()
+	return foundWhole(f.size, "elf", checked), true
+}
+
+// moduleSignature makes the file cover the signature that is appended to a Linux kernel module. That is a PKCS #7
+// message, then twelve bytes that end with its length, then a line of text (linux/module_signature.h).
+func (f *elfFile) moduleSignature() {
+	const sequence, marker, headerBytes, infoBytes = "\x30\x82", "~Module signature appended~\n", 4, 12
+	header, footer := make([]byte, headerBytes), make([]byte, infoBytes+len(marker))
+	if f.size+headerBytes > f.limit() || !f.readAt(header, f.size) || string(header[:2]) != sequence {
+		return
+	}
+	length := headerBytes + int64(be.Uint16(header[2:]))
+	if f.readAt(footer, f.size+length) && string(footer[infoBytes:]) == marker &&
+		int64(be.Uint32(footer[infoBytes-4:])) == length {
+		f.size += length + int64(len(footer))
+	}
 }
 
 // address reads a word. One too large for an int64 comes out negative, which extend refuses.

@@ -189,6 +189,13 @@ func TestELFWithoutSections(t *testing.T) {
 	wantNothing(t, "spliced", data[:block], indirectBlock(), data[block:])
 }
 
+func TestELFWithAModuleSignature(t *testing.T) {
+	message := append([]byte("\x30\x82\x02\xa5"), noise(677)...)
+	const footer = "\x00\x00\x02\x00\x00\x00\x00\x00\x00\x00\x02\xa9~Module signature appended~\n"
+	data := append(append(sample(t, "program.elf"), message...), footer...)
+	wantExact(t, data, "elf", onDisk(data), noise(block))
+}
+
 func TestELFWithABlankedSearchPath(t *testing.T) {
 	data := sample(t, "program.elf")
 	at := bytes.Index(data, []byte("libc.so.6"))
