@@ -83,7 +83,8 @@ def compare(job: Job, args: argparse.Namespace, scratch: Path) -> list[str]:
     program = os.path.abspath(shutil.which(args.extlab) or args.extlab)
     ours = f"{shlex.quote(program)} {job.extlab}"
     pairs = [(measure(ours, image, scratch), measure(reference, image, scratch)) for _ in range(args.runs + 1)][1:]
-    others = [f"{peer} {measure(command, image, scratch)[0]:.1f} s" for peer, command in job.others.items() if args.others]
+    peers = job.others if args.others else {}
+    others = [f"{peer} {measure(command, image, scratch)[0]:.1f} s" for peer, command in peers.items()]
     return [
         job.name,
         f"{statistics.median(mine[0] for mine, _ in pairs):.2f} s",

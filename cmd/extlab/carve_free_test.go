@@ -182,7 +182,8 @@ func TestTheDocumentedFormatRecipeCarves(t *testing.T) {
 	copy(image[block*4096:], sound)
 	copy(image[(block+9)*4096:], ".snd is a word here")
 	folder := filepath.Join(t.TempDir(), "out")
-	records := recordsOf[carvedRecord](t, "run", tempFile(t, "au.lua", recipe), tempFile(t, "disk.img", image), "-o", folder)
+	disk := tempFile(t, "disk.img", image)
+	records := recordsOf[carvedRecord](t, "run", tempFile(t, "au.lua", recipe), disk, "-o", folder)
 	written := mustRead(t, folder, "doubtful", fmt.Sprintf("block-%d.au", block))
 	if len(records) != 1 || records[0].Verdict != "unverified" || !bytes.Equal(written, sound) {
 		t.Errorf("%+v", records)
@@ -191,7 +192,8 @@ func TestTheDocumentedFormatRecipeCarves(t *testing.T) {
 
 func TestCarversRefuseWhatMakesNoSense(t *testing.T) {
 	for _, line := range []string{
-		"free --blocks 9-3", "free --blocks x", "free --block-size 3000", "free --inode 0", "free --inode 2 --blocks 1-2", "free --file-format xyz",
+		"free --blocks 9-3", "free --blocks x", "free --block-size 3000", "free --inode 0",
+		"free --inode 2 --blocks 1-2", "free --file-format xyz",
 		"inodes --block-size 0", "inodes --inode-size 300", "inodes --blocks-per-group -1", "inodes --mode rwx", "inodes --content-only --path x",
 	} {
 		words := strings.Fields(line)
