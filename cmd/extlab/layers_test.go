@@ -12,7 +12,7 @@ import (
 
 // layers is the order of docs/architecture.md. A package may import only its own layer and later ones.
 var layers = []string{
-	"cmd", "host", "scripts", "stdlib", "bindings",
+	"cmd", "host", "scripts", "stdlib", "bindings", "internal/evidence",
 	"parsers/carve", "parsers/past", "parsers/ext", "parsers/jbd2", "parsers/disk", "parsers/internal", "internal",
 }
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"extlab/internal/capture"
-	"extlab/internal/mounts"
+	chosen "extlab/internal/evidence"
 	"extlab/internal/overlay"
 	"extlab/internal/text"
 	"extlab/parsers/disk"
@@ -26,15 +26,7 @@ const (
 )
 
 // Choice is what the user said about the volume to open.
-type Choice struct {
-	Volume  int    // 0 to pick the only one
-	Offset  *int64 // instead of Volume, which then says only what the offset counts in
-	Journal *disk.Image
-	Options past.Options
-	// Deletions, unless it is nil, has what a running Linux knew of each volume. Open adds to it.
-	Deletions map[*disk.Volume]mounts.Deletions
-	Recorder  Recorder // nil unless the volume is being captured
-}
+type Choice = chosen.Choice
 
 // Device returns a volume as the parsers take it.
 func Device(volume *disk.Volume) past.Device { return past.Device{ReaderAt: volume, Size: volume.Size} }

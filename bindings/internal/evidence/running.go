@@ -10,14 +10,6 @@ import (
 	"extlab/parsers/past"
 )
 
-// Recorder saves a volume as it is read.
-type Recorder interface {
-	// Record returns a device that saves what is read from it. name is capture.Volume or capture.Journal.
-	Record(name string, device past.Device) (past.Device, error)
-	// Opened is called once the file system is open.
-	Opened(volume *past.Volume, deletions mounts.Deletions) error
-}
-
 // holdStill takes a snapshot of a volume that is mounted for writing. For any other it returns nil.
 func holdStill(image *disk.Image, volume *disk.Volume, choice Choice) (*snapshot.Snapshot, error) {
 	for _, mount := range image.Mounts() {
