@@ -17,7 +17,7 @@ const leastWait = time.Second
 // The flusher takes every file that has been dirty for long enough, the oldest first (move_expired_inodes in
 // fs/fs-writeback.c), and sync takes them all. So where one commit shows two waiting files go out that nothing
 // touched, the files that were dirtied before them went out too. One alone may have had an fsync. A commit can fall
-// within a pass, and each control group has its own, so the order is trusted only beyond the time that those two waited.
+// within a pass, and each control group has its own, so the order counts only beyond the time that those two waited.
 type flusherPass struct {
 	commit Moment
 	upTo   time.Time

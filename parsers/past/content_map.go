@@ -62,5 +62,6 @@ func (ver *Version) Node(inode *ext.Inode, node ext.Node) ([]byte, error) {
 	if ver.freed {
 		m = justBefore(ver.released(inode))
 	}
-	return ver.File.v.nodeAt(node.Block, m, Latest, func([]byte) checksum.Status { return checksum.OK }) // Map has checked it
+	checkedByMap := func([]byte) checksum.Status { return checksum.OK }
+	return ver.File.v.nodeAt(node.Block, m, Latest, checkedByMap)
 }

@@ -105,7 +105,7 @@ func (s *scene) content(ver *Version) *Content {
 	return c
 }
 
-// describe says whether a version's bytes are the file's last, earlier ones or wrong, and then names its doubts and damage.
+// describe says whether a version's bytes are the file's last, earlier ones or wrong, and names its doubts and damage.
 func (s *scene) describe(name string, ver *Version) string {
 	c, hash := s.content(ver), sha256.New()
 	if _, err := io.Copy(hash, io.NewSectionReader(c, 0, c.Size())); err != nil {

@@ -205,9 +205,8 @@ func (v *Volume) onlyMovedOut(now snapshot) bool {
 		return false
 	}
 	written := func(e ext.Extent) bool { return !e.Unwritten && e.End() > 1 }
-	return !slices.ContainsFunc(now.m.Extents, written) && slices.ContainsFunc(v.copies(block, 1), func(c *jbd2.Copy) bool {
-		return momentOfCopy(c) == now.ver.From && v.movedOutOfInode(now.ver.File, c, 0)
-	})
+	moved := func(c *jbd2.Copy) bool { return momentOfCopy(c) == now.ver.From && v.movedOutOfInode(now.ver.File, c, 0) }
+	return !slices.ContainsFunc(now.m.Extents, written) && slices.ContainsFunc(v.copies(block, 1), moved)
 }
 
 // eachShared visits the parts of a map that lie in the same place as an extent.

@@ -193,6 +193,7 @@ func (t *tracer) markTruncations() {
 // classifyBlocks reads each block from the journal if it was logged, and otherwise notes any reuse since until.
 func (t *tracer) classifyBlocks(extents []ext.Extent, until Moment, rewritten bool) {
 	until = freedBy(until)
+	changed := rewritten || len(t.cuts) > 0
 	fromDisk := func(e ext.Extent) {
 		if e.Length > 0 {
 			t.Rewritten = t.Rewritten || rewritten
@@ -204,7 +205,7 @@ func (t *tracer) classifyBlocks(extents []ext.Extent, until Moment, rewritten bo
 		from := e.Logical
 		for _, c := range t.v.copies(e.Physical, e.Length) {
 			logical := e.Logical + c.Target - e.Physical
-			if logical >= from && t.takeLogged(c.Target, logical, rewritten || len(t.cuts) > 0 || t.v.usedSince(c.Target, until)) {
+			if logical >= from && t.takeLogged(c.Target, logical, changed || t.v.usedSince(c.Target, until)) {
 				fromDisk(e.Slice(from, logical))
 				from = logical + 1
 			}

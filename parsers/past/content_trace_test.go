@@ -215,7 +215,8 @@ func TestBytesAfterTheEndCountUnlessTheFileGrew(t *testing.T) {
 
 func TestTakingANamelessFileApartRewritesNothing(t *testing.T) {
 	s := openScene(t, "writeback")
-	if c := s.content(&s.file("shrunk-while-open").Versions[0]); c.Rewritten || !s.content(s.last("cut").Previous()).Rewritten {
+	c := s.content(&s.file("shrunk-while-open").Versions[0])
+	if c.Rewritten || !s.content(s.last("cut").Previous()).Rewritten {
 		t.Errorf("got %q and %q", s.story("shrunk-while-open"), s.story("cut"))
 	}
 }
@@ -276,7 +277,8 @@ func TestNeitherClustersNorFastCommitsMiscount(t *testing.T) {
 }
 
 func TestAFastCommitFreesNoBlocks(t *testing.T) {
-	if fast := Moment(7*momentsPerTransaction + 2); freedBy(fast) != 8*momentsPerTransaction-1 || freedBy(Stored) != Stored {
+	fast := Moment(7*momentsPerTransaction + 2)
+	if freedBy(fast) != 8*momentsPerTransaction-1 || freedBy(Stored) != Stored {
 		t.Errorf("got %d and %d", freedBy(fast), freedBy(Stored))
 	}
 }
