@@ -205,7 +205,9 @@ func (v *Volume) onlyMovedOut(now snapshot) bool {
 		return false
 	}
 	written := func(e ext.Extent) bool { return !e.Unwritten && e.End() > 1 }
-	moved := func(c *jbd2.Copy) bool { return momentOfCopy(c) == now.ver.From && v.movedOutOfInode(now.ver.File, c, 0) }
+	moved := func(c *jbd2.Copy) bool {
+		return momentOfCopy(c) == now.ver.From && v.movedOutOfInode(now.ver.File, c, 0)
+	}
 	return !slices.ContainsFunc(now.m.Extents, written) && slices.ContainsFunc(v.copies(block, 1), moved)
 }
 
