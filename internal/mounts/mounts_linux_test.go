@@ -6,30 +6,17 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+
+	"extlab/internal/fixture"
 )
 
-// fakeSystem lays out files as the kernel does. Content that starts with "->" makes a link.
 func fakeSystem(t *testing.T, files map[string]string) System {
 	t.Helper()
-	top := t.TempDir()
-	for name, content := range files {
-		path := filepath.Join(top, name)
-		err := os.MkdirAll(filepath.Dir(path), 0o755)
-		if target, isLink := strings.CutPrefix(content, "->"); err == nil && isLink {
-			err = os.Symlink(filepath.Join(top, target), path)
-		} else if err == nil {
-			err = os.WriteFile(path, []byte(content+"\n"), 0o644)
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
-	return System(top)
+	return System(fixture.System(t, files))
 }
 
 func TestPathsWithinTheirFileSystems(t *testing.T) {

@@ -1,33 +1,17 @@
 package outdir
 
 import (
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"extlab/internal/fixture"
 	"extlab/internal/mounts"
 )
 
-// fakeSystem lays out files as the kernel does. Content that starts with "->" makes a link.
-func fakeSystem(t *testing.T, files map[string]string) string {
-	t.Helper()
-	top := t.TempDir()
-	for name, content := range files {
-		path := filepath.Join(top, name)
-		must(t, os.MkdirAll(filepath.Dir(path), 0o755))
-		if target, ok := strings.CutPrefix(content, "->"); ok {
-			must(t, os.Symlink(filepath.Join(top, target), path))
-		} else {
-			must(t, os.WriteFile(path, []byte(strings.ReplaceAll(content, "$TOP", top)+"\n"), 0o644))
-		}
-	}
-	return top
-}
-
 func TestStackedDevices(t *testing.T) {
-	top := fakeSystem(t, map[string]string{
+	top := fixture.System(t, map[string]string{
 		"sda/dev": "8:0", "sdb/dev": "8:16", "disk.img": "", "other.img": "",
 		"sda/1/dev": "8:1", "sda/1/partition": "1", "sda/1/start": "2048", "sda/1/size": "1000",
 		"sda/2/dev": "8:2", "sda/2/partition": "2", "sda/2/start": "3048", "sda/2/size": "1000",
@@ -63,7 +47,7 @@ func TestStackedDevices(t *testing.T) {
 }
 
 func TestMountSources(t *testing.T) {
-	top := fakeSystem(t, map[string]string{
+	top := fixture.System(t, map[string]string{
 		"sys/fs/btrfs/uuid/devices/xda": "", "sys/fs/btrfs/uuid/devices/xdb": "",
 		"proc/self/mountinfo": `20 1 0:30 / / rw shared:1 - btrfs /dev/xda rw
 21 20 0:31 / /no/my\040disk rw - tmpfs tmpfs rw
