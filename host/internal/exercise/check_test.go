@@ -97,3 +97,11 @@ func TestKeysByVersion(t *testing.T) {
 		}
 	}
 }
+
+func TestQuestionNumbersAsSpreadsheetsSpellThem(t *testing.T) {
+	for _, source := range []string{"no,answer\n1.0,52\n12.0,b\n", "1.00E+00;52\n1.20E+01;b\n"} {
+		if diff := cmp.Diff(map[int]string{1: "52", 12: "b"}, parseForm(fromSpreadsheet(source)).answers); diff != "" {
+			t.Errorf("%q: %s", source, diff)
+		}
+	}
+}

@@ -55,7 +55,7 @@ var (
 	// The number is followed by a mark as in a list, or by a separator as in a spreadsheet's export.
 	answerLine = regexp.MustCompile(`(?i)^(?:[-*>] +)?["*]*(?:q(?:uestion)? ?)?(\d{1,3})["*]*` +
 		`(?: *[:=);\t]|[.,]| +- | +|$)\**(.*)$`)
-	firstSeparator = regexp.MustCompile(`(?m)^"?\d+"? *([,;|\t])`)
+	firstSeparator = regexp.MustCompile(`(?m)^"?\d+(?:\.\d+)?(?:[eE]\+?\d+)?"? *([,;|\t])`)
 	markedLine     = regexp.MustCompile(`^\d{1,3}[:.)](?: |$)`)
 )
 
@@ -72,6 +72,10 @@ func fromSpreadsheet(source string) string {
 	}
 	var lines strings.Builder
 	for _, row := range rows {
+		// A spreadsheet may spell a question's number as 1.0 or 1.00E+00.
+		if n, err := strconv.ParseFloat(strings.TrimSpace(row[0]), 64); err == nil && len(row) > 1 {
+			row[0] = strconv.FormatFloat(n, 'f', -1, 64)
+		}
 		lines.WriteString(strings.Join(strings.Fields(strings.Join(row[:min(2, len(row))], ": ")), " ") + "\n")
 	}
 	return lines.String()
