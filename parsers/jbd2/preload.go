@@ -25,15 +25,11 @@ func (j *Journal) Preload(copies []*Copy) {
 	})
 }
 
-// readAround reads a copy together with those around it, if the block beside it, both in the journal and
-// on the disk, was read lately. That is the sign of a pass through a table or a file, in either direction.
+// readAround reads a copy together with those around it, if its neighbour was wanted lately.
+// That is the sign of a pass through a transaction, which may go in either direction.
 func (j *Journal) readAround(wanted *Copy) (data []byte, ok bool) {
-	const window = 32 // blocks
-	follows := func(block uint32) bool {
-		c := j.index.copy(block)
-		return c != nil && (c.Target+1 == wanted.Target || wanted.Target+1 == c.Target) && j.cache.Contains(uint64(block))
-	}
-	if !follows(wanted.Block-1) && !follows(wanted.Block+1) {
+	const window = 64 // blocks
+	if !j.cache.Contains(uint64(wanted.Block-1)) && !j.cache.Contains(uint64(wanted.Block+1)) {
 		return nil, false
 	}
 	copies := make([]*Copy, 0, window)
