@@ -336,12 +336,15 @@ func FuzzScan(f *testing.F) {
 
 func TestWhatWasAppendedToAFileOfAKnownFormatIsKept(t *testing.T) {
 	s := scan(t, "demo-old")
-	at := slices.IndexFunc(s.Pieces, func(p *Piece) bool { return p.Format == "png" && s.blockSize-p.Size%s.blockSize > 20 })
+	at := slices.IndexFunc(s.Pieces, func(p *Piece) bool {
+		return p.Format == "png" && s.blockSize-p.Size%s.blockSize > 20
+	})
 	picture, trailer := s.Pieces[at], []byte("SEFH\x00\x01trailer")
 	image := slices.Clone(fixture.Bytes(t, "demo-old"))
 	copy(image[int64(picture.lastBlock())*s.blockSize+picture.Size%s.blockSize:], trailer)
 	volume, options := open(t, image)
-	if p := Scan(volume, Query{}, options).Pieces[at]; !bytes.Equal(bytesOf(p), append(bytesOf(picture), trailer...)) || !p.Guessed {
+	p := Scan(volume, Query{}, options).Pieces[at]
+	if !bytes.Equal(bytesOf(p), append(bytesOf(picture), trailer...)) || !p.Guessed {
 		t.Errorf("a picture of %d bytes with %d more came out as %+v", picture.Size, len(trailer), p)
 	}
 }
