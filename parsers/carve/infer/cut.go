@@ -99,7 +99,8 @@ func (c *cutter) fromFormats() (pieces []*Piece) {
 		if p == nil {
 			continue
 		}
-		if !p.overwritten {
+		// The size that a recipe's own format gives is final.
+		if !p.overwritten && !slices.ContainsFunc(c.formats, func(f Format) bool { return f.Format == p.Format }) {
 			c.addTrailer(p)
 		}
 		for _, e := range p.Extents {
