@@ -31,7 +31,6 @@ type aligner struct {
 	suggested      map[*Piece][]int32
 	byExtension    map[string][]int32
 	unplacedPieces int
-	done           int64
 }
 
 // Align sets the Match of each file, and the File and Candidates of each piece.
@@ -72,9 +71,7 @@ func (a *aligner) alignStreams(round int) {
 	for _, st := range a.streams {
 		st.prepare(round)
 		st.findBreaks()
-		for first := 0; first < len(st.items); first += sectionItems {
-			st.alignSection(first, min(first+sectionItems, len(st.items)))
-		}
+		st.align(round)
 		st.sumSupport()
 	}
 }
@@ -110,11 +107,6 @@ func (s *Space) newAligner() *aligner {
 	a.likeness = newLikeness(s)
 	a.streams = [2]*stream{a.newStream(false), a.newStream(true)}
 	return a
-}
-
-func (a *aligner) tick() {
-	a.done++
-	a.options.Progress("matching names", a.done, int64(2*(rounds+1)*(len(a.streams[0].items)+len(a.streams[1].items))))
 }
 
 // prepare sets what is known of each file before the stream is aligned.

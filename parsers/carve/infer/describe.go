@@ -59,16 +59,21 @@ type describer struct {
 
 func (s *Space) describePieces() {
 	const fewest, plenty = 24, 1024
-	d := &describer{words: s.words, seed: maphash.MakeSeed(), counts: make([]uint8, len(s.words.found))}
-	d.most = min(max(termBudget/(len(s.Pieces)+1), fewest), plenty)
-	for i, p := range s.Pieces {
-		s.options.Progress("reading pieces", int64(i), int64(len(s.Pieces)))
-		d.describe(p)
+	seed, most := maphash.MakeSeed(), min(max(termBudget/(len(s.Pieces)+1), fewest), plenty)
+	newDescriber := func() *describer {
+		return &describer{words: s.words, seed: seed, most: most, counts: make([]uint8, len(s.words.found))}
+	}
+	s.inParallel("reading pieces", len(s.Pieces), func() func(int) {
+		d := newDescriber()
+		return func(i int) { d.describe(s.Pieces[i]) }
+	})
+	for _, p := range s.Pieces {
 		for _, t := range p.terms {
 			s.words.found[t/2][0]++
 			s.words.found[t/2][1] += int32(t % 2)
 		}
 	}
+	d := newDescriber()
 	for i, e := range s.examples {
 		s.options.Progress("reading live files", int64(i), int64(len(s.examples)))
 		d.describe(e.piece)

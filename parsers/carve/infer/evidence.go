@@ -39,6 +39,7 @@ func (e *Evidence) vouched() bool { return e.Recorded != "" || len(e.Suggested) 
 // explain notes the evidence for each file's match.
 func (a *aligner) explain() {
 	const telling = 2
+	scale := a.likeness.newScale()
 	for j, f := range a.sequence {
 		p := f.Match.Piece
 		if p == nil {
@@ -47,7 +48,7 @@ func (a *aligner) explain() {
 		at, _ := slices.BinarySearchFunc(a.Pieces, p.Block(), func(p *Piece, block uint64) int {
 			return cmp.Compare(p.Block(), block)
 		})
-		scale := a.likeness.scaleFor(at)
+		scale.load(at)
 		w := scale.weigh(f)
 		e := &Evidence{
 			Kind: w.kind >= telling, Resembles: w.traits >= telling, FirstRun: w.layout >= telling,

@@ -30,8 +30,10 @@ const (
 // clues are what a name says of its content.
 type clues struct {
 	extension string
-	families  [familyCount]uint32
-	terms     []term
+	// keys tell its families apart. A family is nil if it has no other member to learn from.
+	keys     [familyCount]uint32
+	families [familyCount]*family
+	terms    []term
 	// folderTerms are the words of its folder's name.
 	folderTerms []term
 	// reference is the term that a piece has if it refers to a file of this name.
@@ -52,15 +54,16 @@ func (v *vocabulary) cluesOf(f *File) *clues {
 	if c.extension == "" { // such files have nothing in common, unless they share a folder
 		base ^= f.folder
 	}
-	c.families[sameExtension] = base
-	c.families[sameFolder] = (base^f.folder)*0x9E3779B1 + sameFolder
-	c.families[sameLastWord] = hashOn(base+sameLastWord, masked([]byte(strings.Join(stem[max(0, len(stem)-1):], ""))))
-	c.families[sameName] = hashOn(sameName, f.Name)
+	c.keys[sameExtension] = base
+	c.keys[sameFolder] = (base^f.folder)*0x9E3779B1 + sameFolder
+	c.keys[sameLastWord] = hashOn(base+sameLastWord, masked([]byte(strings.Join(stem[max(0, len(stem)-1):], ""))))
+	c.keys[sameName] = hashOn(sameName, f.Name)
 	return c
 }
 
 // family is what the files of one family were seen to look like.
 type family struct {
+	key      uint32
 	files    float32
 	seen     map[uint32]float32      // how many have each value of a trait
 	distinct [traitCount + 1]float32 // values of each trait, and of the kind
@@ -76,7 +79,6 @@ type likeness struct {
 	kinds     *kinds
 	values    []uint32 // counts the pieces with each value of a trait, by its hash
 	meanTerms float64
-	members   map[uint32]uint8 // of each family, up to two
 	families  map[uint32]*family
 	teacher   map[*Piece]*File
 	// sceptical plays down words and traits, so that the order speaks almost alone.
@@ -85,18 +87,7 @@ type likeness struct {
 
 func newLikeness(s *Space) *likeness {
 	l := &likeness{Space: s, kinds: newKinds(s.Pieces), meanTerms: 1}
-	l.members = map[uint32]uint8{}
-	enrol := func(f *File) {
-		for i := 0; f.clues != nil && i < familyCount; i++ {
-			l.members[f.families[i]] = min(l.members[f.families[i]]+1, 2)
-		}
-	}
-	for _, f := range s.Files {
-		enrol(f)
-	}
-	for _, e := range s.examples {
-		enrol(e.file)
-	}
+	l.enrol()
 	l.values = make([]uint32, min(max(64*len(s.Pieces), 1), 1<<22))
 	for _, p := range s.Pieces {
 		l.meanTerms += float64(len(p.terms)) / float64(len(s.Pieces))
@@ -107,9 +98,36 @@ func newLikeness(s *Space) *likeness {
 	return l
 }
 
+// enrol puts the lost files and the examples in their families.
+func (l *likeness) enrol() {
+	named := slices.DeleteFunc(slices.Clone(l.Files), func(f *File) bool { return f.clues == nil })
+	for _, e := range l.examples {
+		named = append(named, e.file)
+	}
+	l.families = map[uint32]*family{}
+	met := map[uint32]bool{}
+	for _, f := range named {
+		for part, key := range f.keys {
+			if l.families[key] == nil && (met[key] || part == sameExtension) {
+				l.families[key] = &family{key: key}
+			}
+			met[key] = true
+		}
+	}
+	for _, f := range named {
+		for part, key := range f.keys {
+			f.families[part] = l.families[key]
+		}
+	}
+}
+
 // learn starts afresh from the live examples, and from the likely matches.
 func (l *likeness) learn() {
-	l.families, l.teacher = map[uint32]*family{}, map[*Piece]*File{}
+	l.teacher = map[*Piece]*File{}
+	for _, known := range l.families {
+		clear(known.seen)
+		*known = family{key: known.key, seen: known.seen}
+	}
 	for _, e := range l.examples {
 		l.teach(e.file, e.piece, 1)
 	}
@@ -126,14 +144,13 @@ func (l *likeness) learn() {
 
 func (l *likeness) teach(f *File, p *Piece, weight float32) {
 	f.lesson, f.weight, l.teacher[p] = p, weight, f
-	for part, key := range f.families {
-		if part != sameExtension && l.members[key] < 2 { // there is no other file to learn it for
+	for _, known := range f.families {
+		if known == nil {
 			continue
 		}
-		if l.families[key] == nil {
-			l.families[key] = &family{seen: map[uint32]float32{}}
+		if known.seen == nil {
+			known.seen = map[uint32]float32{}
 		}
-		known := l.families[key]
 		known.files += weight
 		for i, value := range p.values {
 			if known.seen[value] == 0 {
@@ -143,7 +160,7 @@ func (l *likeness) teach(f *File, p *Piece, weight float32) {
 		}
 	}
 	// Only a word that few pieces have shows whether names are echoed in their files.
-	known := l.families[f.families[sameExtension]]
+	known := f.families[sameExtension]
 	for _, t := range f.terms {
 		if kind := index(t.pair); int(l.words.found[t.id][0])*10 <= len(l.Pieces)+20 {
 			known.tried[kind] += weight

@@ -2,30 +2,62 @@ package infer
 
 import "math"
 
-// scale weighs one piece against many files.
+// perTrait has a figure for each trait and, last, for the kind.
+type perTrait [traitCount + 1]float32
+
+// scale weighs one piece after another against many files. It is for one goroutine.
 type scale struct {
 	*likeness
 	piece  *Piece
 	around []*Piece
 	taught *File // the file that the piece was learnt as
-	share  [traitCount + 1]float32
-	counts map[uint32]*[traitCount + 1]float32 // by family
-	kind   map[string]float64                  // by extension
+	share  perTrait
+	tiers  []uint8 // of each term in the piece
+	// tallies are those of the families that were asked for last, by their keys.
+	tallies [64]tally
+	// Files made in a row tend to have the same families and folder, so the last answers for those are kept.
+	lastLook struct {
+		families     [familyCount]*family
+		kind, traits float64
+	}
+	lastFolder struct {
+		name string
+		odds float64
+	}
 }
 
-// scaleFor prepares to weigh the piece at some place in Pieces.
-func (l *likeness) scaleFor(at int) *scale {
+// tally is how many files of a family have each of a piece's traits.
+type tally struct {
+	piece  *Piece
+	family *family
+	counts perTrait
+	// promise is the odds of the piece's kind for the family's extension, or 0 until they are needed.
+	promise float64
+}
+
+func (l *likeness) newScale() *scale {
+	return &scale{likeness: l, tiers: make([]uint8, len(l.words.found))}
+}
+
+// load prepares to weigh the piece at some place in Pieces.
+func (s *scale) load(at int) {
 	const nearby = 6
-	p := l.Pieces[at]
-	s := &scale{
-		likeness: l, piece: p, taught: l.teacher[p], around: l.Pieces[max(0, at-nearby):min(len(l.Pieces), at+nearby+1)],
-		counts: map[uint32]*[traitCount + 1]float32{}, kind: map[string]float64{},
+	p := s.Pieces[at]
+	if s.piece == p {
+		return
 	}
+	for i := 0; s.piece != nil && i < len(s.piece.terms); i++ {
+		s.tiers[s.piece.terms[i]/2] = 0
+	}
+	for _, t := range p.terms {
+		s.tiers[t/2] = 1 + uint8(t%2)
+	}
+	s.piece, s.taught, s.around = p, s.teacher[p], s.Pieces[max(0, at-nearby):min(len(s.Pieces), at+nearby+1)]
+	s.lastLook.families, s.lastFolder.odds = [familyCount]*family{}, 0
 	for i, value := range p.values {
-		s.share[i] = min(1, float32(l.values[value%uint32(len(l.values))])/float32(len(l.Pieces)))
+		s.share[i] = min(1, float32(s.values[value%uint32(len(s.values))])/float32(len(s.Pieces)))
 	}
-	s.share[traitCount] = float32(l.kinds.share[p.kind])
-	return s
+	s.share[traitCount] = float32(s.kinds.share[p.kind])
 }
 
 // weights are the factors by which the evidence makes it likelier that a piece is a file's, rather than any other's.
@@ -71,18 +103,28 @@ func (s *scale) layoutOdds(f *File) float64 {
 
 // lookOdds weighs the piece's kind, and its traits, by how common they are in the file's families.
 func (s *scale) lookOdds(f *File) (kind, traits float64) {
-	prior, known := s.kind[f.extension]
-	if !known {
-		prior = s.kinds.odds(s.piece.kind, f.extension)
-		s.kind[f.extension] = prior
+	if f.lesson != nil && f.lesson != s.piece {
+		return s.compareLooks(f)
 	}
-	expected := s.share
+	if last := &s.lastLook; last.families != f.families {
+		last.families = f.families
+		last.kind, last.traits = s.compareLooks(f)
+	}
+	return s.lastLook.kind, s.lastLook.traits
+}
+
+func (s *scale) compareLooks(f *File) (kind, traits float64) {
+	t := s.tallyOf(f.families[sameExtension])
+	if t.promise == 0 {
+		t.promise = s.kinds.odds(s.piece.kind, f.extension)
+	}
+	prior, expected := t.promise, s.share
 	expected[traitCount] = min(1, expected[traitCount]*float32(prior))
-	expected, _ = s.expect(f, sameExtension, expected)
-	var sum [traitCount + 1]float32
+	s.expect(f, sameExtension, &expected)
+	var sum perTrait
 	parts := float32(0)
 	for part := sameFolder; part < familyCount; part++ {
-		if inPart, learnt := s.expect(f, part, expected); learnt {
+		if inPart := expected; s.expect(f, part, &inPart) {
 			for i := range sum {
 				sum[i] += inPart[i]
 			}
@@ -108,17 +150,16 @@ func (s *scale) lookOdds(f *File) (kind, traits float64) {
 	return max(ratio(traitCount), least), atypical + (1-atypical)*typical
 }
 
-// expect returns how likely a file of one family is to have each of the piece's traits. A family that has shown many
-// values is expected to show new ones, as likely as they are otherwise. Neither the piece nor the file is evidence
-// for itself, so what was learnt from them is left out.
-func (s *scale) expect(f *File, part int, otherwise [traitCount + 1]float32) (_ [traitCount + 1]float32, learnt bool) {
-	key := f.families[part]
-	known := s.families[key]
+// expect revises how likely a file is to have each of the piece's traits, by one of its families, and reports whether
+// anything was learnt of that. A family that has shown many values is expected to show new ones, as likely as they
+// were before. Neither the piece nor the file is evidence for itself, so what was learnt from them is left out.
+func (s *scale) expect(f *File, part int, chances *perTrait) bool {
+	known := f.families[part]
 	if known == nil {
-		return otherwise, false
+		return false
 	}
 	var byPiece, byFile float32
-	if s.taught != nil && s.taught.families[part] == key {
+	if s.taught != nil && s.taught.families[part] == known {
 		byPiece = s.taught.weight
 	}
 	if f.lesson != nil && f.lesson != s.piece {
@@ -126,27 +167,27 @@ func (s *scale) expect(f *File, part int, otherwise [traitCount + 1]float32) (_ 
 	}
 	files := known.files - byPiece - byFile
 	if files < 0.5 {
-		return otherwise, false
+		return false
 	}
-	for i, count := range s.countsIn(key) {
+	for i, count := range &s.tallyOf(known).counts {
 		if count -= byPiece; byFile > 0 && f.lesson.values[i] == s.piece.values[i] {
 			count -= byFile
 		}
 		novelty := min(known.distinct[i], files)
-		otherwise[i] = (max(count, 0) + novelty*otherwise[i]) / (files + novelty)
+		chances[i] = (max(count, 0) + novelty*chances[i]) / (files + novelty)
 	}
-	return otherwise, true
+	return true
 }
 
-func (s *scale) countsIn(key uint32) *[traitCount + 1]float32 {
-	if s.counts[key] == nil {
-		counts := new([traitCount + 1]float32)
+func (s *scale) tallyOf(known *family) *tally {
+	t := &s.tallies[known.key%uint32(len(s.tallies))]
+	if t.piece != s.piece || t.family != known {
+		*t = tally{piece: s.piece, family: known}
 		for i, value := range s.piece.values {
 			if !s.sceptical || i == traitCount {
-				counts[i] = s.families[key].seen[value]
+				t.counts[i] = known.seen[value]
 			}
 		}
-		s.counts[key] = counts
 	}
-	return s.counts[key]
+	return t
 }

@@ -21,7 +21,7 @@ var echoes = [2][2]float64{{0.45, 0.3}, {0.15, 0.1}}
 // wordOdds weighs the words of a name that the piece has, and those that it lacks. The words of one name come and go
 // together, so only the most telling one counts in full.
 func (s *scale) wordOdds(f *File, mentioned float64) float64 {
-	if s.piece.tier(f.reference) > 0 { // a file does not include itself, or link to itself
+	if s.tiers[f.reference] > 0 { // a file does not include itself, or link to itself
 		return silent
 	}
 	best, others, lacking := 1.0, 1.0, 1.0
@@ -42,21 +42,24 @@ func (s *scale) wordOdds(f *File, mentioned float64) float64 {
 // where one folder's files end and the next one's begin.
 func (s *scale) folderOdds(f *File) float64 {
 	const folderEcho, folderMention = 0.25, 0.1
-	best := 0.0
-	for _, t := range f.folderTerms {
-		if tier := s.piece.tier(t.id); tier > 0 {
-			best = max(best, 1/(s.chance(t.id, tier)+folderMention))
-		}
-	}
 	if len(f.folderTerms) == 0 {
 		return 1
 	}
-	return 1 - folderEcho + folderEcho*best
+	if last := &s.lastFolder; last.odds == 0 || last.name != f.folderName {
+		best := 0.0
+		for _, t := range f.folderTerms {
+			if tier := int(s.tiers[t.id]); tier > 0 {
+				best = max(best, 1/(s.chance(t.id, tier)+folderMention))
+			}
+		}
+		last.name, last.odds = f.folderName, 1-folderEcho+folderEcho*best
+	}
+	return s.lastFolder.odds
 }
 
 func (s *scale) termOdds(f *File, t term, mentioned float64) float64 {
 	anywhere, prominently := s.echo(f, t.pair)
-	switch s.piece.tier(t.id) {
+	switch s.tiers[t.id] {
 	case 0:
 		return 1 - anywhere
 	case 1:
@@ -69,11 +72,7 @@ func (s *scale) termOdds(f *File, t term, mentioned float64) float64 {
 func (s *scale) echo(f *File, pair bool) (anywhere, prominently float64) {
 	const priorWeight = 8
 	kind := index(pair)
-	var tried float32
-	var found [2]float32
-	if known := s.families[f.families[sameExtension]]; known != nil {
-		tried, found = known.tried[kind], known.found[kind]
-	}
+	tried, found := f.families[sameExtension].tried[kind], f.families[sameExtension].found[kind]
 	rate := func(tier int) float64 {
 		return (float64(found[tier]) + priorWeight*echoes[kind][tier]) / (float64(tried) + priorWeight)
 	}

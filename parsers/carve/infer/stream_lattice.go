@@ -19,8 +19,6 @@ const (
 	unknownCost = 0.55
 	// longestSkip bounds the files that a stream may pass by at once.
 	longestSkip = 600
-	// sectionItems bounds the items that are aligned together.
-	sectionItems = 4096
 )
 
 // node is one file at one item.
@@ -42,14 +40,37 @@ type column struct {
 	unknown float64
 	// strayOdds is the weight of the item as a stray: it is no lost file, or any that is not placed.
 	strayOdds float64
-	// weighed are its nodes before pruning, kept by the pass from the far end so that none is weighed twice.
-	weighed []node
 }
 
 // hint is what the pass from the far end found at an item.
 type hint struct {
-	files   []int32
-	weighed []node
+	files []int32
+	// odds are those of all the files that it tried, so that none is weighed twice.
+	odds []weighted
+}
+
+// lattice is one goroutine's memory for aligning sections of a stream.
+type lattice struct {
+	*stream
+	scale *scale
+	// nodes are those of the item in hand, in no order. slot has each file's place among them, plus one.
+	nodes []node
+	slot  []int32
+	from  []weighted
+	sizes []float64
+}
+
+func (st *stream) newLattice() *lattice {
+	return &lattice{stream: st, scale: st.likeness.newScale(), slot: make([]int32, len(st.sequence))}
+}
+
+// nodeOf returns a file's node at the item in hand, and adds it if there is none.
+func (lt *lattice) nodeOf(file int32) *node {
+	if lt.slot[file] == 0 {
+		lt.nodes = append(lt.nodes, node{file: file})
+		lt.slot[file] = int32(len(lt.nodes))
+	}
+	return &lt.nodes[lt.slot[file]-1]
 }
 
 // weighted is a weight at a place in the sequence.
@@ -59,14 +80,13 @@ type weighted struct {
 }
 
 // spread lets weight flow through the sequence, forward or back, from some files on. Each file that it comes to
-// is visited with what arrives there, and lets a part of that pass.
+// is visited with what arrives there, and lets a part of that pass. It may reorder from.
 func (st *stream) spread(from []weighted, step int32, at int, l link, visit func(j int32, arrived, take float64)) {
 	total := 0.0
 	for _, w := range from {
 		total += w.weight
 	}
 	if step < 0 {
-		from = slices.Clone(from)
 		slices.Reverse(from)
 	}
 	for len(from) > 0 {
@@ -86,151 +106,141 @@ func (st *stream) spread(from []weighted, step int32, at int, l link, visit func
 }
 
 // advance returns the column of an item, from that of the item before it in the direction of step.
-func (st *stream) advance(before column, at int, step int32, l link, later hint) column {
+func (lt *lattice) advance(before column, at int, step int32, l link, later hint) column {
+	for _, n := range lt.nodes {
+		lt.slot[n.file] = 0
+	}
+	lt.nodes, lt.from = lt.nodes[:0], lt.from[:0]
 	jump := before.unknown * l.leaveUnknown()
-	var nodes []node
-	var from []weighted
 	for _, n := range before.nodes {
-		l := st.after(l, n.file, step)
+		l := lt.after(l, n.file, step)
 		after := l.afterStray()
-		from = append(from, weighted{n.file, n.is*l.onward + n.stray*after.onward})
-		nodes = append(nodes, node{file: n.file, stray: n.is*l.stray + n.stray*after.stray})
+		lt.from = append(lt.from, weighted{n.file, n.is*l.onward + n.stray*after.onward})
+		lt.nodeOf(n.file).stray = n.is*l.stray + n.stray*after.stray
 		jump += n.is*l.jump + n.stray*after.jump
 	}
-	st.spread(from, step, at, l, func(j int32, arrived, take float64) {
+	lt.spread(lt.from, step, at, l, func(j int32, arrived, take float64) {
 		if arrived*take > negligible {
-			nodes = append(nodes, node{file: j, is: arrived * take, tried: true})
+			n := lt.nodeOf(j)
+			n.is, n.tried = arrived*take, true
 		}
 	})
 	for _, j := range later.files {
-		nodes = append(nodes, node{file: j, kept: true, tried: true})
+		n := lt.nodeOf(j)
+		n.kept, n.tried = true, true
 	}
-	for _, j := range st.seeds(at, l) {
-		nodes = append(nodes, node{file: j, tried: true})
-	}
-	c := column{nodes: merged(nodes)}
-	c.strayOdds = st.weigh(at, step, c.nodes, later.weighed)
-	if step < 0 {
-		c.weighed = slices.Clone(c.nodes)
-	}
-	for i := range c.nodes {
-		n := &c.nodes[i]
+	lt.seed(at, l)
+	c := column{strayOdds: lt.weigh(at, step, later.odds)}
+	for i := range lt.nodes {
+		n := &lt.nodes[i]
 		n.is, n.stray = (n.is+jump*(1-nameless)*n.entry)*n.odds, n.stray*c.strayOdds
 	}
-	c.unknown = (before.unknown*(1-l.leaveUnknown()) + jump*nameless) * c.strayOdds * unknownCost
-	c.prune()
+	c.nodes, c.unknown = lt.prune((before.unknown*(1-l.leaveUnknown()) + jump*nameless) * c.strayOdds * unknownCost)
 	return c
 }
 
 // leaveUnknown returns the chance that a run of pieces of no known stream ends here.
 func (l link) leaveUnknown() float64 { return min(1, 0.1+l.jump) }
 
-func merged(nodes []node) []node {
-	slices.SortFunc(nodes, func(a, b node) int { return cmp.Compare(a.file, b.file) })
-	kept := nodes[:0]
-	for _, n := range nodes {
-		last := len(kept) - 1
-		if last < 0 || kept[last].file != n.file {
-			kept = append(kept, n)
-			continue
-		}
-		kept[last].is += n.is
-		kept[last].stray += n.stray
-		kept[last].kept, kept[last].tried = kept[last].kept || n.kept, kept[last].tried || n.tried
-	}
-	return kept
-}
-
-// prune scales the weights to sum to one, and drops the least. Their weight goes to the unknown state, so that
-// narrowing the beam never makes a match look surer.
-func (c *column) prune() {
-	total := c.unknown
-	weights := make([]float64, len(c.nodes))
-	for i, n := range c.nodes {
-		weights[i] = n.is + n.stray
-		total += weights[i]
+// prune returns the heaviest nodes by file, and the weight of the unknown state, scaled to sum to one. The weight of
+// the others goes to the unknown state, so that narrowing the beam never makes a match look surer.
+func (lt *lattice) prune(unknown float64) ([]node, float64) {
+	total := unknown
+	for _, n := range lt.nodes {
+		total += n.is + n.stray
 	}
 	least := negligible * total
-	if len(weights) > beamWidth {
-		slices.Sort(weights)
-		least = max(least, weights[len(weights)-beamWidth-1])
+	lt.sizes = lt.sizes[:0]
+	for _, n := range lt.nodes {
+		if n.is+n.stray > least {
+			lt.sizes = append(lt.sizes, n.is+n.stray)
+		}
 	}
-	var nodes []node
-	for _, n := range c.nodes {
+	if len(lt.sizes) > beamWidth {
+		slices.Sort(lt.sizes)
+		least = lt.sizes[len(lt.sizes)-beamWidth-1]
+	}
+	nodes := make([]node, 0, min(len(lt.sizes), beamWidth)+2)
+	for _, n := range lt.nodes {
 		if n.kept || n.is+n.stray > least {
 			n.is, n.stray = n.is/total, n.stray/total
 			nodes = append(nodes, n)
 		} else {
-			c.unknown += n.is + n.stray
+			unknown += n.is + n.stray
 		}
 	}
-	c.nodes, c.unknown = nodes, c.unknown/total
+	slices.SortFunc(nodes, func(a, b node) int { return cmp.Compare(a.file, b.file) })
+	return nodes, unknown / total
 }
 
-// likeliest returns the files of a column that have any real weight.
-func (c *column) likeliest() (files []int32) {
-	const most, least = 16, 1e-4
-	nodes := slices.Clone(c.nodes)
-	slices.SortFunc(nodes, func(a, b node) int { return cmp.Compare(b.is+b.stray, a.is+a.stray) })
-	for _, n := range nodes[:min(most, len(nodes))] {
+// hintFrom returns the files of the column in hand that have any real weight, and the odds of all that were weighed.
+func (lt *lattice) hintFrom(c column) hint {
+	const least = 1e-4
+	h := hint{files: make([]int32, 0, len(c.nodes)), odds: make([]weighted, 0, len(lt.nodes))}
+	for _, n := range c.nodes {
 		if n.is+n.stray > least {
-			files = append(files, n.file)
+			h.files = append(h.files, n.file)
 		}
 	}
-	return files
+	for _, n := range lt.nodes {
+		if n.odds > 0 {
+			h.odds = append(h.odds, weighted{n.file, n.odds})
+		}
+	}
+	return h
 }
 
-// alignSection finds the chance of each file at each of the items [first, end).
-func (st *stream) alignSection(first, end int) {
+// align finds the chance of each file at each of the items [first, end).
+func (lt *lattice) align(first, end int) []finding {
 	// A pass from the far end only finds the files that later items speak for.
 	hints := make([]hint, end-first)
 	c, l := column{unknown: 1}, link{jump: 1}
 	for at := end - 1; at >= first; at-- {
-		st.tick()
-		if file := st.settled(at); file >= 0 && st.items[at].piece >= 0 {
-			c = column{nodes: []node{{file: file, is: 1}}, unknown: negligible}
+		if file := lt.settled(at); file >= 0 && lt.items[at].piece >= 0 {
+			c, hints[at-first] = column{nodes: []node{{file: file, is: 1}}, unknown: negligible}, hint{files: []int32{file}}
 		} else {
-			c = st.advance(c, at, -1, l, hint{})
+			c = lt.advance(c, at, -1, l, hint{})
+			hints[at-first] = lt.hintFrom(c)
 		}
-		hints[at-first], l = hint{c.likeliest(), c.weighed}, st.linkInto(at)
+		l = lt.linkInto(at)
 	}
 	columns := make([]column, end-first)
 	c = column{unknown: 1}
 	for at := first; at < end; at++ {
-		st.tick()
-		c = st.advance(c, at, 1, st.linkInto(at), hints[at-first])
-		columns[at-first], hints[at-first] = c, hint{}
+		c = lt.advance(c, at, 1, lt.linkInto(at), hints[at-first])
+		columns[at-first] = c
 	}
 	future := column{unknown: 1, nodes: slices.Clone(c.nodes)}
 	for i := range future.nodes {
 		future.nodes[i].is, future.nodes[i].stray = 1, 1
 	}
+	findings := make([]finding, end-first)
 	for at := end - 1; at >= first; at-- {
-		st.record(at, columns[at-first], future)
+		findings[at-first] = columns[at-first].finding(future)
 		if at > first {
-			future = st.retreat(columns[at-first-1], columns[at-first], future, at)
+			future = lt.retreat(columns[at-first-1], columns[at-first], future, at)
 		}
 	}
+	return findings
 }
 
 // retreat returns the weights of all that follows each state of the item before some item, from those of that item.
-func (st *stream) retreat(before, here, future column, at int) column {
-	l := st.linkInto(at)
+func (lt *lattice) retreat(before, here, future column, at int) column {
+	l := lt.linkInto(at)
 	unknown := here.strayOdds * future.unknown * unknownCost
 	jump := nameless * unknown
-	var from []weighted
+	lt.from = lt.from[:0]
 	for i, n := range here.nodes {
-		take, _ := st.chances(n.file, at, l.strictness)
-		from = append(from, weighted{n.file, take * n.odds * future.nodes[i].is})
+		take, _ := lt.chances(n.file, at, l.strictness)
+		lt.from = append(lt.from, weighted{n.file, take * n.odds * future.nodes[i].is})
 		jump += (1 - nameless) * n.entry * n.odds * future.nodes[i].is
 	}
-	onward := make([]float64, len(before.nodes))
-	st.spread(from, -1, at, l, func(j int32, arrived, _ float64) {
+	c := column{nodes: make([]node, len(before.nodes))}
+	lt.spread(lt.from, -1, at, l, func(j int32, arrived, _ float64) {
 		if i, found := find(before.nodes, j); found {
-			onward[i] = arrived
+			c.nodes[i].is = arrived
 		}
 	})
-	c := column{nodes: make([]node, len(before.nodes))}
 	c.unknown = l.leaveUnknown()*jump + (1-l.leaveUnknown())*unknown
 	total := c.unknown
 	for i, n := range before.nodes {
@@ -238,10 +248,10 @@ func (st *stream) retreat(before, here, future column, at int) column {
 		if same, found := find(here.nodes, n.file); found {
 			stray = here.strayOdds * future.nodes[same].stray
 		}
-		l := st.after(l, n.file, 1)
+		l, onward := lt.after(l, n.file, 1), c.nodes[i].is
 		after := l.afterStray()
-		c.nodes[i].is = l.onward*onward[i] + l.stray*stray + l.jump*jump
-		c.nodes[i].stray = after.onward*onward[i] + after.stray*stray + after.jump*jump
+		c.nodes[i].is = l.onward*onward + l.stray*stray + l.jump*jump
+		c.nodes[i].stray = after.onward*onward + after.stray*stray + after.jump*jump
 		total += c.nodes[i].is
 	}
 	for i := range c.nodes {
@@ -255,29 +265,24 @@ func find(nodes []node, file int32) (int, bool) {
 	return slices.BinarySearchFunc(nodes, file, func(n node, file int32) int { return cmp.Compare(n.file, file) })
 }
 
-// record keeps the likeliest files of a piece.
-func (st *stream) record(at int, c, future column) {
-	const most, least = 8, 0.004
-	it := &st.items[at]
+// finding returns the chances of an item's files, from the weights of all that comes before it and after it.
+func (c column) finding(future column) (found finding) {
+	const least = 1e-4
 	astray := c.unknown * future.unknown
 	total := astray
 	for i, n := range c.nodes {
 		astray += n.stray * future.nodes[i].stray
 		total += n.stray*future.nodes[i].stray + n.is*future.nodes[i].is
 	}
-	var found []weighted
-	it.file, it.evidence = -1, 0
 	for i, n := range c.nodes {
 		chance := (n.is*future.nodes[i].is + astray*(1-nameless)*n.entry*n.odds/c.strayOdds) / total
 		if chance > 0.5 {
-			it.file, it.evidence = n.file, math.Log(min(n.odds, 1000))
+			found.evidence = math.Log(min(n.odds, 1000))
 		}
-		if st.share[n.file] += chance; chance >= least {
-			found = append(found, weighted{n.file, chance})
+		if chance >= least {
+			found.files = append(found.files, weighted{n.file, chance})
 		}
 	}
-	slices.SortStableFunc(found, func(a, b weighted) int { return cmp.Compare(b.weight, a.weight) })
-	if it.piece >= 0 {
-		st.chance[it.piece] = slices.Clone(found[:min(most, len(found))])
-	}
+	slices.SortStableFunc(found.files, func(a, b weighted) int { return cmp.Compare(b.weight, a.weight) })
+	return found
 }

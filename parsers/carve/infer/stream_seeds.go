@@ -3,33 +3,33 @@ package infer
 // probeBudget is how many pairs of a piece and a file are weighed for no reason but that neither is placed.
 const probeBudget = 40_000
 
-// weigh fills in the odds of an item's nodes, and returns its odds as a stray. known are nodes of the same item that
-// an earlier pass has weighed.
-func (st *stream) weigh(at int, step int32, nodes, known []node) (strayOdds float64) {
-	it := st.items[at]
+// weigh fills in the odds of the nodes of the item in hand, and returns its odds as a stray. known are the odds that
+// an earlier pass found.
+func (lt *lattice) weigh(at int, step int32, known []weighted) (strayOdds float64) {
+	it := lt.items[at]
 	if it.piece < 0 {
 		// A neighbour is known to be one file of them all.
-		if i, found := find(nodes, it.neighbour); found {
-			nodes[i].odds, nodes[i].entry = float64(len(st.sequence)), 1/float64(len(st.sequence))
-		}
+		n := lt.nodeOf(it.neighbour)
+		n.odds, n.entry = float64(len(lt.sequence)), 1/float64(len(lt.sequence))
 		return 1
 	}
-	var scale *scale
-	odds, unweighed := 0.0, 1.0
-	for i := range nodes {
-		n, f := &nodes[i], st.sequence[nodes[i].file]
-		if !n.tried || !f.lost() || st.rulesOut(at, n.file) {
+	for _, w := range known {
+		if slot := lt.slot[w.file]; slot > 0 && lt.nodes[slot-1].tried {
+			lt.nodes[slot-1].odds = w.weight
+		}
+	}
+	odds, unweighed, settled := 0.0, 1.0, lt.settled(at)
+	for i := range lt.nodes {
+		n, f := &lt.nodes[i], lt.sequence[lt.nodes[i].file]
+		// A settled piece can only still shift a little.
+		if !n.tried || !f.lost() || settled >= 0 && max(settled-n.file, n.file-settled) > shift {
 			continue
 		}
-		if before, found := find(known, n.file); found && known[before].odds > 0 {
-			n.odds = known[before].odds
-		} else {
-			if scale == nil {
-				scale = st.likeness.scaleFor(int(it.piece))
-			}
-			n.odds = scale.weigh(f).odds() * st.unclaimed(n.file, at)
+		if n.odds == 0 {
+			lt.scale.load(int(it.piece))
+			n.odds = lt.scale.weigh(f).odds() * lt.unclaimed(n.file, at)
 		}
-		n.entry = st.entry(n.file, at, step)
+		n.entry = lt.entry(n.file, at, step)
 		odds, unweighed = odds+n.odds*n.entry, unweighed-n.entry
 	}
 	// The files that were not weighed are taken to suit it a little worse than the average one.
@@ -51,49 +51,50 @@ func (st *stream) settled(at int) int32 {
 	return -1
 }
 
-// rulesOut reports whether a file need not be weighed at an item again. A settled one can only still shift a little.
-func (st *stream) rulesOut(at int, file int32) bool {
-	settled := st.settled(at)
-	return settled >= 0 && max(settled-file, file-settled) > shift
-}
-
 // shift is how many files on each side of a likely one are its rivals. They must be weighed for its chance to be true.
 const shift = 2
 
-// seeds returns the files to try at a piece, whatever the pieces around it are.
-func (st *stream) seeds(at int, l link) (seeds []int32) {
-	const rare, mostByWords, mostByKind, mostEdges = 6, 12, 32, 64
-	piece := st.items[at].piece
-	if piece < 0 {
-		return []int32{st.items[at].neighbour}
+func (lt *lattice) try(files ...int32) {
+	for _, j := range files {
+		lt.nodeOf(j).tried = true
 	}
-	p := st.Pieces[piece]
-	seeds = append(seeds, st.suggested[p]...)
-	for _, w := range st.chance[piece] {
-		for j := max(0, w.file-shift); j <= w.file+shift && int(j) < len(st.sequence) && w.weight > 0.1; j++ {
-			seeds = append(seeds, j)
+}
+
+// seed adds the files to try at an item, whatever the items around it are.
+func (lt *lattice) seed(at int, l link) {
+	const rare, mostByWords, mostByKind, mostEdges = 6, 12, 32, 64
+	piece := lt.items[at].piece
+	if piece < 0 {
+		lt.try(lt.items[at].neighbour)
+		return
+	}
+	p := lt.Pieces[piece]
+	lt.try(lt.suggested[p]...)
+	for _, w := range lt.chance[piece] {
+		for j := max(0, w.file-shift); j <= w.file+shift && int(j) < len(lt.sequence) && w.weight > 0.1; j++ {
+			lt.try(j)
 		}
 	}
-	if likely := st.chance[piece]; len(likely) > 0 && likely[0].weight > 0.99 {
-		return seeds
+	if likely := lt.chance[piece]; len(likely) > 0 && likely[0].weight > 0.99 {
+		return
 	}
 	for byWords, i := 0, 0; i < len(p.terms) && byWords < mostByWords; i++ {
 		id := p.terms[i] / 2
-		if files := st.words.files[id]; len(files) <= rare && st.words.found[id][p.terms[i]%2] <= rare {
-			seeds, byWords = append(seeds, files...), byWords+len(files)
+		if files := lt.words.files[id]; len(files) <= rare && lt.words.found[id][p.terms[i]%2] <= rare {
+			lt.try(files...)
+			byWords += len(files)
 		}
 	}
-	if files := st.byExtension[p.kind]; len(files) <= mostByKind {
-		seeds = append(seeds, files...)
+	if files := lt.byExtension[p.kind]; len(files) <= mostByKind {
+		lt.try(files...)
 	}
 	// A run that starts here most likely starts at a break.
-	for i := 0; l.jump > 0.2 && i < min(len(st.edges), mostEdges); i++ {
-		seeds = append(seeds, st.edges[(at*mostEdges+i)%len(st.edges)])
+	for i := 0; l.jump > 0.2 && i < min(len(lt.edges), mostEdges); i++ {
+		lt.try(lt.edges[(at*mostEdges+i)%len(lt.edges)])
 	}
 	// Neighbouring pieces try different files, so that a long run meets its own files somewhere.
-	probes := min(max(probeBudget/(st.unplacedPieces+1), 2), len(st.open))
+	probes := min(max(probeBudget/(lt.unplacedPieces+1), 2), len(lt.open))
 	for i := range probes {
-		seeds = append(seeds, st.open[(at*probes+i)%len(st.open)])
+		lt.try(lt.open[(at*probes+i)%len(lt.open)])
 	}
-	return seeds
 }

@@ -1,0 +1,55 @@
+package infer
+
+import (
+	"fmt"
+	"slices"
+)
+
+const (
+	// sectionItems is how many items are aligned together. Sections are aligned at the same time.
+	sectionItems = 384
+	// overlap is how many items on each side of a section are aligned with it, so that no run is cut short.
+	overlap = 24
+)
+
+// finding is what the alignment of a section says of one item.
+type finding struct {
+	// files are those that it may be, the likeliest first.
+	files []weighted
+	// evidence is the logarithm of its content's odds for the first of them.
+	evidence float64
+}
+
+// align finds the chance of each file at each item.
+func (st *stream) align(round int) {
+	findings := make([]finding, len(st.items))
+	sections := (len(st.items) + sectionItems - 1) / sectionItems
+	label := fmt.Sprintf("matching names, round %d of at most %d", round+1, rounds+1)
+	st.inParallel(label, sections, func() func(int) {
+		lt := st.newLattice()
+		return func(section int) {
+			first, end := section*len(findings)/sections, (section+1)*len(findings)/sections
+			from := max(0, first-overlap)
+			copy(findings[first:end], lt.align(from, min(end+overlap, len(findings)))[first-from:])
+		}
+	})
+	for at, found := range findings {
+		st.record(at, found)
+	}
+}
+
+// record keeps the likeliest files of an item.
+func (st *stream) record(at int, found finding) {
+	const most, least = 8, 0.004
+	it := &st.items[at]
+	if it.file, it.evidence = -1, 0; len(found.files) > 0 && found.files[0].weight > 0.5 {
+		it.file, it.evidence = found.files[0].file, found.evidence
+	}
+	for _, w := range found.files {
+		st.share[w.file] += w.weight
+	}
+	if it.piece >= 0 {
+		likely := slices.DeleteFunc(found.files, func(w weighted) bool { return w.weight < least })
+		st.chance[it.piece] = slices.Clone(likely[:min(most, len(likely))])
+	}
+}
