@@ -46,7 +46,7 @@ func (f *File) wasBorn() bool {
 	}
 	// With no creation time, only a journal that has lost nothing can tell.
 	// One that was added to the file system later never saw the older files being made.
-	if !first.linked && f.v.journalMade().After(f.v.Disk.Super.Created) {
+	if !first.linked && f.v.journalStart().After(f.v.Disk.Super.Created) {
 		return false
 	}
 	since := f.v.unbrokenSince(first.From)
@@ -132,7 +132,7 @@ func (v *Volume) recent(first *Version, field func(ext.Record) time.Time) bool {
 		return false
 	}
 	if v.firstEver(since) {
-		return !when.Before(v.journalMade())
+		return !when.Before(v.journalStart())
 	}
 	if MomentOf(since) == first.From {
 		// The commit's start is not recorded, unless it is the first of the last mount.
@@ -144,11 +144,12 @@ func (v *Volume) recent(first *Version, field func(ext.Record) time.Time) bool {
 	return !since.Time.IsZero() && !when.Before(since.Time)
 }
 
-// journalMade returns the earliest that the journal can have started. One can be added to an old file system.
-func (v *Volume) journalMade() time.Time {
+// journalStart returns the time from which all that Linux did was logged, if the journal has lost nothing. A journal
+// can be added to an old file system. Its inode is dated in whole seconds, so that second may have seen both.
+func (v *Volume) journalStart() time.Time {
 	super := v.Disk.Super
 	if inode, err := v.Disk.Inode(super.JournalInode); err == nil && inode.Mtime().After(super.Created) {
-		return inode.Mtime()
+		return inode.Mtime().Truncate(time.Second).Add(time.Second)
 	}
 	return super.Created
 }

@@ -38,7 +38,7 @@ func (v *Volume) Changes(files []*File) []Change {
 		}
 		slices.Sort(moments)
 		for _, m := range slices.Compact(moments) {
-			if m != Latest {
+			if m != Latest && (m < f.gone || !f.moved) {
 				changes = append(changes, Change{f, m, uint64(f.Inode)<<32 | uint64(i)})
 			}
 		}

@@ -25,6 +25,7 @@ type File struct {
 	gone      Moment // when the inode was first seen to hold something else
 	born      answer
 	previous  bool // the inode was seen without this file, with no gap since
+	moved     bool // resize2fs gave it another inode, where it lives on as another File
 	attribute bool // it holds the value of an extended attribute
 	entered   bool // its path is being worked out
 }
@@ -119,7 +120,7 @@ func (f *File) VersionAt(m Moment) *Version {
 
 // Deleted reports whether the file has lost its last name. An orphan that is still open has.
 func (f *File) Deleted() bool {
-	return f.gone != Latest || !f.Versions[len(f.Versions)-1].linked
+	return f.gone != Latest && !f.moved || !f.Versions[len(f.Versions)-1].linked
 }
 
 // nameless returns the first of the versions without a link with which the file ends, or nil.

@@ -46,6 +46,7 @@ func (v *Volume) index() *fileIndex {
 	}
 	slices.SortStableFunc(index.files, func(a, b *File) int { return cmp.Compare(a.Inode, b.Inode) })
 	v.files = index
+	v.markMoved(index.files)
 	return index
 }
 
@@ -193,7 +194,8 @@ func (v *Volume) observe(track *inodeTrack, s state, record ext.Record) {
 	}
 	if current == nil {
 		current = &File{Inode: track.number, Generation: record.Generation(), Type: record.Type(), v: v, gone: Latest}
-		current.previous = before != nil && !v.Gap(seen, s.moment)
+		movedHere := s.moment == Stored && v.timeline().resized
+		current.previous = before != nil && !v.Gap(seen, s.moment) && !movedHere
 		track.files = append(track.files, current)
 	}
 	current.add(s, record)

@@ -48,6 +48,8 @@ type timeline struct {
 	// sound holds, by the order of their transaction, the fast commits that can be applied.
 	sound    map[int64][]ext.FastCommit
 	overlays map[int64]*ext.Overlay
+	// resized says that resize2fs may have given files other inodes since some of the commits.
+	resized bool
 }
 
 func (v *Volume) timeline() *timeline {
@@ -70,7 +72,7 @@ func (v *Volume) timeline() *timeline {
 		line.addFastCommits(v.Journal)
 	}
 	v.line = line
-	v.warnIfShrunk()
+	v.noteResize()
 	return line
 }
 

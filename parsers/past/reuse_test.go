@@ -98,12 +98,3 @@ func TestAnOlderCopyOfAJournalDeviceEndsInAGap(t *testing.T) {
 		t.Errorf("got the warnings %q", s.warnings)
 	}
 }
-
-func TestAShrunkenVolumeIsPointedOut(t *testing.T) {
-	for name, want := range map[string]bool{"shrunk": true, "hidden": false} {
-		s := openScene(t, name)
-		if s.Deleted(); s.warned("was shrunk") != want {
-			t.Errorf("%s has the warnings %q", name, s.warnings)
-		}
-	}
-}

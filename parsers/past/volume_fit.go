@@ -7,12 +7,11 @@ import (
 
 	"extlab/internal/ondisk"
 	"extlab/parsers/ext"
-	"extlab/parsers/internal/blockio"
 	"extlab/parsers/jbd2"
 )
 
 // A journal with the right UUID may still not fit the volume as it is now: it may be a copy from
-// some time ago, may have served another volume before, or may speak of groups that were cut off.
+// some time ago, or may have served another volume before.
 
 // fitGivenJournal sets aside what a journal from outside the volume does not say truly of it.
 func (v *Volume) fitGivenJournal() {
@@ -105,33 +104,6 @@ func (v *Volume) diskMovedOn() bool {
 		}
 	}
 	return false
-}
-
-// warnIfShrunk says so if the journal speaks of groups that the volume no longer has.
-func (v *Volume) warnIfShrunk() {
-	if len(v.Commits()) == 0 {
-		return
-	}
-	super, shrunk := v.super(), false
-	v.loggedSuperblocks(func(_ Moment, old *ext.Superblock) {
-		shrunk = shrunk || old.UUID == super.UUID && old.GroupCount > super.GroupCount
-	})
-	// The descriptors of the groups that went lay after those of the rest.
-	perBlock := uint32(super.BlockSize / super.DescriptorSize)
-	if used := int(super.GroupCount%perBlock) * super.DescriptorSize; used > 0 && !shrunk {
-		copies := v.copies(super.DescriptorBlock(super.GroupCount/perBlock), 1)
-		oldest, ok := v.newest(copies[:min(1, len(copies))])
-		stored, err := v.base().Block(super.DescriptorBlock(super.GroupCount / perBlock))
-		shrunk = ok && err == nil && !blockio.IsZero(oldest.data[used:]) && blockio.IsZero(stored[used:])
-	}
-	if all := v.Journal.AllCopies(); !shrunk && len(all) > 0 {
-		beyond := all[len(all)-1]
-		shrunk = beyond.Target >= super.BlockCount && super.Written.After(beyond.Transaction().Time) && super.Clean()
-	}
-	if shrunk {
-		v.warnf("the volume was shrunk after some of the journal was written, so files of the groups that were cut off " +
-			"are missing here; `extlab carve inodes --current` finds those whose blocks are still there")
-	}
 }
 
 // loggedSuperblocks visits the journal's copies of the superblock, oldest first.

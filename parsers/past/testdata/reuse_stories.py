@@ -188,5 +188,49 @@ def shrunk(s: Stage) -> None:
     run("resize2fs", s.image, "6M")
 
 
+def shrunk_with_files(s: Stage, options: str = "-t ext3") -> None:
+    """resize2fs moves the files of the last groups to other inodes."""
+    s.format(options + " -J size=1 -g 2048 -N 256", "16M")
+    s.mount()
+    for number in range(12):
+        os.mkdir(f"folder-{number}")
+        s.stored(2000, f"folder-{number}/kept")
+    s.stored(2000, "deleted", "replaced")
+    s.remove("deleted")
+    s.unmount()
+    run("e2fsck", "-fp", s.image)
+    run("resize2fs", s.image, "6M")
+
+
+def regrown(s: Stage) -> None:
+    """With flex_bg the tables of the groups that were cut off lie further forward, and keep their old records."""
+    shrunk_with_files(s, "-t ext4 -O metadata_csum")
+    run("resize2fs", s.image, "16M")
+
+
+def regrown_and_used(s: Stage) -> None:
+    shrunk_with_files(s)
+    run("resize2fs", s.image, "16M")
+    time.sleep(1)  # the time of the check is in whole seconds
+    s.mount()
+    os.mkdir("new-folder")
+    os.unlink("replaced")
+    s.stored(2000, "new-folder/new", "new")
+
+
+def journal_added(s: Stage) -> None:
+    """A file is made just before the journal, in the same second."""
+    s.format("-t ext2")
+    time.sleep(1 + TICK - time.time() % 1)
+    run("mount", "-o", "loop", s.image, s.root)
+    for number in range(4):  # so that some share a block of inodes with the newer file
+        (s.root / f"older-{number}").write_bytes(s.text(2000))
+    s.unmount()
+    run("tune2fs", "-J", "size=1", s.image)
+    s.mount()
+    time.sleep(1)
+    s.stored(2000, "newer")
+
+
 STORIES = [hidden, hidden_fast, preallocated, by_debugfs, checksummed, logged_then_changed, new_uuid, saved_journal,
-           foreign_journal, shrunk]
+           foreign_journal, shrunk, shrunk_with_files, regrown, regrown_and_used, journal_added]
