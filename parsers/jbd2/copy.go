@@ -122,8 +122,8 @@ func (j *Journal) Read(c *Copy) ([]byte, error) {
 	if data, ok := j.cache.Get(uint64(c.Block)); ok {
 		return data, nil
 	}
-	if data, ok := j.readAround(c); ok {
-		return data, nil
+	if data, ok := j.readNearby(c); ok {
+		return j.admit(c, data)
 	}
 	data, err := j.Raw(c.Block)
 	if err != nil {

@@ -24,20 +24,3 @@ func (j *Journal) Preload(copies []*Copy) {
 		_, _ = j.admit(copies[i], data) // Read reports a bad checksum
 	})
 }
-
-// readAround reads a copy together with those around it, if its neighbour was wanted lately.
-// That is the sign of a pass through a transaction, which may go in either direction.
-func (j *Journal) readAround(wanted *Copy) (data []byte, ok bool) {
-	const window = 64 // blocks
-	if !j.cache.Contains(uint64(wanted.Block-1)) && !j.cache.Contains(uint64(wanted.Block+1)) {
-		return nil, false
-	}
-	copies := make([]*Copy, 0, window)
-	for step := range uint32(window) {
-		if c := j.index.copy(wanted.Block&^(window-1) + step); c != nil {
-			copies = append(copies, c)
-		}
-	}
-	j.Preload(copies)
-	return j.cache.Get(uint64(wanted.Block))
-}

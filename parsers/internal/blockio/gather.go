@@ -3,6 +3,7 @@ package blockio
 import (
 	"bytes"
 	"io"
+	"sync"
 )
 
 const (
@@ -17,11 +18,14 @@ const GatherBudget = cacheBytes / 2
 // Preloader is a source of blocks that can fill its cache with some of them, given in rising order.
 type Preloader interface{ Preload(blocks []uint64) }
 
-// Gather reads blocks of one size at rising offsets, with one read for those that lie close together. Each is
-// visited with its index, and is the visitor's to keep. Gather leaves out those that share a read with damage:
-// whoever needs one reads it again, and reports the error.
+var gatherBuffers = sync.Pool{New: func() any { return new([gatherBytes]byte) }}
+
+// Gather reads blocks of one size, at most 512 KiB, at rising offsets, with one read for those that lie close
+// together. Each is visited with its index, and is the visitor's to keep. Gather leaves out those that share a read
+// with damage: whoever needs one reads it again, and reports the error.
 func Gather(r io.ReaderAt, size int, offsets []int64, visit func(index int, block []byte)) {
-	var buffer []byte
+	buffer := gatherBuffers.Get().(*[gatherBytes]byte)
+	defer gatherBuffers.Put(buffer)
 	for first, next := 0, 0; first < len(offsets); first = next {
 		start, end := offsets[first], offsets[first]+int64(size)
 		for next = first + 1; next < len(offsets); next++ {
@@ -29,9 +33,6 @@ func Gather(r io.ReaderAt, size int, offsets []int64, visit func(index int, bloc
 				break
 			}
 			end = offsets[next] + int64(size)
-		}
-		if int(end-start) > len(buffer) {
-			buffer = make([]byte, max(end-start, min(2*int64(len(buffer)), gatherBytes)))
 		}
 		if ReadFull(r, buffer[:end-start], start) != nil {
 			continue
