@@ -282,3 +282,22 @@ func BenchmarkSaveBigFile(b *testing.B) {
 		must(b, errors.Join(err, d.Close()))
 	}
 }
+
+func TestNeitherWayOfNamingAFileReplacesAnother(t *testing.T) {
+	for _, move := range []func(handle, string, handle, string) error{handle.moveToNew, handle.checkAndMove} {
+		root := t.TempDir()
+		for _, name := range []string{"new", "old"} {
+			must(t, os.WriteFile(filepath.Join(root, name), []byte(name), fileMode))
+		}
+		top, err := openRoot(root)
+		must(t, err)
+		if err := move(top, "new", top, "old"); !errors.Is(err, fs.ErrExist) {
+			t.Errorf("a taken name gave %v", err)
+		}
+		must(t, move(top, "new", top, "free"))
+		top.close()
+		if got := contents(t, root); len(got) != 2 || got["old"] != "old" || got["free"] != "new" {
+			t.Errorf("the folder holds %q", got)
+		}
+	}
+}

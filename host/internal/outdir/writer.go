@@ -121,12 +121,21 @@ func (w *writer) finish(size int64, mtime time.Time) error {
 	if err != nil {
 		return err
 	}
-	if !w.resuming && parent.has(w.file.name) {
-		return fs.ErrExist
+	if w.resuming {
+		err = w.root.move(partialName, parent, w.file.name)
+	} else {
+		err = w.root.moveToNew(partialName, parent, w.file.name)
 	}
-	err = w.root.move(partialName, parent, w.file.name)
 	w.file.unfinished = err != nil
 	return err
+}
+
+// checkAndMove is moveToNew where the system cannot do that in one step.
+func (h handle) checkAndMove(name string, to handle, newName string) error {
+	if to.has(newName) {
+		return fs.ErrExist
+	}
+	return h.move(name, to, newName)
 }
 
 // enter opens f, making it first if need be. The handle is good until the next call.
