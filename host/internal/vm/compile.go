@@ -54,6 +54,7 @@ func (v *VM) link(proto *lua.FunctionProto) error {
 			proto.Constants[i] = v.operators[string(s)]
 		}
 	}
+	reuseKeys(proto.Code)
 	for _, inner := range proto.FunctionPrototypes {
 		if err := v.link(inner); err != nil {
 			return err
@@ -61,3 +62,17 @@ func (v *VM) link(proto *lua.FunctionProto) error {
 	}
 	return nil
 }
+
+// reuseKeys turns each `object.name` into `object["name"]`, which has the same operands and the same meaning.
+// The first form allocates a new key whenever it calls __index, as it does for every field of a Go object.
+func reuseKeys(code []uint32) {
+	const operands = 1<<opcodeShift - 1
+	for i, instruction := range code {
+		if int(instruction>>opcodeShift) == lua.OP_GETTABLEKS {
+			code[i] = uint32(lua.OP_GETTABLE)<<opcodeShift | instruction&operands
+		}
+	}
+}
+
+// opcodeShift is where in an instruction its opcode starts.
+const opcodeShift = 26

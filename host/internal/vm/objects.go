@@ -87,7 +87,7 @@ func operands(L *lua.LState, proto *lua.FunctionProto, pc int) (values []lua.LVa
 	word := proto.Code[pc]
 	a, b, c := int(word>>18&0xff), int(word&0x1ff), int(word>>9&0x1ff)
 	var registers []int
-	switch int(word >> 26) {
+	switch int(word >> opcodeShift) {
 	case lua.OP_ADD, lua.OP_SUB, lua.OP_MUL, lua.OP_DIV, lua.OP_MOD, lua.OP_POW, lua.OP_LT, lua.OP_LE:
 		registers = []int{b, c}
 	case lua.OP_CALL, lua.OP_TAILCALL, lua.OP_TFORLOOP:
