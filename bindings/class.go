@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -34,6 +35,7 @@ type Class struct {
 
 	yielding []string
 	getters  map[string]getter
+	times    map[string]TimeGetter
 	methods  map[string]func(call) int
 	meta     map[string]func(call) int
 	summary  func(call, *lua.LUserData) string
@@ -53,7 +55,7 @@ type class[T any] struct{ *Class }
 
 func newClass[T any](name, example, doc string) class[T] {
 	c := &Class{
-		Name: name, Doc: doc, Example: example,
+		Name: name, Doc: doc, Example: example, times: map[string]TimeGetter{},
 		getters: map[string]getter{}, methods: map[string]func(call) int{}, meta: map[string]func(call) int{},
 	}
 	allClasses = append(allClasses, c)
@@ -63,6 +65,12 @@ func newClass[T any](name, example, doc string) class[T] {
 func (k class[T]) field(name, kind, doc string, get func(call, T) lua.LValue) {
 	k.Members = append(k.Members, Member{Name: name, Type: kind, Doc: doc})
 	k.getters[name] = func(c call, object *lua.LUserData) lua.LValue { return get(c, object.Value.(T)) }
+}
+
+// timeField adds a field that holds a time, and is nil where get gives the zero time.
+func (k class[T]) timeField(name, doc string, get func(T) time.Time) {
+	k.field(name, "time", doc, func(c call, self T) lua.LValue { return c.Time(get(self)) })
+	k.times[name] = func(object *lua.LUserData) time.Time { return get(object.Value.(T)) }
 }
 
 // yieldingField adds a field that in a record gives way to every other source of its key. A field that is added to a
@@ -208,6 +216,12 @@ func (e *Env) Getter(k *Class, name string) Getter {
 	}
 	return func(state *lua.LState, object *lua.LUserData) lua.LValue { return get(call{state, e, 1}, object) }
 }
+
+// TimeGetter reads a time of an object without making a Lua value of it. It gives the zero time for nil.
+type TimeGetter func(object *lua.LUserData) time.Time
+
+// TimeGetter returns such a reader for a field, or nil if the field has only a Getter.
+func (k *Class) TimeGetter(name string) TimeGetter { return k.times[name] }
 
 // Fields returns the names of the fields that make up a record of the object:
 // all but raw bytes and further objects.

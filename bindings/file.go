@@ -3,6 +3,7 @@ package bindings
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -89,11 +90,12 @@ func defineFile() {
 	k.field("other_paths", "list", "The last path of each of its other names: hard links, and names from before a rename.",
 		func(c call, f *file) lua.LValue { return words(c, f.OtherPaths()) })
 	k.field("live", "boolean", "Whether it still has a name.", func(_ call, f *file) lua.LValue { return lua.LBool(!f.Deleted()) })
-	k.field("deleted", "time",
+	k.timeField("deleted",
 		"When it lost its last name, according to its own inode; nil if the inode was at once given to another file.",
-		func(c call, f *file) lua.LValue { return c.Time(f.DeletedAt()) })
+		(*file).DeletedAt)
 	k.field("deleted_sequence", "integer", "The transaction that deleted it, if the journal still has that.", func(_ call, f *file) lua.LValue { return f.mount.sequence(f.death()) })
-	k.field("deleted_commit_time", "time", "When that transaction was committed, which is within seconds of the deletion.", func(c call, f *file) lua.LValue { return c.Time(f.mount.Time(f.death())) })
+	k.timeField("deleted_commit_time", "When that transaction was committed, which is within seconds of the deletion.",
+		func(f *file) time.Time { return f.mount.Time(f.death()) })
 	addLastState(k)
 	k.method("versions() iterator of inode", "Each distinct state of its inode that survives, oldest first.", `fs:deleted():first():versions()`,
 		func(c call, f *file) lua.LValue { return each(c, versionsOf(f.File), f.mount.wrapVersion) })

@@ -61,11 +61,11 @@ func ofPath(get func(past.Path) lua.LValue) func(call, *inode) lua.LValue {
 }
 
 // stamp keeps the zeros of an unused inode from reading as 1970. mke2fs does set the times of inode 1, which has no type.
-func (c call) stamp(i *inode, t time.Time) lua.LValue {
+func (i *inode) stamp(t time.Time) time.Time {
 	if t.Unix() == 0 && i.unused() {
-		return lua.LNil
+		return time.Time{}
 	}
-	return c.Time(t)
+	return t
 }
 
 func spellMode(mode uint32) lua.LValue {
@@ -107,11 +107,12 @@ func defineInode() {
 	k.field("uid", "integer", "Its owner. Deletion zeroes the upper 16 bits.", func(_ call, i *inode) lua.LValue { return number(i.UID()) })
 	k.field("gid", "integer", "Its owning group.", func(_ call, i *inode) lua.LValue { return number(i.GID()) })
 	k.field("links", "integer", "How many names it has.", func(_ call, i *inode) lua.LValue { return number(i.Links()) })
-	k.field("atime", "time", "When it was last read.", func(c call, i *inode) lua.LValue { return c.stamp(i, i.Atime()) })
-	k.field("mtime", "time", "When its content last changed.", func(c call, i *inode) lua.LValue { return c.stamp(i, i.Mtime()) })
-	k.field("ctime", "time", "When the inode last changed.", func(c call, i *inode) lua.LValue { return c.stamp(i, i.Ctime()) })
-	k.field("crtime", "time", "When it was created; nil in a 128-byte inode.", func(c call, i *inode) lua.LValue { return c.stamp(i, i.Crtime()) })
-	k.field("dtime", "time", "When it was freed; nil if it was not.", func(c call, i *inode) lua.LValue { return c.Time(i.Dtime()) })
+	k.timeField("atime", "When it was last read.", func(i *inode) time.Time { return i.stamp(i.Atime()) })
+	k.timeField("mtime", "When its content last changed.", func(i *inode) time.Time { return i.stamp(i.Mtime()) })
+	k.timeField("ctime", "When the inode last changed.", func(i *inode) time.Time { return i.stamp(i.Ctime()) })
+	k.timeField("crtime", "When it was created; nil in a 128-byte inode.",
+		func(i *inode) time.Time { return i.stamp(i.Crtime()) })
+	k.timeField("dtime", "When it was freed; nil if it was not.", (*inode).Dtime)
 	k.field("flags", "list", "Its flags, such as `immutable` and `extents`.", func(c call, i *inode) lua.LValue { return words(c, ext.FlagNames(i.Flags())) })
 	k.field("encrypted", "boolean", "Whether its content, or a directory's names, are ciphertext.", func(_ call, i *inode) lua.LValue { return lua.LBool(i.Encrypted()) })
 	k.field("inline", "boolean", "Whether its content lies in the inode itself.", func(_ call, i *inode) lua.LValue { return lua.LBool(i.Inline()) })

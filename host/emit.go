@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
+	"time"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -58,7 +60,8 @@ type source struct {
 // getter reads a column from one class of object. read is nil if the class has no such field.
 type getter struct {
 	read   bindings.Getter
-	yields bool // it is asked only after every other source
+	time   bindings.TimeGetter // nil unless the field is a time that can be read so
+	yields bool                // it is asked only after every other source
 }
 
 func (r *records) flush() (err error) {
@@ -201,9 +204,16 @@ func (s *session) emit(state *lua.LState, given ...lua.LValue) {
 		return
 	}
 	s.unlisted.listedBy(state, sh)
-	row := s.appendRow(state, sh, nil) // it waits in the queue
-	fault.Halt(state, s.inOrder(func() error { return sh.write(s.folder.amend(sh.columns, row)) }))
+	row := spareRows.Get().(*[]record.Value)
+	*row = s.appendRow(state, sh, (*row)[:0])
+	fault.Halt(state, s.inOrder(func() error {
+		defer spareRows.Put(row)
+		return sh.write(s.folder.amend(sh.columns, *row))
+	}))
 }
+
+// spareRows has the rows that are done with waiting for their files to be written.
+var spareRows = sync.Pool{New: func() any { return new([]record.Value) }}
 
 func (s *session) setSources(state *lua.LState, sh *shape, given []lua.LValue) {
 	sh.sources = sh.sources[:0]
@@ -220,7 +230,11 @@ func (s *session) appendRow(state *lua.LState, sh *shape, row []record.Value) []
 	convert, first := view.Converter{View: s.view}, len(row)
 	row = row[:first+len(sh.columns)]
 	for i, unseen := range sh.unseen {
-		if !unseen {
+		if unseen {
+			row[first+i] = record.Null()
+		} else if when, ok := sh.plainTime(i); ok {
+			row[first+i] = record.Time(when)
+		} else {
 			row[first+i] = convert.Value(state, sh.field(state, i), 0)
 		}
 	}
@@ -234,6 +248,24 @@ func (sh *shape) write(row []record.Value) error {
 		}
 	}
 	return nil
+}
+
+// plainTime returns a column's value if that is a time of an object. Unlike field it makes no Lua value, and a
+// listing has several times in each row.
+func (sh *shape) plainTime(column int) (when time.Time, ok bool) {
+	at := slices.IndexFunc(sh.sources, func(from source) bool {
+		return from.object != nil && from.getters[column].read != nil && !from.getters[column].yields
+	})
+	if at < 0 || sh.sources[at].getters[column].time == nil {
+		return when, false
+	}
+	for _, from := range sh.sources[:at] {
+		if from.table != nil && from.table.RawGetString(sh.columns[column]) != lua.LNil {
+			return when, false
+		}
+	}
+	when = sh.sources[at].getters[column].time(sh.sources[at].object)
+	return when, !when.IsZero()
 }
 
 // field returns a column's value from the first source that has one.
@@ -273,7 +305,7 @@ func (s *session) sourceOf(state *lua.LState, sh *shape, value lua.LValue) sourc
 	getters, ok := sh.getters[class]
 	if !ok {
 		for _, column := range sh.columns {
-			getters = append(getters, getter{s.env.Getter(class, column), class.Yields(column)})
+			getters = append(getters, getter{s.env.Getter(class, column), class.TimeGetter(column), class.Yields(column)})
 		}
 		sh.getters[class] = getters
 	}

@@ -76,13 +76,12 @@ local run = recovery.new {
 }
 
 -- Writes and emits what the verdict module chose. path is where it goes in the output folder.
+-- The keys `size` and `damaged` come from the content.
 local function report(record, path, file)
   local version, content, wiped = record.version, record.content, record.wiped
   if args.containing and not (content and scan.contains(content, args.containing)) then
     passed_over = passed_over + 1
     return
-  elseif content then
-    record.size, record.damaged = content.size, content.damaged
   end
   if wiped then -- what deletion leaves alone
     record.mode, record.atime, record.crtime = wiped.mode, wiped.atime, wiped.crtime
@@ -100,7 +99,7 @@ local function report(record, path, file)
       explain.show(record.path or record.unnamed_as or file.path, record.explanation)
     end
   end
-  emit(record, record.state == "deleted" and file or nil, version)
+  emit(record, content, record.state == "deleted" and file or nil, version)
 end
 
 -- An earlier content is written as NAME@SEQUENCE.EXT.

@@ -21,6 +21,7 @@ func BenchmarkJobs(b *testing.B) {
 		writes      bool
 	}{
 		{"recover", "files-100k/disk.img", []string{"recover"}, true},
+		{"recover-old", "old-tree/disk.img", []string{"recover"}, true},
 		{"history", "files-100k/disk.img", []string{"history", "--format", "jsonl"}, false},
 		{"report", "files-100k/disk.img", []string{"report"}, true},
 		{"ls", "files-100k/disk.img", []string{"ls", "-r", "--format", "body"}, false},

@@ -89,6 +89,25 @@ func TestAFilesOwnSizeGivesWayToAVersions(t *testing.T) {
 	}
 }
 
+func TestATimeComesFromTheFirstSourceThatHasOne(t *testing.T) {
+	got := recordsOf[struct{ Dtime, Want *string }](t, "eval", "demo:ext4", `
+		local live, freed = fs:inode("/etc"), fs:files("/tmp/collect.sh"):last():versions():last()
+		columns { "dtime", "want" }
+		emit({ want = freed.dtime }, freed)
+		emit({ want = freed.dtime }, live, freed)
+		emit({ want = freed.dtime }, freed, { dtime = "later source" })
+		emit({ want = "own", dtime = "own" }, freed)
+		emit(live)`)
+	if len(got) != 5 || got[4].Dtime != nil {
+		t.Fatalf("got %d records, or a dtime for a live inode", len(got))
+	}
+	for i, record := range got[:4] {
+		if record.Dtime == nil || record.Want == nil || *record.Dtime != *record.Want {
+			t.Errorf("record %d has the wrong dtime", i+1)
+		}
+	}
+}
+
 func TestATimeAsShownIncludesItsSecond(t *testing.T) {
 	for shown, lines := range map[string]int{
 		"2026-12-20 01:28:44": 5, "Sun Dec 20 02:28:44 CET 2026": 5, "2026-12-20T01:28:44.0Z": 4,
