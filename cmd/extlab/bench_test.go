@@ -10,6 +10,7 @@ import (
 // BenchmarkJobs runs each job of docs/performance.md on the large images in
 // $EXTLAB_BENCH_IMAGES. It is the way to profile one: add -cpuprofile.
 func BenchmarkJobs(b *testing.B) {
+	preferHugePages()
 	paceCollector()
 	images := os.Getenv("EXTLAB_BENCH_IMAGES")
 	if images == "" {

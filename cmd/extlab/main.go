@@ -24,6 +24,7 @@ const (
 func main() {
 	// A closed pipe must not kill a run that is still writing its folder.
 	signal.Ignore(syscall.SIGPIPE)
+	preferHugePages()
 	paceCollector()
 	os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
