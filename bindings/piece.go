@@ -44,6 +44,8 @@ func definePiece() {
 		func(_ call, p piece) lua.LValue { return lua.LBool(p.Guessed) })
 	k.field("open", "boolean", "Whether it seems to stop short of its end.",
 		func(_ call, p piece) lua.LValue { return lua.LBool(p.Open) })
+	k.field("overlaid", "boolean", "Whether other files seem to lie within it, so that a part is probably overwritten.",
+		func(_ call, p piece) lua.LValue { return lua.LBool(p.Overlaid()) })
 	k.field("joined", "boolean", "Whether it is several runs of blocks that only their content ties together.",
 		func(_ call, p piece) lua.LValue { return lua.LBool(p.Joined) })
 	k.field("remnant", "file",

@@ -131,6 +131,8 @@ local function judged(piece, confidence, reason)
     reason, confidence = reason .. "; " .. flaw, nil
   elseif piece.open then
     outcome, reason, confidence = "partial", reason .. "; it stops short of its end", nil
+  elseif piece.overlaid then
+    reason, confidence = reason .. "; other files seem to lie within it, so a part is probably overwritten", "low"
   elseif piece.guessed or at_most == "low" and not piece.checked then
     confidence = "low"
   elseif piece.joined and confidence == "high" then

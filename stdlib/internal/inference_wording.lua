@@ -4,7 +4,9 @@ local text = require("text")
 local wording = {}
 
 local function what(piece)
-  if piece.checked then
+  if piece.overlaid then
+    return ("a %s file"):format(piece.format)
+  elseif piece.checked then
     return ("a whole %s file (%s)"):format(piece.format, piece.checked)
   elseif piece.format == "text" then
     return piece.joined and "text in several runs that continue one another" or "text"

@@ -1,8 +1,8 @@
 package infer
 
 const (
-	// rounds is how often the streams are aligned at most. Each round learns from the matches of the last.
-	rounds = 5
+	// rounds is how often the streams are aligned. Each round learns from the matches of the last.
+	rounds = 3
 	// emptyShare is the part of all files that have no piece: they were empty, or are overwritten.
 	emptyShare = 0.01
 	// sure is the chance from which a file counts as placed in later rounds.
@@ -39,10 +39,7 @@ func (s *Space) Align() {
 		return
 	}
 	a := s.newAligner()
-	for round, placed := 0, -1; round < rounds && placed != a.unplacedPieces; round++ {
-		if round > 1 {
-			placed = a.unplacedPieces
-		}
+	for round := range rounds {
 		a.likeness.learn()
 		a.setTightness()
 		a.alignStreams(round)
@@ -50,6 +47,7 @@ func (s *Space) Align() {
 	}
 	a.explain()
 	a.checkByOrder()
+	a.doubtLooseOrder()
 	a.followEdits()
 	a.doubtEnds()
 	a.shareOut()
@@ -71,6 +69,7 @@ func (a *aligner) alignStreams(round int) {
 	for _, st := range a.streams {
 		st.prepare(round)
 		st.findBreaks()
+		st.findEnds()
 		st.align(round)
 		st.sumSupport()
 	}
@@ -79,6 +78,7 @@ func (a *aligner) alignStreams(round int) {
 func (s *Space) newAligner() *aligner {
 	readChanges(s.Files)
 	s.findNeighbours()
+	findSeams(s.sequence)
 	a := &aligner{
 		Space: s, chance: make([][]weighted, len(s.Pieces)), support: make([]float64, len(s.Pieces)),
 		unplacedPieces: len(s.Pieces),
@@ -111,7 +111,9 @@ func (s *Space) newAligner() *aligner {
 
 // prepare sets what is known of each file before the stream is aligned.
 func (st *stream) prepare(round int) {
-	const leans = 0.3
+	if st.probeBudget = earlyProbes; round > 1 {
+		st.probeBudget = lateProbes
+	}
 	other := st.streams[index(!st.large)]
 	itemOf := map[*Piece]int32{}
 	for i, it := range st.items {
@@ -119,16 +121,13 @@ func (st *stream) prepare(round int) {
 			itemOf[st.Pieces[it.piece]] = int32(i)
 		}
 	}
-	usual := (float64(len(itemOf)) + 0.5) / float64(len(st.Pieces)+1)
+	st.usual = (float64(len(itemOf)) + 0.5) / float64(len(st.Pieces)+1)
 	st.open = st.open[:0]
 	for j, f := range st.sequence {
 		if st.placed[j], st.share[j] = notPlaced, 0; !f.lost() {
 			continue
 		}
-		own := (1 - emptyShare) * usual
-		if f.clues != nil {
-			own = (1 - emptyShare) * st.likeness.kinds.chanceOfSize(f.extension, st.large, usual)
-		}
+		own := st.ownChance(f)
 		// What the other stream found counts only beyond what it was told, or each would confirm the other.
 		rival := 1 - emptyShare - own
 		if round > 0 || st.large {
@@ -136,17 +135,24 @@ func (st *stream) prepare(round int) {
 		}
 		if st.prior[j] = own / (own + rival + emptyShare); f.empty {
 			st.prior[j] *= 0.02
+		} else if f.ghost {
+			st.prior[j] *= 0.8
 		}
 		at, here := itemOf[f.Match.Piece]
-		if st.leaning[j] = -1; here && f.Match.Probability > leans {
-			st.leaning[j] = at
-		}
 		if f.Match.Probability < sure {
 			st.open = append(st.open, int32(j))
 		} else if st.placed[j] = elsewhere; here {
 			st.placed[j] = at
 		}
 	}
+}
+
+// ownChance returns the chance that a file is in this stream, by its name alone.
+func (st *stream) ownChance(f *File) float64 {
+	if f.clues == nil {
+		return (1 - emptyShare) * st.usual
+	}
+	return (1 - emptyShare) * st.likeness.kinds.chanceOfSize(f.extension, st.large, st.usual)
 }
 
 func oddsOf(chance float64) float64 {

@@ -32,11 +32,23 @@ func (a *aligner) amidTellingWords(j int) bool {
 	})
 }
 
-// doubtEnds lowers the chance of a match whose piece may lack the file's last zeros, and so may not be the file.
+// doubtLooseOrder bounds the chance of a match among files that were saved one at a time. There the order is broken so
+// often that a match without telling content is never sure, however well the rounds have come to agree on it.
+func (a *aligner) doubtLooseOrder() {
+	const inBatch = 0.9
+	for _, f := range a.Files {
+		if m := &f.Match; m.Piece != nil && f.ordered && !m.Evidence.vouched() {
+			against := max(0, inBatch-f.tight) / m.Evidence.contentOdds
+			m.Probability = min(m.Probability, 1/(1+against))
+		}
+	}
+}
+
+// doubtEnds lowers the chance of a match whose piece may lack the file's last zeros, or hold other files' blocks.
 func (a *aligner) doubtEnds() {
 	const endIsRight = 0.6
 	for _, f := range a.Files {
-		if m := &f.Match; m.Piece != nil && m.Piece.endsInZeros && m.Evidence.Recorded == "" {
+		if m := &f.Match; m.Piece != nil && (m.Piece.endsInZeros || m.Piece.Overlaid()) && m.Evidence.Recorded == "" {
 			m.Probability *= endIsRight
 		}
 	}

@@ -52,8 +52,30 @@ func (a *aligner) chooseMatches() {
 	for j, f := range a.sequence {
 		f.Match = likeliest(claims[j])
 		f.preferRecorded()
+	}
+	a.ruleOutTaken()
+	for _, f := range a.sequence {
 		if f.Match.File = f; f.Match.Probability >= sure {
 			a.unplacedPieces = max(0, a.unplacedPieces-1)
+		}
+	}
+}
+
+// ruleOutTaken makes a match surer if a rival for its piece surely lies elsewhere. Only the part of the rival's chance
+// counts that cannot hold together with that, since the streams have allowed for the rest.
+func (a *aligner) ruleOutTaken() {
+	const surest = 0.96
+	for i, files := range a.chance {
+		p, excess := a.Pieces[i], 0.0
+		for _, w := range files {
+			if m := a.sequence[w.file].Match; m.Probability >= sure && !m.Piece.sameBytes(p) {
+				excess += max(0, w.weight+m.Probability-1)
+			}
+		}
+		for _, w := range files {
+			if m := &a.sequence[w.file].Match; m.Piece == p && m.Probability < sure && excess < 1 {
+				m.Probability = min(m.Probability/(1-excess), surest)
+			}
 		}
 	}
 }
@@ -111,7 +133,9 @@ func (a *aligner) shareOut() {
 	}
 	for i, p := range a.Pieces {
 		for _, w := range a.chance[i] {
-			p.Candidates = append(p.Candidates, Match{Piece: p, File: a.sequence[w.file], Probability: w.weight})
+			if f := a.sequence[w.file]; !f.ghost {
+				p.Candidates = append(p.Candidates, Match{Piece: p, File: f, Probability: w.weight})
+			}
 		}
 		if f := p.File; f != nil && !slices.ContainsFunc(p.Candidates, func(m Match) bool { return m.File == f }) {
 			p.Candidates = slices.Insert(p.Candidates, 0, Match{Piece: p, File: f, Probability: f.Match.Probability})

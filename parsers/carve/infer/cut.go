@@ -71,9 +71,7 @@ func (c *cutter) take(pieces []*Piece) {
 	}
 	var ranges []sweep.Range
 	for _, p := range pieces {
-		for _, e := range p.Extents {
-			ranges = append(ranges, c.bytesOf(e.Physical, e.Length))
-		}
+		ranges = append(ranges, p.ownRanges()...)
 	}
 	taken := sweep.Join(ranges)
 	var rest []stretch
@@ -100,13 +98,12 @@ func (c *cutter) fromFormats() (pieces []*Piece) {
 			continue
 		}
 		// The size that a recipe's own format gives is final.
-		if !p.overwritten && !slices.ContainsFunc(c.formats, func(f Format) bool { return f.Format == p.Format }) {
-			c.addTrailer(p)
+		if !slices.ContainsFunc(c.formats, func(f Format) bool { return f.Format == p.Format }) {
+			if p.ownBlocks = c.firstIntruder(p); !p.overwritten && !p.Overlaid() {
+				c.addTrailer(p)
+			}
 		}
-		for _, e := range p.Extents {
-			ahead = append(ahead, c.bytesOf(e.Physical, e.Length))
-		}
-		ahead, pieces = sweep.Join(ahead), append(pieces, p)
+		ahead, pieces = sweep.Join(append(ahead, p.ownRanges()...)), append(pieces, p)
 	}
 	return pieces
 }

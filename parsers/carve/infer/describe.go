@@ -60,23 +60,19 @@ type describer struct {
 func (s *Space) describePieces() {
 	const fewest, plenty = 24, 1024
 	seed, most := maphash.MakeSeed(), min(max(termBudget/(len(s.Pieces)+1), fewest), plenty)
-	newDescriber := func() *describer {
-		return &describer{words: s.words, seed: seed, most: most, counts: make([]uint8, len(s.words.found))}
+	describe := func(label string, count int, pieceAt func(int) *Piece) {
+		s.inParallel(label, count, func() func(int) {
+			d := &describer{words: s.words, seed: seed, most: most, counts: make([]uint8, len(s.words.found))}
+			return func(i int) { d.describe(pieceAt(i)) }
+		})
 	}
-	s.inParallel("reading pieces", len(s.Pieces), func() func(int) {
-		d := newDescriber()
-		return func(i int) { d.describe(s.Pieces[i]) }
-	})
+	describe("reading pieces", len(s.Pieces), func(i int) *Piece { return s.Pieces[i] })
+	describe("reading live files", len(s.examples), func(i int) *Piece { return s.examples[i].piece })
 	for _, p := range s.Pieces {
 		for _, t := range p.terms {
 			s.words.found[t/2][0]++
 			s.words.found[t/2][1] += int32(t % 2)
 		}
-	}
-	d := newDescriber()
-	for i, e := range s.examples {
-		s.options.Progress("reading live files", int64(i), int64(len(s.examples)))
-		d.describe(e.piece)
 	}
 }
 

@@ -19,7 +19,7 @@ func (a *aligner) followEdits() {
 			first.Open = true
 		}
 		evidence, freedEarlier := f.Match.Evidence, !f.released.Meets(first.released)
-		if !f.Rewritten && f.counted && !freedEarlier {
+		if f.surplus == 0 && f.counted && !freedEarlier {
 			continue
 		}
 		relatives := spare.relativesOf(first, f)
@@ -48,7 +48,7 @@ type spares struct {
 func (a *aligner) sparePieces() spares {
 	s := spares{byKey: map[uint64][]*Piece{}, taken: map[*Piece]bool{}}
 	for _, f := range a.Files {
-		if f.Match.Probability >= 0.5 {
+		if f.Match.Probability >= sure {
 			s.taken[f.Match.Piece] = true
 		}
 	}

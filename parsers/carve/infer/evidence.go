@@ -1,7 +1,7 @@
 package infer
 
 import (
-	"cmp"
+	"math"
 	"slices"
 )
 
@@ -30,7 +30,7 @@ type Evidence struct {
 	// Stale says that the file was edited after it was made, and that the piece may hold it as it was before.
 	Stale bool
 
-	wordOdds float64
+	wordOdds, contentOdds float64
 }
 
 // vouched reports whether something outside the alignment speaks for the match.
@@ -45,15 +45,14 @@ func (a *aligner) explain() {
 		if p == nil {
 			continue
 		}
-		at, _ := slices.BinarySearchFunc(a.Pieces, p.Block(), func(p *Piece, block uint64) int {
-			return cmp.Compare(p.Block(), block)
-		})
-		scale.load(at)
+		scale.loadPiece(p)
 		w := scale.weigh(f)
 		e := &Evidence{
 			Kind: w.kind >= telling, Resembles: w.traits >= telling, FirstRun: w.layout >= telling,
 			wordOdds: w.words,
-			Words:    scale.wordsFound(f), FreedTogether: p.released.After != anyTime.After && f.released.Meets(p.released),
+			// Its rivals are mostly of the same kind.
+			contentOdds: w.words * w.traits * w.layout * math.Pow(w.kind, 0.3),
+			Words:       scale.wordsFound(f), FreedTogether: p.released.After != anyTime.After && f.released.Meets(p.released),
 		}
 		for _, s := range f.suggestions {
 			if s.piece == p && s.recorded {

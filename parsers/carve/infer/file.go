@@ -31,6 +31,7 @@ type File struct {
 	ordered    bool   // its inode is left, so it has a place in the order of making
 	changes    uint32 // i_version
 	counted    bool   // the kernel kept that count
+	surplus    uint32 // of changes, over the usual. Saving it again takes two, and one more may be chance.
 	empty      bool
 	// firstRun is the length of its first extent, if it had a second. Deletion leaves where each one started.
 	firstRun uint64
@@ -39,6 +40,13 @@ type File struct {
 	blocks uint64
 	// tight is the chance that it lies right after the file of its stream that was made before it.
 	tight float64
+	// pace is the usual pause between the files made around it, and seam the chance that a batch ended before it.
+	pace time.Duration
+	seam float64
+	// interleaved says that another program was making files at the same time.
+	interleaved bool
+	// ghost says that it only stands in for a file of which nothing is left but a gap in a row of inodes.
+	ghost bool
 
 	suggestions []suggestion
 	hashed      bool // a hash was recorded for it
@@ -106,8 +114,8 @@ func readChanges(files []*File) {
 				return cmp.Compare(max(a.changes, 2), max(b.changes, 2))
 			}).changes
 		}
-		f.counted = usual > 1
-		f.Rewritten, f.empty = f.counted && f.changes >= usual+2, f.empty || f.counted && f.changes <= 1
+		f.counted, f.surplus = usual > 1, f.changes-min(f.changes, usual)
+		f.Rewritten, f.empty = f.counted && f.surplus >= 2, f.empty || f.counted && f.changes <= 1
 	}
 }
 

@@ -157,14 +157,20 @@ func TestARecordedHashOutweighsTheOrder(t *testing.T) {
 // withBlocks returns the demo with some bytes in its last blocks, which no file ever had.
 func withBlocks(t *testing.T, files ...[]byte) (*past.Volume, past.Options, uint64) {
 	t.Helper()
-	const blockSize, first = 4096, 4000
+	const first = 4000
+	volume, options := withBlocksAt(t, first, files)
+	return volume, options, first
+}
+
+func withBlocksAt(t *testing.T, first int, files [][]byte) (*past.Volume, past.Options) {
+	t.Helper()
+	const blockSize = 4096
 	image, at := fixture.Bytes(t, "demo-old"), first*blockSize
 	for _, data := range files {
 		copy(image[at:], data)
 		at += (len(data) + blockSize - 1) / blockSize * blockSize
 	}
-	volume, options := open(t, image)
-	return volume, options, first
+	return open(t, image)
 }
 
 func piecesFrom(s *Space, block uint64) []*Piece {

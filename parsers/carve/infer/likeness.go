@@ -52,7 +52,7 @@ func (v *vocabulary) cluesOf(f *File) *clues {
 	stem, _ := wordsOf(f.Name)
 	base := hashOf(c.extension)
 	if c.extension == "" { // such files have nothing in common, unless they share a folder
-		base ^= f.folder
+		base = hashByte(base^f.folder, 0)
 	}
 	c.keys[sameExtension] = base
 	c.keys[sameFolder] = (base^f.folder)*0x9E3779B1 + sameFolder

@@ -1,6 +1,10 @@
 package infer
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
+)
 
 // perTrait has a figure for each trait and, last, for the kind.
 type perTrait [traitCount + 1]float32
@@ -39,6 +43,13 @@ func (l *likeness) newScale() *scale {
 	return &scale{likeness: l, tiers: make([]uint8, len(l.words.found))}
 }
 
+func (s *scale) loadPiece(p *Piece) {
+	at, _ := slices.BinarySearchFunc(s.Pieces, p.Block(), func(p *Piece, block uint64) int {
+		return cmp.Compare(p.Block(), block)
+	})
+	s.load(at)
+}
+
 // load prepares to weigh the piece at some place in Pieces.
 func (s *scale) load(at int) {
 	const nearby = 6
@@ -72,7 +83,9 @@ func (s *scale) weigh(f *File) weights {
 			w.time = 0.5 // its first content was freed by the edit, and leads to the later one
 		}
 	}
-	if f.clues != nil {
+	if f.clues == nil {
+		w.words = noName
+	} else {
 		if w.kind, w.traits = s.lookOdds(f); w.kind > 0.01 {
 			// Files that were copied together mention one another.
 			w.words = s.wordOdds(f, mention*f.tight*f.tight) * s.folderOdds(f)

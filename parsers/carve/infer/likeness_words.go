@@ -10,6 +10,9 @@ const (
 	wordWeight, otherWords = 0.85, 0.25
 	// silent is the share of files that say nothing of their own names.
 	silent = 0.5
+	// noName stands for the words of a file whose name is wiped. It is what a name gets that its piece does not echo,
+	// or nameless files would win every run of pictures from their owners.
+	noName = 0.6
 	// mention is the chance that a file has a word from the name of another that was copied with it.
 	mention = 0.015
 )

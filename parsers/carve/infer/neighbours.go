@@ -31,6 +31,7 @@ func (s *Space) findNeighbours() {
 		}
 	}
 	slices.SortFunc(all, byMaking)
+	all = s.withGhosts(all)
 	near := nearAny(len(all), reach, func(i int) bool { return all[i].lost() })
 	s.sequence = nil
 	for i, f := range all {

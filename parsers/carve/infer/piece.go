@@ -40,6 +40,8 @@ type Piece struct {
 	head     uint64 // its first eight bytes
 	// overwritten says that a format's structure runs on through blocks that are not free.
 	overwritten bool
+	// ownBlocks are its blocks before the first other file that seems to lie within it, or 0 if none does.
+	ownBlocks uint64
 	// signed says that it starts as a file of some format does, though it is no whole one.
 	signed bool
 	// endsInZeros says that it is binary data with so many zeros that it may well have ended in more of them.

@@ -3,7 +3,6 @@ package infer
 import (
 	"cmp"
 	"slices"
-	"time"
 
 	"extlab/parsers/ext"
 )
@@ -14,6 +13,7 @@ type item struct {
 	piece      int32 // its place in Pieces, or -1
 	neighbour  int32 // its place in the sequence, or -1
 	run        int32 // the same for items that touch, or nearly
+	role       reserveRole
 	// file is the one that it most likely is, or -1, and evidence the logarithm of its content's odds for that.
 	file     int32
 	evidence float64
@@ -25,19 +25,23 @@ type stream struct {
 	*aligner
 	large bool
 	items []item
+	// usual is the share of all pieces that it has.
+	usual float64
 	// prior is, for each file of the sequence, the chance that it is in this stream, by all but this stream's own
 	// evidence. share is that chance after that evidence too.
 	prior, share []float64
 	// placed is the item that each file is surely at, or notPlaced, or elsewhere.
 	placed []int32
-	// leaning is the item that each file is likeliest at, or -1.
-	leaning []int32
 	// open are the lost files that are not placed, and opening sums their chances.
 	open    []int32
 	opening float64
+	// probeBudget is how many pairs of a piece and a file are weighed for no reason but that neither is placed.
+	probeBudget int
 	// breaks has the weight of a break before each file, and edges are the open files beside the heaviest.
 	breaks []float64
 	edges  []int32
+	// ends has, for each file, the chance that its batch has no further file in this stream.
+	ends []float64
 }
 
 const (
@@ -58,7 +62,7 @@ func (a *aligner) newStream(large bool) *stream {
 	st := &stream{
 		aligner: a, large: large,
 		prior: make([]float64, count), share: make([]float64, count), placed: make([]int32, count),
-		leaning: make([]int32, count), breaks: make([]float64, count+1),
+		breaks: make([]float64, count+1), ends: make([]float64, count),
 	}
 	var items []item
 	for i, p := range a.Pieces {
@@ -80,6 +84,9 @@ func (a *aligner) newStream(large bool) *stream {
 			}
 			st.items = append(st.items, it)
 		}
+	}
+	if !large && a.hasExtents {
+		st.markReserves()
 	}
 	return st
 }
@@ -103,25 +110,16 @@ func (st *stream) near(a, b int) bool {
 	return max(a-b, b-a) <= revisable && st.items[a].run == st.items[b].run
 }
 
-// unclaimed returns the chance that a file which is not placed yet is not at another item, far from this one.
-// It counts only for whole files of a known format: text has versions and twins, which would push one another out.
-func (st *stream) unclaimed(j int32, at int) float64 {
-	if st.Pieces[st.items[at].piece].Checked == "" {
-		return 1
-	}
-	if leaning := int(st.leaning[j]); leaning >= 0 && st.placed[j] == notPlaced && !st.near(leaning, at) {
-		return 1 - 0.65*st.sequence[j].Match.Probability
-	}
-	return 1
-}
-
 // chances returns the chance that a stream which has come as far as a file goes on with it at some item, and the
 // weight of passing it by.
 func (st *stream) chances(j int32, at int, strictness float64) (take, pass float64) {
 	f := st.sequence[j]
 	tight := f.tight * strictness
+	if f.Rewritten { // its first blocks may have gone to another file since
+		tight *= 0.6
+	}
 	// A file of this stream that is known to lie elsewhere makes it less likely that the stream ran on unbroken.
-	passKnown := max(1-tight, 0.6)
+	passKnown := max(1-tight, 0.7)
 	switch placed := int(st.placed[j]); {
 	case !f.lost() && st.isLarge(f.blocks) != st.large:
 		return 0, 1
@@ -129,9 +127,7 @@ func (st *stream) chances(j int32, at int, strictness float64) (take, pass float
 		return tight, passKnown
 	case !f.lost():
 		return 0, passKnown
-	case placed == elsewhere:
-		return misplaced * st.prior[j] * tight, 1
-	case placed != notPlaced && !st.near(placed, at):
+	case placed >= 0 && !st.near(placed, at):
 		return misplaced * tight, passKnown
 	}
 	take = st.prior[j] * tight
@@ -144,22 +140,21 @@ func (st *stream) entry(j int32, at int, step int32) float64 {
 	switch {
 	case placed == notPlaced:
 		return weight / st.opening
-	case placed != elsewhere && st.near(placed, at):
+	case placed == elsewhere || st.near(placed, at):
 		return weight / (st.opening + 1)
 	}
 	return misplaced * weight / (st.opening + 1)
 }
 
 // findBreaks weighs, before each file, that one run ends there and another starts. That is likely after a pause, and
-// all but certain where only one of two files in a row has been placed. It is rare in the middle of a batch.
+// rare in the middle of a batch. Where the last round's runs ended must not count, or they would confirm themselves.
 func (st *stream) findBreaks() {
-	const inBatch, pause = 0.06, 50 * time.Millisecond
-	isOpen := func(j int) bool { return st.sequence[j].lost() && st.placed[j] == notPlaced }
+	const inBatch = 0.06
 	st.breaks[0], st.breaks[len(st.sequence)] = 1, 1
 	for j := 1; j < len(st.sequence); j++ {
 		f := st.sequence[j]
 		st.breaks[j] = min(1, inBatch+2*max(0, 0.97-f.tight))
-		if isOpen(j) != isOpen(j-1) || !f.lost() || f.Created.Sub(st.sequence[j-1].Created) > pause {
+		if f.seam >= likelySeam {
 			st.breaks[j] = 1
 		}
 	}

@@ -12,7 +12,7 @@ import (
 const (
 	beamWidth = 16
 	// negligible is the share of the whole weight below which a path is dropped.
-	negligible = 1e-6
+	negligible = 1e-4
 	// nameless is the share of pieces that belong to no lost file.
 	nameless = 0.04
 	// unknownCost is paid for each item of no known stream, since it leaves some lost file without a piece.
@@ -129,7 +129,7 @@ func (lt *lattice) advance(before column, at int, step int32, l link, later hint
 		n := lt.nodeOf(j)
 		n.kept, n.tried = true, true
 	}
-	lt.seed(at, l)
+	lt.seed(at, l.jump > 0.2 || jump-before.unknown*l.leaveUnknown() > 0.15)
 	c := column{strayOdds: lt.weigh(at, step, later.odds)}
 	for i := range lt.nodes {
 		n := &lt.nodes[i]

@@ -24,7 +24,7 @@ type finding struct {
 func (st *stream) align(round int) {
 	findings := make([]finding, len(st.items))
 	sections := (len(st.items) + sectionItems - 1) / sectionItems
-	label := fmt.Sprintf("matching names, round %d of at most %d", round+1, rounds+1)
+	label := fmt.Sprintf("matching names, round %d of %d", round+1, rounds+1)
 	st.inParallel(label, sections, func() func(int) {
 		lt := st.newLattice()
 		return func(section int) {

@@ -1,7 +1,7 @@
 package infer
 
-// probeBudget is how many pairs of a piece and a file are weighed for no reason but that neither is placed.
-const probeBudget = 40_000
+// The budgets for probes: in the first two rounds, which find nearly all runs, and in the later ones.
+const earlyProbes, lateProbes = 40_000, 3_000
 
 // weigh fills in the odds of the nodes of the item in hand, and returns its odds as a stray. known are the odds that
 // an earlier pass found.
@@ -27,7 +27,7 @@ func (lt *lattice) weigh(at int, step int32, known []weighted) (strayOdds float6
 		}
 		if n.odds == 0 {
 			lt.scale.load(int(it.piece))
-			n.odds = lt.scale.weigh(f).odds() * lt.unclaimed(n.file, at)
+			n.odds = lt.scale.weigh(f).odds()
 		}
 		n.entry = lt.entry(n.file, at, step)
 		odds, unweighed = odds+n.odds*n.entry, unweighed-n.entry
@@ -60,8 +60,9 @@ func (lt *lattice) try(files ...int32) {
 	}
 }
 
-// seed adds the files to try at an item, whatever the items around it are.
-func (lt *lattice) seed(at int, l link) {
+// seed adds the files to try at an item, whatever the items around it are. breaking says that a run may well
+// start there.
+func (lt *lattice) seed(at int, breaking bool) {
 	const rare, mostByWords, mostByKind, mostEdges = 6, 12, 32, 64
 	piece := lt.items[at].piece
 	if piece < 0 {
@@ -89,11 +90,11 @@ func (lt *lattice) seed(at int, l link) {
 		lt.try(files...)
 	}
 	// A run that starts here most likely starts at a break.
-	for i := 0; l.jump > 0.2 && i < min(len(lt.edges), mostEdges); i++ {
+	for i := 0; breaking && i < min(len(lt.edges), mostEdges); i++ {
 		lt.try(lt.edges[(at*mostEdges+i)%len(lt.edges)])
 	}
 	// Neighbouring pieces try different files, so that a long run meets its own files somewhere.
-	probes := min(max(probeBudget/(lt.unplacedPieces+1), 2), len(lt.open))
+	probes := min(max(lt.probeBudget/(lt.unplacedPieces+1), 2), len(lt.open))
 	for i := range probes {
 		lt.try(lt.open[(at*probes+i)%len(lt.open)])
 	}

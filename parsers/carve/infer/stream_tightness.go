@@ -10,45 +10,58 @@ func (a *aligner) setTightness() {
 	count := len(a.sequence)
 	// Sums over the pairs up to each file: of those whose places are known, and of those that touch.
 	pairs, touching := make([]float64, count+1), make([]float64, count+1)
-	var last [2]struct {
-		end   uint64
-		known bool
-	}
+	var end uint64 // of the last small file, or 0 if that tells nothing
 	for j, f := range a.sequence {
 		pairs[j+1], touching[j+1] = pairs[j], touching[j]
 		place, blocks := f.place, f.blocks
 		if p := f.Match.Piece; f.Match.Probability >= sure {
 			place, blocks = p.Extents[0], p.firstWritten()
 		}
-		before := &last[index(a.isLarge(blocks))]
-		if before.known && place.Length > 0 && !a.isLarge(blocks) && !f.Rewritten {
-			pairs[j+1]++
-			touching[j+1] += float64(index(place.Physical == before.end))
+		if f.seam >= likelySeam {
+			end = 0
 		}
-		before.end, before.known = a.endOf(place), place.Length > 0
+		if a.isLarge(blocks) {
+			continue
+		}
+		if end > 0 && place.Length > 0 && !f.Rewritten {
+			pairs[j+1]++
+			touching[j+1] += float64(index(place.Physical == end))
+		}
+		if end = a.endOf(place); f.Rewritten || place.Length == 0 {
+			end = 0
+		}
 	}
 	for j, f := range a.sequence {
 		from, to := max(0, j-window), min(count, j+window)
-		prior := priorTightness(f.Created.Sub(a.sequence[max(0, j-1)].Created))
-		f.tight = (touching[to] - touching[from] + tightWeight*prior) / (pairs[to] - pairs[from] + tightWeight)
-		if f.tight = min(max(f.tight, 0.15), 0.995); f.Rewritten {
-			f.tight *= 0.6 // its first blocks may have gone to another file since
-		}
-		if !f.ordered {
+		f.tight = (touching[to] - touching[from] + tightWeight*f.priorTightness()) / (pairs[to] - pairs[from] + tightWeight)
+		if f.tight = min(max(f.tight, 0.15), f.mostTight()); !f.ordered {
 			f.tight = 0
 		}
 	}
 }
 
-// priorTightness goes by the pause before a file was made. Files made within seconds are written out together.
-func priorTightness(pause time.Duration) float64 {
+// priorTightness goes by the pace at which files were made. Files made within seconds are written out together.
+func (f *File) priorTightness() float64 {
 	switch {
-	case pause < 50*time.Millisecond:
-		return 0.985
-	case pause < 5*time.Second:
+	case f.Created.IsZero():
+		return 0.93
+	case f.pace < 10*time.Millisecond:
+		return 0.99
+	case f.pace < 5*time.Second:
 		return 0.85
-	case pause < 30*time.Second:
+	case f.pace < 30*time.Second:
 		return 0.7
 	}
 	return 0.45
+}
+
+// mostTight bounds the tightness where the order of making is not that of writing.
+func (f *File) mostTight() float64 {
+	switch {
+	case f.interleaved:
+		return 0.8
+	case f.Created.IsZero():
+		return 0.97
+	}
+	return 0.998
 }
