@@ -5,7 +5,10 @@ local wording = require("internal.inference_wording")
 local inference = {}
 
 local formats = {}
-local sources = { require("internal.names_from_git"), require("internal.names_from_checksums") }
+local sources = {
+  require("internal.names_from_git"), require("internal.names_from_checksums"),
+  require("internal.names_from_cameras"),
+}
 
 -- A piece is written under a name only if the model is this sure of it. Below that it stays unnamed.
 local NAMED = 0.9
@@ -47,9 +50,11 @@ function inference.run(volume, options)
     around = options.around, wide = options.wide, deep = options.deep, hidden = options.hidden,
     formats = formats,
   }
-  local run = setmetatable({ fs = volume, space = space, listed = {}, paths = {}, empty = {}, on_list = 0 }, Run)
+  local run = setmetatable({
+    fs = volume, space = space, listed = {}, paths = {}, empty = {}, unproven = {}, on_list = 0,
+  }, Run)
 
-  -- 2. A hash that something recorded ties a name to a piece beyond doubt.
+  -- 2. A hash that something recorded ties a name to a piece beyond doubt. Other sources only suggest.
   for _, entry in ipairs(options.hashes and options.hashes.entries or {}) do
     run:expect { path = entry.name, algorithm = entry.algorithm, hash = entry.hash, from = "your list of hashes" }
     run.on_list = run.on_list + math.min(1, #space:find(entry.algorithm, entry.hash))
@@ -173,8 +178,11 @@ function Run:choose(file)
   elseif not is_named(lost) then
     return nil
   end
-  local piece = lost.piece
-  local choice = judged(piece, inference.confidence(lost), wording.reason(lost))
+  local piece, confidence = lost.piece, inference.confidence(lost)
+  if confidence == "high" and self.unproven[lost.inode] and not lost:evidence().recorded then
+    confidence = "medium"
+  end
+  local choice = judged(piece, confidence, wording.reason(lost))
   local listed = self.paths[lost.inode] or not lost.name and self.listed[piece.block] and self.listed[piece.block].path
   if listed then
     choice.path, choice.path_certain = absolute(listed), false
