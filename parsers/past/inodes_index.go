@@ -25,7 +25,14 @@ type inodeTrack struct {
 	record ext.Record // as last seen
 	seen   Moment
 	files  []*File
-	fast   []Moment // the fast commits that touch it, not yet applied
+	fast   []fastTouch // not yet applied
+}
+
+// fastTouch is a fast commit that concerns an inode. Unless recorded, its transaction has so far logged only names of
+// that inode, and no copy of it.
+type fastTouch struct {
+	moment   Moment
+	recorded bool
 }
 
 func (v *Volume) index() *fileIndex {
@@ -33,7 +40,7 @@ func (v *Volume) index() *fileIndex {
 		return v.files
 	}
 	index := &fileIndex{blocks: map[uint64]bool{}, stored: map[uint32]*File{}}
-	fast := v.fastMoments()
+	fast := v.fastTouches()
 	blocks := v.loggedTableBlocks(fast)
 	loaded := 0
 	for i, block := range blocks {
@@ -50,7 +57,7 @@ func (v *Volume) index() *fileIndex {
 	return index
 }
 
-func (v *Volume) loggedTableBlocks(fast map[uint32][]Moment) (blocks []uint64) {
+func (v *Volume) loggedTableBlocks(fast map[uint32][]fastTouch) (blocks []uint64) {
 	if v.Journal == nil {
 		return nil
 	}
@@ -83,18 +90,23 @@ func (v *Volume) fastRecords(visit func(Moment, ext.FastRecord)) {
 	}
 }
 
-func (v *Volume) fastMoments() map[uint32][]Moment {
-	moments := map[uint32][]Moment{}
+func (v *Volume) fastTouches() map[uint32][]fastTouch {
+	touches := map[uint32][]fastTouch{}
 	v.fastRecords(func(m Moment, record ext.FastRecord) {
-		if known := moments[record.Inode]; len(known) == 0 || known[len(known)-1] != m {
-			moments[record.Inode] = append(known, m)
+		known, touch := touches[record.Inode], fastTouch{m, record.Record != nil}
+		if last := len(known) - 1; last >= 0 && known[last].moment.order() == m.order() {
+			touch.recorded = touch.recorded || known[last].recorded
+			if known[last].moment == m {
+				known = known[:last]
+			}
 		}
+		touches[record.Inode] = append(known, touch)
 	})
-	return moments
+	return touches
 }
 
 // filesIn returns the files that a block of an inode table has held.
-func (v *Volume) filesIn(block uint64, fast map[uint32][]Moment) (files []*File) {
+func (v *Volume) filesIn(block uint64, fast map[uint32][]fastTouch) (files []*File) {
 	super := v.super()
 	span, ok := v.base().SpanOf(block)
 	if !ok || span.Role != ext.RoleInodeTable {
@@ -167,9 +179,15 @@ func (v *Volume) initialised(number uint32, stored ext.Record) bool {
 }
 
 func (v *Volume) applyFast(track *inodeTrack, before Moment) {
-	for ; len(track.fast) > 0 && track.fast[0] < before; track.fast = track.fast[1:] {
-		if inode, err := v.fsAt(track.fast[0]).Inode(track.number); err == nil && inode.FastCommit {
-			v.observe(track, state{moment: track.fast[0]}, inode.Record)
+	for ; len(track.fast) > 0 && track.fast[0].moment < before; track.fast = track.fast[1:] {
+		touch := track.fast[0]
+		inode, err := v.fsAt(touch.moment).Inode(track.number)
+		if err != nil || !inode.FastCommit {
+			continue
+		}
+		// With no earlier copy, a later one stands in. That may be another file's, or have counted these names already.
+		if touch.recorded || track.record != nil && track.record.Generation() == inode.Generation() {
+			v.observe(track, state{moment: touch.moment}, inode.Record)
 		}
 	}
 }
