@@ -44,10 +44,11 @@ func deletedWithoutBlocks(deleted *ext.Inode) bool {
 // changeCount returns the low half of i_version, which a write, a truncation and a change of attributes raise.
 func changeCount(inode *ext.Inode) uint32 { return binary.LittleEndian.Uint32(inode.Record[0x24:]) }
 
-// changedAtDeletion reports whether the file changed once more, in the commit that freed it.
+// changedAtDeletion reports whether the file changed once more, in the commit that freed it. A commit that finds it
+// nameless and shorter counts too, since that looks like a deletion that is under way.
 func (t *tracer) changedAtDeletion(last *Version) bool {
 	next := last.Next()
-	if next == nil || !next.freed {
+	if next == nil || next.linked || !next.freed && t.history.step(int(next.index)).size >= t.Size() {
 		return false
 	}
 	before, deleted := t.history.snapshot(int(last.index)).inode, t.history.snapshot(int(next.index)).inode

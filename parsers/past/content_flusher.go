@@ -53,13 +53,13 @@ func (v *Volume) findFlusherPasses() []flusherPass {
 // firstFlush returns the commit in which a new file's waiting data went out unasked, and the file's creation time.
 func (f *File) firstFlush() (commit Moment, created time.Time, ok bool) {
 	at := slices.IndexFunc(f.Versions, func(ver Version) bool { return ver.filled })
-	if at < 1 || f.Type != ext.Regular {
+	if at < 1 {
 		return 0, created, false
 	}
 	flushed := &f.Versions[at]
 	before, err := flushed.Previous().Inode()
 	after, err2 := flushed.Inode()
-	if err != nil || err2 != nil || !after.Ctime().Equal(before.Ctime()) || !after.Mtime().Equal(before.Mtime()) {
+	if err != nil || err2 != nil || !after.Ctime().Equal(before.Ctime()) {
 		return 0, created, false
 	}
 	commits := f.v.Commits()

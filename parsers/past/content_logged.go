@@ -33,7 +33,7 @@ func (t *tracer) loggedCopy(block, logical uint64) *jbd2.Copy {
 		}
 		t.maps[then] = then.Map(inode)
 	}
-	if was, ok := t.maps[then].Find(logical); !ok || was != block {
+	if was, _ := t.maps[then].Find(logical); was != block {
 		return nil
 	}
 	return c
@@ -64,11 +64,11 @@ func (t *tracer) takeLogged(block, logical uint64, diskChanged bool) bool {
 }
 
 // writtenUnlogged reports whether, between a copy's commit and this version, the file was written to without its data
-// being logged, as in a later mount. The disk then has the last word.
+// being logged, as in a later mount or after chattr -j. The disk then has the last word.
 func (t *tracer) writtenUnlogged(c *jbd2.Copy) bool {
 	since := momentOfCopy(c)
 	first := t.ver.File.VersionAt(since)
-	if first == t.ver || t.ver.From != Stored && !t.v.remounted(since, t.ver.From) {
+	if first == t.ver {
 		return false
 	}
 	if known, ok := t.unlogged[first]; ok {
@@ -77,11 +77,22 @@ func (t *tracer) writtenUnlogged(c *jbd2.Copy) bool {
 	if t.unlogged == nil {
 		t.unlogged = map[*Version]bool{}
 	}
+	if t.ver.From != Stored && !t.v.remounted(since, t.ver.From) && !first.asksForLogging() {
+		t.unlogged[first] = false
+		return false
+	}
 	for index := first.index + 1; index <= t.ver.index && !t.unlogged[first]; index++ {
 		s := t.history.step(int(index))
 		t.unlogged[first] = s.changed && !s.logged
 	}
 	return t.unlogged[first]
+}
+
+// asksForLogging reports whether a version has the flag of chattr +j, which can be cleared within a mount.
+func (ver *Version) asksForLogging() bool {
+	const journalData = 0x4000
+	inode, err := ver.Inode()
+	return err != nil || inode.Flags()&journalData != 0
 }
 
 // loggedData reports whether the commit that made a version logged any of an extent's data, as data=journal does.

@@ -22,6 +22,7 @@ type scene struct {
 	image, journal []byte
 	ledger         map[string]sceneFile
 	warnings       []string
+	unreadable     []uint64 // blocks of the image
 	*Volume
 }
 
@@ -72,10 +73,23 @@ func (s *scene) reopen() *scene {
 		options.Journal = &Device{bytes.NewReader(s.journal), int64(len(s.journal))}
 	}
 	var err error
-	if s.Volume, err = Open(Device{bytes.NewReader(s.image), int64(len(s.image))}, options); err != nil {
+	if s.Volume, err = Open(Device{(*sceneDisk)(s), int64(len(s.image))}, options); err != nil {
 		s.t.Fatal(err)
 	}
 	return s
+}
+
+// sceneDisk reads a scene's image, and fails on its unreadable blocks.
+type sceneDisk scene
+
+func (d *sceneDisk) ReadAt(p []byte, offset int64) (int, error) {
+	for _, block := range d.unreadable {
+		size := int64(1024) << d.image[1024+0x18]
+		if start := int64(block) * size; offset < start+size && start < offset+int64(len(p)) {
+			return 0, errors.New("input/output error")
+		}
+	}
+	return bytes.NewReader(d.image).ReadAt(p, offset)
 }
 
 func (s *scene) file(name string) *File {

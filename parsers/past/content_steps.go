@@ -16,6 +16,7 @@ type step struct {
 	// when is the latest time at which it can have been written to.
 	when time.Time
 
+	created bool // its commit made the file
 	changed bool // its mtime or size is new
 	wrote   bool // it may have been written to
 	logged  bool // its commit has new data of the file
@@ -38,7 +39,7 @@ type step struct {
 	unseen          bool // it changed some time after its creation, in a way that may not show
 }
 
-func (s *step) onlyFlushed() bool { return s.stored && !s.wrote && s.delayed }
+func (s *step) onlyFlushed() bool { return s.stored && !s.wrote }
 
 // snapshot is a version's inode and map. The zero value stands for the time before the first version.
 type snapshot struct {
@@ -74,9 +75,7 @@ func (h *history) snapshot(index int) snapshot {
 	if s.ver != ver {
 		*s = snapshot{ver: ver, m: noBlocks}
 		if inode, err := ver.Inode(); err == nil {
-			if s.inode = inode; !inode.Inline() && !ver.freed {
-				s.m = ver.Map(inode)
-			}
+			s.inode, s.m = inode, ver.Map(inode)
 		}
 	}
 	return *s
@@ -101,8 +100,7 @@ func (h *history) step(index int) *step {
 		s.when = lastWrite(now.inode, before.inode.Ctime())
 		s.compareInodes(before, now)
 	}
-	committed := h.v.Time(now.ver.From)
-	s.prompt = !committed.IsZero() && committed.Sub(now.inode.Ctime()).Abs() <= promptCommit
+	s.prompt = h.v.Time(now.ver.From).Sub(now.inode.Ctime()).Abs() <= promptCommit
 	s.burst = s.burst || now.inode.Mtime().Before(now.inode.Crtime())
 	s.logged = h.v.loggedWrite(before, now)
 	s.stored = s.stored && !h.v.onlyMovedOut(now)
@@ -148,7 +146,8 @@ func (s *step) readFirst(inode *ext.Inode) {
 	s.burst = (max(age, 0)-oneBurst)/perByte <= time.Duration(s.size)
 	// A fast commit hides a flush between two writes, and inline data hides a second write that outgrew it.
 	hiding := inode.Inline() || s.ver.File.v.super().Has(ext.HasFastCommit)
-	s.unseen = !s.burst && (hiding || age > oneSitting && !s.ver.File.Born())
+	s.created = s.ver.File.Born()
+	s.unseen = !s.burst && (hiding || age > oneSitting && !s.created)
 }
 
 func (s *step) compareInodes(before, now snapshot) {
@@ -161,10 +160,10 @@ func (s *step) compareInodes(before, now snapshot) {
 
 	last := uint64(old / s.blockSize)
 	was, had := before.m.Find(last)
-	is, has := now.m.Find(last)
+	is, _ := now.m.Find(last)
 	_, goesOn := now.m.Find(last + 1)
 	goesOn = goesOn && s.stored || s.size <= roundUp(old, s.blockSize) // or else a hole follows, as after a seek
-	if s.size > old && old%s.blockSize != 0 && had && has && was == is && goesOn {
+	if s.size > old && old%s.blockSize != 0 && had && was == is && goesOn {
 		s.seam, s.seamEnd = old, int64(is)*s.blockSize+min(s.size-int64(last)*s.blockSize, s.blockSize)-1
 	}
 	byTheCall := mtime.Equal(now.inode.Ctime()) && s.kept
@@ -190,10 +189,7 @@ func changedOnce(before, now *ext.Inode) bool { return changeCount(now)-changeCo
 func (v *Volume) loggedWrite(before, now snapshot) bool {
 	if now.inode.Inline() {
 		held := func(s snapshot) []byte { return s.inode.Content().Prefix(int64(v.super().InodeSize)) }
-		if before.inode == nil || !before.inode.Inline() {
-			return now.inode.Size() > 0
-		}
-		return now.inode.Size() > 0 && !bytes.Equal(held(before), held(now))
+		return now.inode.Size() > 0 && (before.inode == nil || !bytes.Equal(held(before), held(now)))
 	}
 	return slices.ContainsFunc(now.m.Extents, func(e ext.Extent) bool { return v.loggedData(now.ver, e) })
 }

@@ -72,7 +72,7 @@ func (t *tracer) blank(from, to int64) bool {
 // endsLikeLostAppend reports whether the last block has the zeros that an append after its flush would have left.
 func (t *tracer) endsLikeLostAppend(write *step) bool {
 	const leastZeros = 3 // gzip and zip files end in two
-	if t.Blocks == 0 || t.Size() <= leastZeros || !t.blank(t.Size()-leastZeros, t.Size()) {
+	if !t.blank(t.Size()-leastZeros, t.Size()) {
 		return false
 	}
 	block := make([]byte, (t.Size()-1)%t.blockSize()+1)
@@ -122,8 +122,7 @@ func (t *tracer) noteNoBlocks(write *step, last *Version) {
 // lastWriteLost reports whether the file's last append never reached the disk, so that this version's bytes stand.
 func (t *tracer) lastWriteLost() bool {
 	final, err := t.ver.File.lastFilled().Content()
-	return err == nil && final.Unstored && final.Map != nil && slices.Equal(final.written(), t.written()) &&
-		final.Read().Used <= t.Size()
+	return err == nil && final.Unstored && slices.Equal(final.written(), t.written()) && final.Read().Used <= t.Size()
 }
 
 // inFlight reports whether the version may have been logged in the middle of a

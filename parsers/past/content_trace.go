@@ -70,7 +70,7 @@ func (ver *Version) contentAt(m Moment) (*Content, error) {
 // mayHaveChanged reports whether a later version may be missing between this one and the next known.
 func (ver *Version) mayHaveChanged(inode *ext.Inode) bool {
 	until := ver.Until()
-	if until == Latest || until != Stored && !ver.File.v.Gap(ver.Seen, until) {
+	if until != Stored && !ver.File.v.Gap(ver.Seen, until) {
 		return false
 	}
 	if next := ver.Next(); next != nil {
@@ -95,7 +95,7 @@ type tracer struct {
 
 func (t *tracer) readMap() {
 	m := t.v.mapAt(t.ver, t.inode, t.moment)
-	if t.moment == t.ver.last() && !t.ver.freed {
+	if t.moment == t.ver.last() {
 		t.history.recent[t.ver.index%2] = snapshot{t.ver, t.inode, m} // so that it is not read twice
 	}
 	finished := t.withFlushFinished(m)
@@ -123,7 +123,7 @@ func (t *tracer) checkMap() {
 		if int64(next)*t.blockSize() < t.Size() {
 			t.markBlocks(next, ^uint64(0), causeUnmapped)
 		}
-		t.Corrupt = missing > 0 && len(t.damage) == before && len(t.Map.Nodes) > 0
+		t.Corrupt = len(t.damage) == before && len(t.Map.Nodes) > 0
 	case missing < 0 && t.v.super().BlocksPerCluster() == 1:
 		t.Corrupt = true
 	}
@@ -168,9 +168,10 @@ func (t *tracer) followLater(held []ext.Extent) (_ []ext.Extent, rewritten bool)
 		if len(held) == 0 {
 			break
 		}
-		// A nameless file that shrinks is being truncated. Any other change may come with a write in place.
-		dismantled := !later.linked && (s.size < size || len(dropped) > 0)
-		unstored = unstored || s.seam != 0 && s.seam == t.Size() && t.lastWriteLost()
+		// A nameless file that shrinks is being truncated, and a deletion sets the size to zero before it frees any
+		// block (ext4_evict_inode). Any other change may come with a write in place.
+		dismantled := !later.linked && (s.size < size || s.size == 0)
+		unstored = unstored || s.seam == t.Size() && t.lastWriteLost()
 		rewritten = rewritten || (s.changed || len(dropped) > 0) && !dismantled && !unstored
 		t.final = t.final && s.size <= t.Size()
 		if size = s.size; size < shortest {
@@ -193,11 +194,10 @@ func (t *tracer) markTruncations() {
 // classifyBlocks reads each block from the journal if it was logged, and otherwise notes any reuse since until.
 func (t *tracer) classifyBlocks(extents []ext.Extent, until Moment, rewritten bool) {
 	until = freedBy(until)
-	changed := rewritten || len(t.cuts) > 0
 	fromDisk := func(e ext.Extent) {
 		if e.Length > 0 {
 			t.Rewritten = t.Rewritten || rewritten
-			t.Gap = !t.ver.freed && t.v.Gap(t.ver.Seen, Latest)
+			t.Gap = t.v.Gap(t.ver.Seen, Latest)
 			t.v.markReuseSince(t.Content, e, until)
 		}
 	}
@@ -205,7 +205,7 @@ func (t *tracer) classifyBlocks(extents []ext.Extent, until Moment, rewritten bo
 		from := e.Logical
 		for _, c := range t.v.copies(e.Physical, e.Length) {
 			logical := e.Logical + c.Target - e.Physical
-			if logical >= from && t.takeLogged(c.Target, logical, changed || t.v.usedSince(c.Target, until)) {
+			if logical >= from && t.takeLogged(c.Target, logical, rewritten || t.v.usedSince(c.Target, until)) {
 				fromDisk(e.Slice(from, logical))
 				from = logical + 1
 			}

@@ -29,7 +29,8 @@ func (s *scene) withoutJournal() *scene {
 func (s *scene) stored(name string) []byte { return s.record(&Version{File: s.file(name)}) }
 
 func (s *scene) allocate(block uint64) {
-	s.block(s.mustGroup().BlockBitmap)[(block-1)/8] |= 1 << ((block - 1) % 8)
+	bit := block - s.super().FirstDataBlock
+	s.block(s.mustGroup().BlockBitmap)[bit/8] |= 1 << (bit % 8)
 }
 
 func put(field []byte, value uint64) { binary.LittleEndian.PutUint32(field, uint32(value)) }
@@ -154,7 +155,7 @@ func TestAGapMayHideAVersion(t *testing.T) {
 	}
 }
 
-func TestAFreedInodeIsNotDoubtedForAGap(t *testing.T) {
+func TestAFreedInodeIsNotDoubtedForAnEarlierGap(t *testing.T) {
 	s := openScene(t, "by-debugfs")
 	versions := s.drop(s.last("live").From).file("first").Versions
 	if got := s.describe("first", &versions[len(versions)-1]); got != "last" {
@@ -289,5 +290,58 @@ func TestALiveInlineFileIsReadFromItsInode(t *testing.T) {
 		if c, _ := s.Now().ContentOf(inode); inode.Inline() && (c.Map != nil || c.Size() != inode.Size()) {
 			t.Errorf("inode %d has %d bytes", inode.Number, c.Size())
 		}
+	}
+}
+
+func TestALiveFileIsReadWithoutItsPast(t *testing.T) {
+	s := openScene(t, "logged-then-changed")
+	inode, _ := s.Now().Inode(s.ledger["kept"].Inode)
+	if c, err := s.Now().ContentOf(inode); err != nil || c.Journalled != 0 || s.files != nil {
+		t.Errorf("the journal was consulted: %v", err)
+	}
+	s.useOf(0).blind = Latest
+	s.expectLast("overwritten", "last")
+}
+
+func TestAViewFromBeforeAFilesFirstCopyGivesThatCopy(t *testing.T) {
+	s := openScene(t, "writeback-forgotten")
+	view := s.At(MomentOf(s.Commits()[0]))
+	inode, _ := view.Inode(s.ledger["written-once"].Inode)
+	if s.file("written-once").VersionAt(view.Moment) != nil {
+		t.Fatal("the first commit has the file")
+	}
+	if c, err := view.ContentOf(inode); err != nil || !c.Same(s.content(s.last("written-once"))) {
+		t.Errorf("it has other content: %v", err)
+	}
+}
+
+func TestADeletionOverSeveralCommitsRewritesNothing(t *testing.T) {
+	const name = "overwritten-while-open"
+	s := openScene(t, "writeback")
+	for _, index := range []int{2, 1} { // Linux sets the size to zero, and then frees the blocks
+		s.alter(&s.file(name).Versions[index], func(record []byte) { put(record[atSize:], 0) })
+	}
+	if s.content(&s.file(name).Versions[0]).Rewritten {
+		t.Errorf("got %q", s.story(name))
+	}
+}
+
+func TestAHolePunchedWithinATickOfTheClockRewrites(t *testing.T) {
+	const atMtimeExtra = 0x88
+	s := openScene(t, "writeback")
+	before := slices.Clone(s.record(s.last("punched").Previous()))
+	s.alter(s.last("punched"), func(record []byte) {
+		copy(record[atMtime:], before[atMtime:][:4])
+		copy(record[atMtimeExtra:], before[atMtimeExtra:][:4])
+	})
+	if !s.content(s.last("punched").Previous()).Rewritten {
+		t.Errorf("got %q", s.story("punched"))
+	}
+}
+
+func TestAnAppendThatWasCutOffAgainExcusesBytesAfterTheEnd(t *testing.T) {
+	s := openScene(t, "writeback")
+	if s.content(&s.file("append-then-cut").Versions[0]).Read().DirtySlack {
+		t.Error("the file's own append is held against it")
 	}
 }

@@ -28,9 +28,10 @@ package past
 //   - The flusher's own pass over files that were dirtied later: see content_flusher.go.
 //
 // A commit logs an inode once, so the order of a write and a flush within it is unknown. If nothing was waiting
-// before, the flush must have followed a write. If something was, it may have preceded the new one. A fast commit is
-// one more state of the inode, and proves no more than a full one. But it lets an fsync pass without ending the
-// transaction, so that a write can follow a flush there even where nothing was waiting.
+// before, the flush must have followed a write. If something was, it may have preceded the new one. So it may in a new
+// file whose mtime is well after its creation: a rename over another file flushes it, and so does a direct write. A
+// fast commit is one more state of the inode, and proves no more than a full one. But it lets an fsync pass without
+// ending the transaction, so that a write can follow a flush there even where nothing was waiting.
 //
 // Nothing but the deleted inode is left of the commit that deletes a file. Its count of changes (i_version) shows a
 // write in that commit: always under Linux 6.18, and under 6.1 now and then (inode_maybe_inc_iversion).
@@ -130,9 +131,12 @@ func (b *backlog) afterDelayedFlush(before backlog, s *step) {
 	// Under memory pressure the flusher takes a growing file piece by piece, each of whole blocks.
 	inPieces := before.openEnd && !before.write.prompt && s.kept
 	// After a whole block, what is still waiting leaves no zeros to tell by.
-	cutShort := s.size%s.blockSize == 0 && (inPieces || s.several)
+	wholeBlocks := s.size%s.blockSize == 0
+	cutShort := wholeBlocks && (inPieces || s.several)
 	synced := s.prompt && !s.sparse
-	b.unordered = s.unseen || s.startsWithHole || (before.waiting || cutShort) && !synced
+	// A new file that was written at several times may have been flushed in between.
+	betweenWrites := s.created && !s.burst && (!synced || wholeBlocks)
+	b.unordered = s.unseen || s.startsWithHole || betweenWrites || (before.waiting || cutShort) && !synced
 	b.waiting, b.openEnd = b.unordered, !s.burst
 }
 
@@ -170,4 +174,4 @@ func roundUp(size, unit int64) int64 { return size + (unit-size%unit)%unit }
 
 // delaysAllocation reports whether a file's blocks are allocated only when its data goes out. That is a mount
 // option, which the disk does not record: it is the default wherever there are extents.
-func delaysAllocation(inode *ext.Inode) bool { return inode.HasExtents() || inode.Inline() }
+func delaysAllocation(inode *ext.Inode) bool { return inode.HasExtents() }

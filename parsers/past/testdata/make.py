@@ -5,6 +5,7 @@
 
 Unlike the stories of the top testdata folder, these decide when data goes out apart from when metadata does.
 They need e2fsprogs, zstd and an idle machine, since some depend on a commit coming within a quarter of a second.
+edges-flagged needs CAP_SYS_RESOURCE too. Where a container lacks that, tools/guest.sh can run this script.
 """
 
 import os
@@ -13,11 +14,12 @@ import sys
 import tempfile
 from pathlib import Path
 
+from edge_stories import STORIES as EDGE
 from reuse_stories import STORIES as REUSE
 from stage import Stage
 from writeback_stories import STORIES as WRITEBACK
 
-STORIES = {story.__name__.replace("_", "-"): story for story in WRITEBACK + REUSE}
+STORIES = {story.__name__.replace("_", "-"): story for story in WRITEBACK + EDGE + REUSE}
 
 
 def main() -> int:

@@ -121,6 +121,24 @@ class Stage:
             self.flush(name)
             self.log()
 
+    def sync(self, name: str) -> None:
+        """Syncs one file. Where there are fast commits, this makes one."""
+        with open(name) as file:
+            os.fsync(file.fileno())
+        time.sleep(TICK)
+
+    def remount(self, options: str = "noatime") -> None:
+        self.unmount()
+        self.mount(options)
+
+    def cut_power(self, *held: int) -> None:
+        """Keeps the image as it is this instant, with some files still open."""
+        image = self.image.read_bytes()
+        for fd in held:
+            os.close(fd)
+        self.unmount()
+        self.image.write_bytes(image)
+
     def remove(self, *names: str) -> None:
         """Deletes files, or with no names all that the ledger has, and commits."""
         for name in names or filter(os.path.exists, self.ledger):
