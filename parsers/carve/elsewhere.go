@@ -5,9 +5,9 @@ import (
 	"iter"
 	"slices"
 
+	"extlab/internal/zero"
 	"extlab/parsers/carve/internal/filetype"
 	"extlab/parsers/carve/internal/sweep"
-	"extlab/parsers/internal/blockio"
 )
 
 // A large file may also move on where nothing stands in its way now. Its last piece, which is short, often
@@ -118,7 +118,7 @@ func (g ground) piecesIn(r sweep.Range) (starts []int64) {
 // mayContinue reports whether a block could be from the middle of a file.
 func mayContinue(block []byte) bool {
 	format := filetype.Match(block)
-	return !blockio.IsZero(block) && (format == nil || !format.Strong)
+	return !zero.All(block) && (format == nil || !format.Strong)
 }
 
-func endsInZeros(block []byte) bool { return blockio.IsZero(block[len(block)-16:]) }
+func endsInZeros(block []byte) bool { return zero.All(block[len(block)-16:]) }

@@ -5,8 +5,8 @@ import (
 	"iter"
 	"slices"
 
+	"extlab/internal/zero"
 	"extlab/parsers/carve/internal/sweep"
-	"extlab/parsers/internal/blockio"
 )
 
 // ext4 gives a growing file its blocks in pieces of 2, 4 and then 8 MiB, each at a multiple of its size
@@ -90,7 +90,7 @@ func (g ground) block(offset int64) []byte {
 	return data
 }
 
-func (g ground) blank(offset int64) bool { return blockio.IsZero(g.block(offset)) }
+func (g ground) blank(offset int64) bool { return zero.All(g.block(offset)) }
 
 // ahead returns the free space from a byte on, in whole blocks.
 func (g ground) ahead(start int64) (runs []sweep.Range) {

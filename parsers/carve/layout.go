@@ -4,6 +4,7 @@ import (
 	"io"
 	"iter"
 
+	"extlab/internal/zero"
 	"extlab/parsers/carve/internal/sweep"
 	"extlab/parsers/ext"
 	"extlab/parsers/internal/blockio"
@@ -201,7 +202,7 @@ func (c *chain) nextFree(block uint64) uint64 {
 func (c *chain) step() (layout, bool) {
 	guess := newLayout("stepped", c.blockSize)
 	at := c.first + ext.DirectBlocks
-	if data := c.read(at); data == nil || !blockio.IsZero(data) {
+	if data := c.read(at); data == nil || !zero.All(data) {
 		return guess, false
 	}
 	guess.add(c.first, at)

@@ -6,10 +6,10 @@ import (
 	"io"
 	"slices"
 
+	"extlab/internal/zero"
 	"extlab/parsers/carve/internal/filetype"
 	"extlab/parsers/carve/internal/sweep"
 	"extlab/parsers/ext"
-	"extlab/parsers/internal/blockio"
 )
 
 // fit is a layout in which a whole file was found.
@@ -145,7 +145,7 @@ func (l *Lead) measure(volume io.ReaderAt, guess layout) attempt {
 	if whole && found.End != filetype.EndChecked {
 		last := make([]byte, guess.blockSize)
 		_, _ = r.ReadAt(last, (found.Size-1)/guess.blockSize*guess.blockSize) // what is not read is blank
-		a.whole, a.blank = found.Padded(r, guess.blockSize), blockio.IsZero(last)
+		a.whole, a.blank = found.Padded(r, guess.blockSize), zero.All(last)
 		// Among many places, one will have zeros after the stated length. Its data must end there too.
 		if guess.kind == scattered && found.End == filetype.EndStated {
 			const byChance = 8

@@ -6,7 +6,7 @@ import (
 
 	"extlab/internal/checksum"
 	"extlab/internal/ondisk"
-	"extlab/parsers/internal/blockio"
+	"extlab/internal/zero"
 )
 
 // Block is one block of the journal.
@@ -35,7 +35,7 @@ func (j *Journal) Block(number uint32) (Block, error) {
 	} else if x.slots.get(number) == unknownSlot {
 		b.Type = Unknown
 	} else if number >= x.ringEnd {
-		if data, err := j.Raw(number); err == nil && !blockio.IsZero(data) {
+		if data, err := j.Raw(number); err == nil && !zero.All(data) {
 			b.Type = FastCommit
 		}
 	}

@@ -5,7 +5,7 @@ import (
 
 	"extlab/internal/checksum"
 	"extlab/internal/ondisk"
-	"extlab/parsers/internal/blockio"
+	"extlab/internal/zero"
 )
 
 // Type is the kind of a block in the journal.
@@ -68,7 +68,7 @@ func (s *Superblock) parseHeader(block uint32, data []byte) (h header, ok bool) 
 // held whatever its buffer last did.
 func commitTime(d *ondisk.Commit, sum checksum.Status) time.Time {
 	seconds, nanoseconds := d.Seconds.Get(), d.Nanoseconds.Get()
-	tidy := sum == checksum.OK || blockio.IsZero(d.ChecksumRest[:])
+	tidy := sum == checksum.OK || zero.All(d.ChecksumRest[:])
 	if !tidy || seconds == 0 || seconds >= 1<<34 || nanoseconds >= 1e9 {
 		return time.Time{}
 	}

@@ -3,7 +3,7 @@ package jbd2
 import (
 	"slices"
 
-	"extlab/parsers/internal/blockio"
+	"extlab/internal/zero"
 )
 
 // LooseTargets returns the file system blocks that a descriptor names, when no
@@ -15,7 +15,8 @@ func LooseTargets(descriptor []byte, limit uint64) (targets []uint64) {
 			continue
 		}
 		last := tags[len(tags)-1]
-		if rest := min(last.End(), len(descriptor)-tailSize); last.Flags&tagLast == 0 || !blockio.IsZero(descriptor[rest:len(descriptor)-tailSize]) {
+		tail := len(descriptor) - tailSize
+		if last.Flags&tagLast == 0 || !zero.All(descriptor[min(last.End(), tail):tail]) {
 			continue
 		}
 		targets = targets[:0]

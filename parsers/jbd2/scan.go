@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"extlab/internal/checksum"
+	"extlab/internal/zero"
 	"extlab/parsers/internal/blockio"
 )
 
@@ -113,7 +114,7 @@ func (s *stretch) note(block uint32, data []byte) (skip uint32) {
 	j, x := s.j, s.x
 	h, ok := j.Super.parseHeader(block, data)
 	if !ok {
-		if !blockio.IsZero(data) {
+		if !zero.All(data) {
 			x.slots.set(block, unknownSlot)
 		}
 		return 0

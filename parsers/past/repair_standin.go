@@ -2,6 +2,7 @@ package past
 
 import (
 	"extlab/internal/overlay"
+	"extlab/internal/zero"
 	"extlab/parsers/ext"
 	"extlab/parsers/internal/blockio"
 )
@@ -70,7 +71,7 @@ func blankStart(fs *ext.FS, options Options) (block uint64) {
 	data, end := make([]byte, super.BlockSize), min(super.BlockCount, uint64(maxBlank/super.BlockSize))
 	for block = super.DescriptorBlock(0) + uint64(super.DescriptorBlocks()); block < end; block++ {
 		options.Progress("measuring the damage", int64(block), 0)
-		if blockio.ReadFull(fs.Source(), data, int64(block)*int64(super.BlockSize)) == nil && !blockio.IsZero(data) {
+		if blockio.ReadFull(fs.Source(), data, int64(block)*int64(super.BlockSize)) == nil && !zero.All(data) {
 			break
 		}
 	}

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
+	"extlab/internal/zero"
 	"extlab/parsers/ext"
-	"extlab/parsers/internal/blockio"
 	"extlab/parsers/jbd2"
 )
 
@@ -72,7 +72,7 @@ func (v *Volume) lastOfMissingGroups() Moment {
 		stored, err := v.base().Block(block)
 		for _, c := range v.copies(block, 1) {
 			data := v.read(c)
-			if err != nil || data == nil || blockio.IsZero(data[used:]) || !blockio.IsZero(stored[used:]) {
+			if err != nil || data == nil || zero.All(data[used:]) || !zero.All(stored[used:]) {
 				break
 			}
 			last = max(last, momentOfCopy(c))
@@ -112,7 +112,7 @@ func (v *Volume) lastOfEmptiedGroups() Moment {
 
 func (v *Volume) hasInodesInUse(bitmap *jbd2.Copy) bool {
 	data := v.read(bitmap)
-	return !blockio.IsZero(data[:min(len(data), int(v.super().InodesPerGroup/8))])
+	return !zero.All(data[:min(len(data), int(v.super().InodesPerGroup/8))])
 }
 
 // identity is what resize2fs keeps of an inode that it moves, and no other file has.

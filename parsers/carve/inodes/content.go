@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"extlab/internal/checksum"
+	"extlab/internal/zero"
 	"extlab/parsers/carve/internal/sweep"
 	"extlab/parsers/ext"
-	"extlab/parsers/internal/blockio"
 	"extlab/parsers/past"
 )
 
@@ -42,7 +42,7 @@ func (c *Copy) blockMap(inode *ext.Inode) *ext.Map {
 	y := c.file.system
 	m := inode.MapWith(func(block uint64, verify func([]byte) checksum.Status) ([]byte, error) {
 		for _, offset := range y.placesOf(block, c) {
-			if data := y.survey.read(offset, y.blockSize); data != nil && !blockio.IsZero(data) && verify(data) != checksum.Bad {
+			if data := y.survey.read(offset, y.blockSize); data != nil && !zero.All(data) && verify(data) != checksum.Bad {
 				return data, nil
 			}
 		}
@@ -157,7 +157,7 @@ func (y *System) blankBlocks(r sweep.Range, visit func(sweep.Range)) {
 	for at := r.Start; at < r.End; {
 		within := (at - y.shift) % y.blockSize
 		end := min(at+y.blockSize-within, r.End)
-		if within == 0 && blockio.IsZero(y.survey.read(at, end-at)) {
+		if within == 0 && zero.All(y.survey.read(at, end-at)) {
 			visit(sweep.Range{Start: at, End: end})
 		}
 		at = end

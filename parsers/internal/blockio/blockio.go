@@ -68,7 +68,7 @@ func IsZero(data []byte) bool { return zero.All(data) }
 
 // UUID spells 16 bytes in the usual way, or returns "" if all are zero.
 func UUID(raw []byte) string {
-	if IsZero(raw[:16]) {
+	if zero.All(raw[:16]) {
 		return ""
 	}
 	return fmt.Sprintf("%x-%x-%x-%x-%x", raw[:4], raw[4:6], raw[6:8], raw[8:10], raw[10:16])

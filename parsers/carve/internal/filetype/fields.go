@@ -6,7 +6,7 @@ import (
 	"hash/crc32"
 	"math"
 
-	"extlab/parsers/internal/blockio"
+	"extlab/internal/zero"
 )
 
 // maxOffset is beyond any disk, and small enough that sums of a few such numbers cannot overflow.
@@ -81,7 +81,7 @@ func (s *source) crcOf(start, end int64) uint32 {
 // zerosAt reports whether the bytes [start, end) are there, and all zero.
 func (s *source) zerosAt(start, end int64) bool {
 	for s.seek(start); s.pos() < end; {
-		if data, ok := s.take(int(min(end-s.pos(), firstRead))); !ok || !blockio.IsZero(data) {
+		if data, ok := s.take(int(min(end-s.pos(), firstRead))); !ok || !zero.All(data) {
 			return false
 		}
 	}

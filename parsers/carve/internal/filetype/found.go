@@ -3,7 +3,7 @@ package filetype
 import (
 	"io"
 
-	"extlab/parsers/internal/blockio"
+	"extlab/internal/zero"
 )
 
 // Found describes a file whose structure held from its first byte to its last.
@@ -46,5 +46,5 @@ func foundOpen(size int64, extension, checked string) Found {
 func (f Found) Padded(r io.ReaderAt, blockSize int64) bool {
 	rest := make([]byte, roundUp(f.Size, blockSize)-f.Size)
 	n, _ := r.ReadAt(rest, f.Size) // the data may end with the file
-	return blockio.IsZero(rest[:n])
+	return zero.All(rest[:n])
 }

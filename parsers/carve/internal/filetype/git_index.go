@@ -3,7 +3,7 @@ package filetype
 import (
 	"hash"
 
-	"extlab/parsers/internal/blockio"
+	"extlab/internal/zero"
 )
 
 // Git's index: gitformat-index(5).
@@ -60,7 +60,7 @@ func gitIndexExtensions(s *source, h hash.Hash) (Found, bool) {
 			return Found{}, false
 		case hasPrefix(next, string(sum)):
 			return foundWhole(size, "git-index", gitChecked), true
-		case blockio.IsZero(next): // index.skipHash
+		case zero.All(next): // index.skipHash
 			return foundStated(size, "git-index", "every entry; it was written without a hash"), !s.runsIntoBlank(0, end)
 		case !letters(next[:4]) || !s.pass(8+be32(next[4:])):
 			return Found{}, false

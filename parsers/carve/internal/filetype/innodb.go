@@ -3,7 +3,7 @@ package filetype
 import (
 	"hash/crc32"
 
-	"extlab/parsers/internal/blockio"
+	"extlab/internal/zero"
 )
 
 // InnoDB's tablespaces, of MySQL and MariaDB: "InnoDB File Space Management" in their internals manuals. The
@@ -64,7 +64,7 @@ func measureInnoDB(s *source) (Found, bool) {
 		page := s.fieldAt(number*t.pageSize, int(t.pageSize))
 		// The second and third extents of the system tablespace hold copies of pages from anywhere.
 		doubleWrite := t.id == 0 && number >= extent && number < 3*extent
-		if doubleWrite || number > 2 && blockio.IsZero(page) {
+		if doubleWrite || number > 2 && zero.All(page) {
 			continue
 		}
 		if !t.holds(page, number, summed) {

@@ -3,7 +3,7 @@ package filetype
 import (
 	"bytes"
 
-	"extlab/parsers/internal/blockio"
+	"extlab/internal/zero"
 )
 
 // The MPEG program stream (ISO/IEC 13818-1, 2.5) and the system stream of MPEG-1: packs, each with a clock
@@ -79,5 +79,5 @@ func programContinues(before, head []byte) bool {
 func passVideoCDGap(s *source) bool {
 	const gap, videoCDSector, usualSector = 20, 2324, 2048
 	end, next := s.pos()+gap, s.peek(gap)
-	return (end%videoCDSector == 0 || end%usualSector == 0) && len(next) == gap && blockio.IsZero(next) && s.pass(gap)
+	return (end%videoCDSector == 0 || end%usualSector == 0) && len(next) == gap && zero.All(next) && s.pass(gap)
 }

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"strconv"
 
-	"extlab/parsers/internal/blockio"
+	"extlab/internal/zero"
 )
 
 // tar: POSIX's pax, "ustar Interchange Format", and the GNU tar manual, "Basic Tar Format".
@@ -58,7 +58,7 @@ func measureTar(s *source) (Found, bool) {
 		if len(head) < tarBlock {
 			return Found{}, false
 		}
-		if blockio.IsZero(head) {
+		if zero.All(head) {
 			return t.end(last)
 		}
 		if last = s.pos(); !tarHeader(head) || !t.member() {
