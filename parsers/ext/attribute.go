@@ -5,6 +5,7 @@ import (
 
 	"extlab/internal/checksum"
 	"extlab/internal/ondisk"
+	"extlab/parsers/internal/round"
 )
 
 const (
@@ -165,7 +166,7 @@ func (i *Inode) attribute(e attributeEntry, place string) (Attribute, error) {
 func (i *Inode) externalAttributeClusters() (clusters uint64) {
 	count := func(e attributeEntry) bool {
 		if e.valueInode != 0 {
-			clusters += ceilDiv(uint64(e.valueSize), uint64(i.fs.Super.ClusterSize))
+			clusters += round.Count(uint64(e.valueSize), uint64(i.fs.Super.ClusterSize))
 		}
 		return true
 	}

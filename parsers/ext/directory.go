@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"extlab/internal/checksum"
+	"extlab/parsers/internal/round"
 )
 
 const (
@@ -17,7 +18,7 @@ const (
 
 // DirectoryBlocks visits the blocks of m that lie within the directory's size.
 func (i *Inode) DirectoryBlocks(m *Map, visit func(block uint64)) {
-	end := ceilDiv(uint64(min(i.Size(), maxDirectoryBytes)), uint64(i.fs.Super.BlockSize))
+	end := round.Count(uint64(min(i.Size(), maxDirectoryBytes)), uint64(i.fs.Super.BlockSize))
 	for _, e := range m.Extents {
 		e = e.Slice(0, end)
 		for block := e.Physical; block < e.Physical+e.Length && !e.Unwritten; block++ {

@@ -6,6 +6,7 @@ import (
 
 	"extlab/internal/checksum"
 	"extlab/internal/ondisk"
+	"extlab/parsers/internal/round"
 )
 
 const (
@@ -94,7 +95,7 @@ func (w *mapWalk) placeStrays() {
 // doubtHoles counts each hole as lost. An extent is out of order if its logical block is damaged, and it then leaves
 // a hole where it belongs.
 func (w *mapWalk) doubtHoles() {
-	end := min(ceilDiv(uint64(w.inode.Size()), uint64(w.inode.fs.Super.BlockSize)), logicalLimit)
+	end := min(round.Count(uint64(w.inode.Size()), uint64(w.inode.fs.Super.BlockSize)), logicalLimit)
 	hole := uint64(0)
 	for _, e := range append(slices.Clip(w.m.Extents), Extent{Logical: end}) {
 		if hole < min(e.Logical, end) {

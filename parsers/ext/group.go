@@ -5,6 +5,7 @@ import (
 
 	"extlab/internal/checksum"
 	"extlab/internal/ondisk"
+	"extlab/parsers/internal/round"
 )
 
 const (
@@ -125,7 +126,7 @@ func (s *Superblock) descriptorsPerBlock() uint32 { return uint32(s.BlockSize / 
 
 // DescriptorBlocks returns how many blocks the descriptors of all groups fill.
 func (s *Superblock) DescriptorBlocks() uint32 {
-	return uint32(ceilDiv(uint64(s.GroupCount), uint64(s.descriptorsPerBlock())))
+	return uint32(round.Count(uint64(s.GroupCount), uint64(s.descriptorsPerBlock())))
 }
 
 // tabledDescriptorBlocks counts those that follow each superblock; meta_bg scatters the rest.

@@ -8,6 +8,7 @@ import (
 	"extlab/internal/ondisk"
 	"extlab/internal/zero"
 	"extlab/parsers/internal/blockio"
+	"extlab/parsers/internal/round"
 )
 
 // maxGroups allows 512 TiB at the default geometry.
@@ -120,7 +121,7 @@ func (s *Superblock) setGeometry(blockShift, clusterShift uint32) error {
 	case !powerOfTwo(s.DescriptorSize, 32, 1024):
 		return corrupt("the superblock's descriptor size is %d", s.DescriptorSize)
 	}
-	groups := ceilDiv(s.BlockCount-s.FirstDataBlock, uint64(s.BlocksPerGroup))
+	groups := round.Count(s.BlockCount-s.FirstDataBlock, uint64(s.BlocksPerGroup))
 	if groups > maxGroups {
 		return corrupt("the superblock implies %d groups; the limit is %d", groups, maxGroups)
 	}
@@ -146,7 +147,7 @@ func (s *Superblock) InodesPerBlock() uint32 { return uint32(s.BlockSize / s.Ino
 
 // TableBlocks returns the length of each group's inode table.
 func (s *Superblock) TableBlocks() uint64 {
-	return ceilDiv(uint64(s.InodesPerGroup), uint64(s.InodesPerBlock()))
+	return round.Count(uint64(s.InodesPerGroup), uint64(s.InodesPerBlock()))
 }
 
 // GroupStart returns a group's first block.
@@ -173,8 +174,6 @@ func superTime(low uint32, high byte) time.Time {
 }
 
 func powerOfTwo(n, least, most int) bool { return n >= least && n <= most && n&(n-1) == 0 }
-
-func ceilDiv(a, b uint64) uint64 { return a/b + min(a%b, 1) }
 
 // FileSeed returns the state from which the checksums of one file's blocks start.
 func (s *Superblock) FileSeed(inode, generation uint32) uint32 {

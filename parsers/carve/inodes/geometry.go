@@ -1,6 +1,10 @@
 package inodes
 
-import "extlab/parsers/ext"
+import (
+	"extlab/parsers/ext"
+
+	"extlab/parsers/internal/round"
+)
 
 // geometry is the parameters from which mke2fs places the inode tables.
 type geometry struct {
@@ -21,16 +25,16 @@ func geometryOf(super *ext.Superblock) geometry {
 	}
 }
 
-func ceilDiv(a, b int64) int64 { return (a + b - 1) / b }
-
 func (g *geometry) groupStart(group int64) int64 { return 1024/g.blockSize + group*g.blocksPerGroup }
 
-func (g *geometry) groups() int64 { return max(ceilDiv(g.blocks-g.groupStart(0), g.blocksPerGroup), 1) }
+func (g *geometry) groups() int64 {
+	return max(round.Count(g.blocks-g.groupStart(0), g.blocksPerGroup), 1)
+}
 
-func (g *geometry) tableBlocks() int64 { return ceilDiv(g.inodesPerGroup*g.inodeSize, g.blockSize) }
+func (g *geometry) tableBlocks() int64 { return round.Count(g.inodesPerGroup*g.inodeSize, g.blockSize) }
 
 func (g *geometry) descriptorBlocks(groups int64) int64 {
-	return ceilDiv(groups*g.descriptorSize, g.blockSize)
+	return round.Count(groups*g.descriptorSize, g.blockSize)
 }
 
 // head returns the blocks that a superblock and descriptors take at the start of a group.
@@ -51,7 +55,7 @@ func (g *geometry) head(group int64) int64 {
 
 // defaultReserved leaves room for the descriptors of a file system 1024 times as large.
 func (g *geometry) defaultReserved() int64 {
-	grown := ceilDiv(min(g.blocks*1024, 1<<32-1)-g.groupStart(0), g.blocksPerGroup)
+	grown := round.Count(min(g.blocks*1024, 1<<32-1)-g.groupStart(0), g.blocksPerGroup)
 	return min(max(g.descriptorBlocks(grown)-g.descriptorBlocks(g.groups()), 0), g.blockSize/4)
 }
 
@@ -59,7 +63,7 @@ func (g *geometry) defaultReserved() int64 {
 func (g *geometry) applyRatio(ratio int64) {
 	inodes := g.blocks * g.blockSize / ratio
 	for range 2 {
-		g.inodeRatio, g.inodesPerGroup = ratio, min(ceilDiv(inodes, g.groups()), 8*g.blockSize)
+		g.inodeRatio, g.inodesPerGroup = ratio, min(round.Count(inodes, g.groups()), 8*g.blockSize)
 		g.inodesPerGroup = max(g.tableBlocks()*g.blockSize/g.inodeSize&^7, 8)
 		rest := (g.blocks - g.groupStart(0)) % g.blocksPerGroup
 		if g.groups() == 1 || rest == 0 || rest >= g.head(g.groups()-1)+2+g.tableBlocks()+50 {

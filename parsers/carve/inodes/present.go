@@ -5,6 +5,7 @@ import (
 
 	"extlab/parsers/carve/internal/sweep"
 	"extlab/parsers/ext"
+	"extlab/parsers/internal/round"
 	"extlab/parsers/past"
 )
 
@@ -37,7 +38,7 @@ func (p *present) idleMetadata(fs *ext.FS) (idle []sweep.Range) {
 	super := p.super
 	for g := range fs.Groups {
 		if !g.TableZeroed() {
-			used := uint64(ceilDiv(int64(super.InodesPerGroup-g.UnusedInodes), int64(super.InodesPerBlock())))
+			used := uint64(round.Count(int64(super.InodesPerGroup-g.UnusedInodes), int64(super.InodesPerBlock())))
 			idle = append(idle, p.span(g.InodeTable+used, super.TableBlocks()-used))
 		}
 		if slices.Contains(g.Flags(), "inode_uninit") {
@@ -101,7 +102,7 @@ func (p *present) eachUsed(r sweep.Range, visit func(part sweep.Range, reserved 
 		return
 	}
 	size := int64(p.super.BlockSize)
-	p.EachUsed(uint64(r.Start/size), uint64(ceilDiv(r.End, size)-r.Start/size), func(first, count uint64) {
+	p.EachUsed(uint64(r.Start/size), uint64(round.Count(r.End, size)-r.Start/size), func(first, count uint64) {
 		used := p.span(first, count)
 		used = sweep.Range{Start: max(used.Start, r.Start), End: min(used.End, r.End)}
 		for _, part := range p.reserved.Gaps(used) {

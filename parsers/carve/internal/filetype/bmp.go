@@ -1,6 +1,10 @@
 package filetype
 
-import "slices"
+import (
+	"slices"
+
+	"extlab/parsers/internal/round"
+)
 
 // BMP: Microsoft's BITMAPFILEHEADER and the versions of BITMAPINFOHEADER.
 
@@ -30,7 +34,7 @@ func measureBMP(s *source) (Found, bool) {
 	}
 	size := start + le32(info[20:])
 	if coding := le32(info[16:]); coding == plain || coding == bitFields || coding == alphaBitFields {
-		size = start + roundUp(width*depth, 32)/8*height
+		size = start + round.Up(width*depth, 32)/8*height
 	}
 	if profile := le32(info[116:]); profile > 0 {
 		size = max(size, bmpFileHeader+le32(info[112:])+profile)

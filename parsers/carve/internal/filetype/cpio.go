@@ -1,6 +1,10 @@
 package filetype
 
-import "strconv"
+import (
+	"strconv"
+
+	"extlab/parsers/internal/round"
+)
 
 // cpio in its "new ASCII" form, which Linux boots from: cpio(5) of libarchive.
 
@@ -34,10 +38,10 @@ func measureCpio(s *source) (Found, bool) {
 		size, name := cpioField(head, 6), cpioField(head, 11)
 		s.reached()
 		last := s.at("TRAILER!!!\x00")
-		s.seek(roundUp(roundUp(s.pos()+name, 4)+size, 4))
+		s.seek(round.Up(round.Up(s.pos()+name, 4)+size, 4))
 		if last {
 			end := s.pos()
-			if filled := roundUp(end, 512); s.zerosAt(end, filled) { // as cpio and Linux's own tool write it
+			if filled := round.Up(end, 512); s.zerosAt(end, filled) { // as cpio and Linux's own tool write it
 				end = filled
 			}
 			return foundWhole(end, "cpio", "every member's header, up to its end mark"), true

@@ -138,9 +138,6 @@ func onBlockBoundary(offset int64) bool {
 	return offset%smallestBlock == 0
 }
 
-// roundUp returns the first multiple of unit from n on.
-func roundUp(n, unit int64) int64 { return (n + unit - 1) / unit * unit }
-
 func printable(text []byte) bool {
 	return !slices.ContainsFunc(text, func(c byte) bool { return c < ' ' || c > '~' })
 }

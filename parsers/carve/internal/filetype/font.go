@@ -1,5 +1,7 @@
 package filetype
 
+import "extlab/parsers/internal/round"
+
 // Fonts: Microsoft's OpenType specification, "The OpenType Font File", and the W3C's WOFF and WOFF2.
 
 const maxFontTables = 62 // so many entries fit into a file's head
@@ -51,7 +53,7 @@ func measureFont(s *source) (Found, bool) {
 
 // end adds the zeros that fill the last table up to four bytes, unless the data stops before them.
 func (f *fontFile) end() int64 {
-	if padded := roundUp(f.size, 4); f.zerosAt(f.size, padded) {
+	if padded := round.Up(f.size, 4); f.zerosAt(f.size, padded) {
 		return padded
 	}
 	return f.size

@@ -4,6 +4,7 @@ import (
 	"io"
 
 	"extlab/internal/zero"
+	"extlab/parsers/internal/round"
 )
 
 // Found describes a file whose structure held from its first byte to its last.
@@ -44,7 +45,7 @@ func foundOpen(size int64, extension, checked string) Found {
 // Padded reports whether only zeros follow the file in its last block, as Linux leaves it. Unless
 // its end was checked, a file that is not padded was read from the wrong blocks.
 func (f Found) Padded(r io.ReaderAt, blockSize int64) bool {
-	rest := make([]byte, roundUp(f.Size, blockSize)-f.Size)
+	rest := make([]byte, round.Up(f.Size, blockSize)-f.Size)
 	n, _ := r.ReadAt(rest, f.Size) // the data may end with the file
 	return zero.All(rest[:n])
 }

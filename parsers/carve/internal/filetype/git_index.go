@@ -4,6 +4,7 @@ import (
 	"hash"
 
 	"extlab/internal/zero"
+	"extlab/parsers/internal/round"
 )
 
 // Git's index: gitformat-index(5).
@@ -45,7 +46,7 @@ func gitIndexEntry(s *source, version int64, hashSize int) bool {
 	if version == 4 {
 		return s.pass(1)
 	}
-	return min(s.pos()-path, 0xFFF) == flags&0xFFF && s.zerosAt(s.pos(), start+roundUp(s.pos()+1-start, 8))
+	return min(s.pos()-path, 0xFFF) == flags&0xFFF && s.zerosAt(s.pos(), start+round.Up(s.pos()+1-start, 8))
 }
 
 // gitIndexExtensions passes extensions until the hash of all before comes next.

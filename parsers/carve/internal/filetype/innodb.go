@@ -4,6 +4,7 @@ import (
 	"hash/crc32"
 
 	"extlab/internal/zero"
+	"extlab/parsers/internal/round"
 )
 
 // InnoDB's tablespaces, of MySQL and MariaDB: "InnoDB File Space Management" in their internals manuals. The
@@ -59,7 +60,7 @@ func measureInnoDB(s *source) (Found, bool) {
 	summed, extent := t.checksumHolds(first), max((1<<20)/t.pageSize, 64)
 	for number := int64(0); number < pages; number++ {
 		if number*t.pageSize > thorough && number < pages-1 { // one page in each extent, and the last
-			number = min(roundUp(number, extent), pages-1)
+			number = min(round.Up(number, extent), pages-1)
 		}
 		page := s.fieldAt(number*t.pageSize, int(t.pageSize))
 		// The second and third extents of the system tablespace hold copies of pages from anywhere.

@@ -1,5 +1,7 @@
 package filetype
 
+import "extlab/parsers/internal/round"
+
 // JPEG: ITU-T T.81, annex B. The format has no checksum, so the scans are decoded as far as their
 // Huffman codes: only then do foreign bytes show. Arithmetic and lossless coding are not carved.
 
@@ -128,10 +130,8 @@ func (j *jpegImage) frame(body []byte) bool {
 
 // blocks counts those in a scan of this component alone.
 func (j *jpegImage) blocks(c *jpegComponent) int {
-	return ceilDiv(j.width*c.h, 8*j.maxH) * ceilDiv(j.height*c.v, 8*j.maxV)
+	return round.Count(j.width*c.h, 8*j.maxH) * round.Count(j.height*c.v, 8*j.maxV)
 }
-
-func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 func (j *jpegImage) huffmanTables(body []byte) bool {
 	for len(body) > 0 {

@@ -3,6 +3,8 @@ package filetype
 import (
 	"math/bits"
 	"slices"
+
+	"extlab/parsers/internal/round"
 )
 
 // jpegScan walks the codes of one scan (T.81, annexes F and G) without working out any pixel.
@@ -46,7 +48,7 @@ func (j *jpegImage) scanHeader(body []byte) (*jpegScan, bool) {
 		c.scanned = true
 		sc.parts = append(sc.parts, part)
 	}
-	sc.units = ceilDiv(j.width, 8*j.maxH) * ceilDiv(j.height, 8*j.maxV)
+	sc.units = round.Count(j.width, 8*j.maxH) * round.Count(j.height, 8*j.maxV)
 	if only := &sc.parts[0]; len(sc.parts) == 1 {
 		sc.units, only.blocks = j.blocks(only.jpegComponent), 1
 		if sc.first > 0 && only.nonzero == nil {

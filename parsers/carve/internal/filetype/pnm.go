@@ -3,6 +3,8 @@ package filetype
 import (
 	"bytes"
 	"strconv"
+
+	"extlab/parsers/internal/round"
 )
 
 // Netpbm's formats: pbm(5), pgm(5), ppm(5), pam(5) and pfm(5). A header in text gives the picture's size.
@@ -105,7 +107,7 @@ func (p pnmImage) rasterSize() int64 {
 	samples := p.width * p.height * p.channels
 	switch {
 	case p.kind == '4':
-		return roundUp(p.width, 8) / 8 * p.height
+		return round.Up(p.width, 8) / 8 * p.height
 	case p.kind == 'f' || p.kind == 'F':
 		return 4 * samples
 	case p.largest > 255:

@@ -1,5 +1,7 @@
 package filetype
 
+import "extlab/parsers/internal/round"
+
 // Photoshop: Adobe's "Photoshop File Formats Specification". Three sections state their length. The merged
 // picture, which comes last, does not.
 
@@ -20,7 +22,7 @@ func measurePSD(s *source) (Found, bool) {
 			return Found{}, false
 		}
 	}
-	rows, rowSize := channels*height, roundUp(width*depth, 8)/8
+	rows, rowSize := channels*height, round.Up(width*depth, 8)/8
 	coding, size := be16(s.field(2)), rows*rowSize
 	if coding == packBits {
 		size = 0

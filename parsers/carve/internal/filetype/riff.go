@@ -3,6 +3,8 @@ package filetype
 import (
 	"cmp"
 	"encoding/binary"
+
+	"extlab/parsers/internal/round"
 )
 
 // RIFF and IFF: a file is one chunk that holds others, each a tag, a length and a body padded to an even
@@ -96,7 +98,7 @@ func (f *riffFile) list(kind string, end int64, depth int) bool {
 	if kind != "movi" || depth > 0 {
 		return true
 	}
-	if next := f.scratch[:4]; end > thorough && f.readAt(next, roundUp(end, 2)) && hasPrefix(next, "idx1") {
+	if next := f.scratch[:4]; end > thorough && f.readAt(next, round.Up(end, 2)) && hasPrefix(next, "idx1") {
 		return true
 	}
 	return f.chunks(end, depth+1)

@@ -1,5 +1,7 @@
 package filetype
 
+import "extlab/parsers/internal/round"
+
 // SquashFS 4, which snaps and live systems use: Documentation/filesystems/squashfs.rst in Linux. The last
 // table's index ends the file system, and mksquashfs fills the file up to 4 KiB.
 
@@ -14,7 +16,7 @@ func measureSquashFS(s *source) (Found, bool) {
 	if first := le64(s.fieldAt(owners, 8)); first <= inodes || first >= owners || owners-first > 64*metadataBlock {
 		return Found{}, false
 	}
-	if filled := roundUp(used, 4096); s.zerosAt(used, filled) {
+	if filled := round.Up(used, 4096); s.zerosAt(used, filled) {
 		used = filled
 	}
 	return foundStated(used, "sqfs", "its header, and the index of one of its last tables"), true

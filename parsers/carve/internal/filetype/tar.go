@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"extlab/internal/zero"
+	"extlab/parsers/internal/round"
 )
 
 // tar: POSIX's pax, "ustar Interchange Format", and the GNU tar manual, "Basic Tar Format".
@@ -99,7 +100,7 @@ func (t *tarArchive) member() bool {
 		size, t.paxSize = t.paxSize, -1
 	}
 	t.contentEnd = t.pos() + size
-	return t.pass(roundUp(size, tarBlock))
+	return t.pass(round.Up(size, tarBlock))
 }
 
 // paxSize finds the size among records of the form "LENGTH key=value\n". It gives -1 if there is none.
@@ -127,7 +128,7 @@ func (t *tarArchive) end(last int64) (Found, bool) {
 	if t.announced || !t.zerosAt(t.contentEnd, size) {
 		return Found{}, false
 	}
-	if filled := roundUp(size, tarRecord); t.filled && t.zerosAt(size, filled) {
+	if filled := round.Up(size, tarRecord); t.filled && t.zerosAt(size, filled) {
 		size = filled
 	}
 	const checked = "every header's checksum, and the zeros that close it"

@@ -1,5 +1,7 @@
 package filetype
 
+import "extlab/parsers/internal/round"
+
 // Compiled descriptions of terminals: term(5) of ncurses. A second part may hold capabilities that have no number.
 
 const terminfoHead = 12
@@ -14,12 +16,12 @@ func measureTerminfo(s *source) (Found, bool) {
 	const checked = "only its headers, which give its size"
 	head := s.field(terminfoHead)
 	numberSize := 2 * int64(head[1])
-	size := roundUp(terminfoHead+le16(head[2:])+le16(head[4:]), 2) +
+	size := round.Up(terminfoHead+le16(head[2:])+le16(head[4:]), 2) +
 		numberSize*le16(head[6:]) + 2*le16(head[8:]) + le16(head[10:])
-	if more := s.peekAt(roundUp(size, 2), 10); len(more) == 10 && !onBlockBoundary(size) {
+	if more := s.peekAt(round.Up(size, 2), 10); len(more) == 10 && !onBlockBoundary(size) {
 		flags, numbers, texts := le16(more), le16(more[2:]), le16(more[4:])
 		if names := flags + numbers + texts; names > 0 && le16(more[6:]) >= names && le16(more[6:]) <= names+texts {
-			size = roundUp(size, 2) + 10 + roundUp(flags, 2) + numberSize*numbers + 2*(texts+names) + le16(more[8:])
+			size = round.Up(size, 2) + 10 + round.Up(flags, 2) + numberSize*numbers + 2*(texts+names) + le16(more[8:])
 		}
 	}
 	return foundStated(size, "terminfo", checked), true

@@ -3,6 +3,8 @@ package filetype
 import (
 	"io"
 	"strconv"
+
+	"extlab/parsers/internal/round"
 )
 
 // XCF: https://developer.gimp.org/core/standards/xcf/. The image points to layers and channels, each of these
@@ -152,7 +154,7 @@ func (f *xcfFile) hierarchy(offset int64) bool {
 func (f *xcfFile) level(offset, depth int64) bool {
 	width, height, ok := f.sides(offset)
 	tiles := f.pointers()
-	if !ok || int64(len(tiles)) != roundUp(width, xcfTile)*roundUp(height, xcfTile)/(xcfTile*xcfTile) {
+	if !ok || int64(len(tiles)) != round.Up(width, xcfTile)*round.Up(height, xcfTile)/(xcfTile*xcfTile) {
 		return false
 	}
 	pixels := ((width-1)%xcfTile + 1) * ((height-1)%xcfTile + 1)

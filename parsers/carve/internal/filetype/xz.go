@@ -3,6 +3,8 @@ package filetype
 import (
 	"encoding/binary"
 	"hash/crc32"
+
+	"extlab/parsers/internal/round"
 )
 
 // xz: https://tukaani.org/xz/xz-file-format.txt. Nothing is decompressed: each LZMA2 chunk states its
@@ -67,7 +69,7 @@ func xzBlock(s *source, check int64, totals *xzTotals) bool {
 	}
 	totals.blocks++
 	totals.packed += uint64(s.pos() - start + check)
-	return s.zerosAt(s.pos(), start+roundUp(s.pos()-start, 4)) && s.pass(check)
+	return s.zerosAt(s.pos(), start+round.Up(s.pos()-start, 4)) && s.pass(check)
 }
 
 // lzma2Chunk passes one chunk, and returns the size of its content.
@@ -100,5 +102,5 @@ func xzIndex(s *source, want xzTotals) bool {
 		size, _ := binary.ReadUvarint(s)
 		listed.packed, listed.size = listed.packed+packed, listed.size+size
 	}
-	return listed == want && s.crcOf(start, start+roundUp(s.pos()-start, 4)) == le.Uint32(s.field(4))
+	return listed == want && s.crcOf(start, start+round.Up(s.pos()-start, 4)) == le.Uint32(s.field(4))
 }
