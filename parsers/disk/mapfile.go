@@ -4,11 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
 
+	"extlab/internal/oserror"
 	"extlab/internal/ranges"
 	"extlab/internal/text"
 	"extlab/parsers/disk/internal/media"
@@ -98,10 +98,7 @@ func readMapfile(path string) (*mapfile, error) {
 			return &mapfile{parsed, path}, nil
 		}
 	}
-	if inner, ok := errors.AsType[*fs.PathError](err); ok {
-		err = inner.Err
-	}
-	return nil, err
+	return nil, oserror.Cause(err)
 }
 
 // masked returns m with all that the mapfile does not mark as read made unreadable.

@@ -13,6 +13,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"extlab/internal/oserror"
 )
 
 // ErrNotEmpty means that the folder given to Create already holds something.
@@ -116,15 +118,7 @@ func checkEmpty(path, resolved string) error {
 }
 
 func unusable(path string, err error) error {
-	return fmt.Errorf("cannot use the output folder %s: %w: choose one that you can write to", path, cause(err))
-}
-
-// cause drops the operation and path, which our own messages give better.
-func cause(err error) error {
-	if inner, ok := errors.AsType[*fs.PathError](err); ok {
-		return inner.Err
-	}
-	return err
+	return fmt.Errorf("cannot use the output folder %s: %w: choose one that you can write to", path, oserror.Cause(err))
 }
 
 // Folder makes the folder at path, a path as for Save. Close sets its mtime, unless that is zero.

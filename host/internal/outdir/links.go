@@ -8,6 +8,8 @@ import (
 	"path"
 	"path/filepath"
 	"strings"
+
+	"extlab/internal/oserror"
 )
 
 // ErrNoLink marks a link that was not made, as exFAT takes none. The Dir is still usable, and the name is still free.
@@ -76,7 +78,7 @@ func (d *Dir) link(at string, create func(root *os.Root, parent *folder, name st
 	}
 	if err != nil {
 		delete(d.names.taken, d.names.hash(parent, name))
-		return "", fmt.Errorf("%w: %w", ErrNoLink, cause(err))
+		return "", fmt.Errorf("%w: %w", ErrNoLink, oserror.Cause(err))
 	}
 	return output, nil
 }

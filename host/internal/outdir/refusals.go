@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"sync"
 
+	"extlab/internal/oserror"
 	"extlab/internal/text"
 )
 
@@ -26,7 +27,7 @@ func (r *refusals) add(top, output string, err error) {
 		r.outputs = map[string]bool{}
 	}
 	if r.outputs[output] = true; r.hear != nil {
-		r.hear(fmt.Errorf("%s %w: %w", filepath.Join(top, output), ErrRefused, cause(err)))
+		r.hear(fmt.Errorf("%s %w: %w", filepath.Join(top, output), ErrRefused, oserror.Cause(err)))
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 
+	"extlab/internal/oserror"
 	"extlab/internal/text"
 )
 
@@ -78,7 +79,7 @@ func (s *Stream) Extend(size int64) error {
 	s.file.allowHoles()
 	if err := s.file.truncate(size); err != nil {
 		return fmt.Errorf("cannot make %s a sparse file of %s: %w: choose an output folder on tmpfs, ext4, XFS or NTFS",
-			s.path, text.Bytes(size), cause(err))
+			s.path, text.Bytes(size), oserror.Cause(err))
 	}
 	s.size = size
 	return nil

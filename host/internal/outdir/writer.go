@@ -6,6 +6,8 @@ import (
 	"io/fs"
 	"path/filepath"
 	"time"
+
+	"extlab/internal/oserror"
 )
 
 const (
@@ -90,7 +92,7 @@ func (w *writer) do(j *job) (err error) {
 }
 
 func writeFailure(path string, err error) error {
-	return fmt.Errorf("cannot write %s: %w: make room there, or choose another output folder", path, cause(err))
+	return fmt.Errorf("cannot write %s: %w: make room there, or choose another output folder", path, oserror.Cause(err))
 }
 
 func (w *writer) makeFolder(f *folder, mtime time.Time) {

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"extlab/internal/oserror"
 	"extlab/internal/ranges"
 )
 
@@ -68,7 +69,7 @@ func (f *faults) note(request ranges.Range, sector int64, err error) error {
 		return nil
 	}
 	if f.cause == nil && f.first != nil {
-		f.first(request.Start, cause(err))
+		f.first(request.Start, oserror.Cause(err))
 	}
 	f.bad.Add(request)
 	f.cause = err

@@ -9,6 +9,8 @@ import (
 	"os"
 	"regexp"
 	"sync/atomic"
+
+	"extlab/internal/oserror"
 )
 
 // File is media backed by an open file.
@@ -108,21 +110,13 @@ func Adopt(file *os.File, name string, size int64) *File {
 func (f *File) OnFirstFault(hear func(offset int64, err error)) { f.faults.first = hear }
 
 func explain(path string, err error) error {
-	switch err = cause(err); {
+	switch err = oserror.Cause(err); {
 	case errors.Is(err, fs.ErrNotExist):
 		return fmt.Errorf("%q: %w; check the path", path, err)
 	case remedy(err) != "":
 		return fmt.Errorf("%q: %w; %s", path, err, remedy(err))
 	}
 	return fmt.Errorf("%q: %w", path, err)
-}
-
-// cause drops the unquoted path that package os puts in its errors.
-func cause(err error) error {
-	if inner, ok := errors.AsType[*fs.PathError](err); ok {
-		return inner.Err
-	}
-	return err
 }
 
 func (f *File) Size() int64 { return f.size }
@@ -148,7 +142,7 @@ func (f *File) ReadAt(p []byte, offset int64) (int, error) {
 	if errors.Is(err, io.EOF) {
 		return n, fmt.Errorf("%q has shrunk since it was opened: byte %d is gone", f.name, offset+int64(n))
 	}
-	return n, fmt.Errorf("%q cannot be read at byte %d: %w", f.name, offset+int64(n), cause(err))
+	return n, fmt.Errorf("%q cannot be read at byte %d: %w", f.name, offset+int64(n), oserror.Cause(err))
 }
 
 func (f *File) Span(offset int64) (int64, bool) {
