@@ -105,3 +105,18 @@ func TestQuestionNumbersAsSpreadsheetsSpellThem(t *testing.T) {
 		}
 	}
 }
+
+func TestAQuestionsNumberAloneInItsRowIsABlank(t *testing.T) {
+	for source, want := range map[string]map[int]string{
+		"question\n1\n2\n3\n4\n": {},
+		"1.0\n2.0\n3.0\n":        {},
+		"1,52\n2\n3\n4,b\n":      {1: "52", 4: "b"},
+		"1\n52\n2\n7\n":          {1: "52", 2: "7"}, // each answer is below its number
+		"1:\n1\n2:\n2\n":         {1: "1", 2: "2"},
+	} {
+		f := parseForm(fromSpreadsheet(source))
+		if diff := cmp.Diff(want, f.answers); diff != "" || f.lines == 0 {
+			t.Errorf("%q has %d questions: %s", source, f.lines, diff)
+		}
+	}
+}

@@ -71,14 +71,38 @@ func fromSpreadsheet(source string) string {
 		return source
 	}
 	var lines strings.Builder
+	numbered := countsQuestions(rows)
 	for _, row := range rows {
-		// A spreadsheet may spell a question's number as 1.0 or 1.00E+00.
-		if n, err := strconv.ParseFloat(strings.TrimSpace(row[0]), 64); err == nil && len(row) > 1 {
+		if n, ok := firstNumber(row); ok && (len(row) > 1 || numbered) {
+			row = append(row, "") // An export leaves out the cell of a blank answer.
 			row[0] = strconv.FormatFloat(n, 'f', -1, 64)
 		}
 		lines.WriteString(strings.Join(strings.Fields(strings.Join(row[:min(2, len(row))], ": ")), " ") + "\n")
 	}
 	return lines.String()
+}
+
+// firstNumber reads a row's first cell. A spreadsheet may spell a question's number as 1.0 or 1.00E+00.
+func firstNumber(row []string) (n float64, ok bool) {
+	n, err := strconv.ParseFloat(strings.TrimSpace(row[0]), 64)
+	return n, err == nil
+}
+
+// countsQuestions reports whether the numbers in the first column run 1, 2, 3. If they do not, a number that is
+// alone in its row may be the answer to the question above it.
+func countsQuestions(rows [][]string) bool {
+	count := 0.0
+	for _, row := range rows {
+		if markedLine.MatchString(row[0]) { // This is a plain form, whatever its file is called.
+			return false
+		}
+		if n, ok := firstNumber(row); ok {
+			if count++; n != count {
+				return false
+			}
+		}
+	}
+	return count > 1
 }
 
 // parseForm reads the answers in a text. An answer may also stand on the line below its number.
