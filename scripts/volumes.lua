@@ -49,7 +49,7 @@ local function list()
   end
 end
 
--- The next step for a volume that a scan found. `around` is an earlier one that it lies within.
+-- The next step for a volume that a scan found. `around` is one that it lies within.
 local function advise(volume, around)
   local offset = ("--offset %d"):format(volume.offset)
   if image.within then
@@ -60,9 +60,14 @@ local function advise(volume, around)
   elseif volume.type == "journal" then
     return "list it with `extlab journal " .. offset .. "`"
   elseif around then
-    return ("give %s; it lies within the one at %d, as a file or from before it"):format(offset, around.offset)
+    -- Flashing a small system onto a disk destroys the start of the volume that was there.
+    local how = around.found_by == "superblock" and "perhaps as a file or from before it"
+      or "and may have been written over it"
+    return ("give %s; it lies within the one at %d, %s"):format(offset, around.offset, how)
   elseif not image.within and volume.offset + volume.size > image.size then
     return "give " .. offset .. "; the image ends before it does"
+  elseif volume.found_by ~= "superblock" then
+    return "give " .. offset .. "; its start is gone, so try `extlab carve inodes` too"
   end
   return "give " .. offset
 end

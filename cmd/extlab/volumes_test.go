@@ -67,6 +67,18 @@ func TestVolumesScanTellsAReplacedFileSystem(t *testing.T) {
 	mustContain(t, mustRun(t, "volumes", fixture.Path(t, "reformatted-ext3"), "--scan").stdout, "formatted over since", "carve inodes")
 }
 
+func TestVolumesScanTellsAFlashedSystemFromAStoredOne(t *testing.T) {
+	old := filepath.Join(t.TempDir(), "old.img")
+	e2fsprogs(t, 0, "", "mke2fs", "-q", "-F", "-t", "ext4", old, "40M")
+	disk := mustRead(t, old)
+	copy(disk[2<<20:], mustRead(t, newVolume(t)))
+	stored := mustRun(t, "volumes", tempFile(t, "stored.img", disk), "--scan").stdout
+	mustContain(t, stored, "--offset 2097152; it lies within the one at 0, perhaps as a file")
+	clear(disk[:2<<20])
+	flashed := mustRun(t, "volumes", tempFile(t, "flashed.img", disk), "--scan").stdout
+	mustContain(t, flashed, "--offset 0; its start is gone", "the one at 0, and may have been written over it")
+}
+
 func TestAWipedTableGetsTheOffset(t *testing.T) {
 	path := tempFile(t, "disk.img", append(make([]byte, 1<<20), fixture.Bytes(t, "reuse")...))
 	mustFail(t, 1, []string{"recover", path}, "ext4", "--offset 1048576")
