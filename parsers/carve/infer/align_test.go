@@ -72,6 +72,19 @@ func TestFilesThatFillUpAReserveGetNoWrongName(t *testing.T) {
 	}
 }
 
+func TestFilesThatFillAHoleBeforeAnAlignedOneGetNoWrongName(t *testing.T) {
+	// As in ext4_mb_simple_scan_group: a file of two blocks starts at an even one, and the next takes the odd one left.
+	files := copied(80)
+	var onDisk []made
+	for i := 0; i < len(files); i += 5 {
+		files[i+3].data = append(files[i+3].data, bytes.Repeat([]byte("a long line\n"), 500)...)
+		onDisk = append(onDisk, files[i], files[i+1], files[i+2], files[i+4], files[i+3])
+	}
+	if right, wrong := stage(t, 3100, onDisk, files); right < 5 || wrong > 0 {
+		t.Errorf("%d of 80 names are right, and %d wrong", right, wrong)
+	}
+}
+
 func TestAGapInARowOfInodesExplainsAStrayPiece(t *testing.T) {
 	// One file was replaced, and its inode now belongs to a younger one: the demo's inode 35.
 	files := copied(60)

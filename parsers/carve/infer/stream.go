@@ -14,6 +14,7 @@ type item struct {
 	neighbour  int32 // its place in the sequence, or -1
 	run        int32 // the same for items that touch, or nearly
 	role       reserveRole
+	buddy      bool // it seems to have been laid down without a reserve
 	// file is the one that it most likely is, or -1, and evidence the logarithm of its content's odds for that.
 	file     int32
 	evidence float64
@@ -87,6 +88,7 @@ func (a *aligner) newStream(large bool) *stream {
 	}
 	if !large && a.hasExtents {
 		st.markReserves()
+		st.markBuddies()
 	}
 	return st
 }

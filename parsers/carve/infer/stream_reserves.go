@@ -8,10 +8,11 @@ const reserveBlocks = 512
 type reserveRole uint8
 
 const (
-	inTurn    reserveRole = iota
-	opener                // it is the first of a reserve
-	filler                // it is so near the end of one that it may have come after the next one's first
-	overtaken             // files that were made before it may have filled up the last reserve
+	inTurn     reserveRole = iota
+	opener                 // it is the first of a reserve
+	filler                 // it is so near the end of one that it may have come after the next one's first
+	overtaken              // files that were made before it may have filled up the last reserve
+	holeFiller             // it lies where the file after it may have left a hole; see markBuddies
 )
 
 // markReserves finds the items that may lie out of turn at the edges of reserves.
