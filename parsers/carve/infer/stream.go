@@ -68,12 +68,12 @@ func (a *aligner) newStream(large bool) *stream {
 	var items []item
 	for i, p := range a.Pieces {
 		if a.isLarge(p.firstWritten()) == large {
-			items = append(items, item{first: p.Block(), end: a.endOf(p.Extents[0]), piece: int32(i), neighbour: -1})
+			items = append(items, item{first: p.Block(), end: a.endOf(p.Extents[0]), piece: int32(i), file: -1, neighbour: -1})
 		}
 	}
 	for j, f := range a.sequence {
 		if !f.lost() && a.isLarge(f.blocks) == large {
-			items = append(items, item{first: f.place.Physical, end: a.endOf(f.place), piece: -1, neighbour: int32(j)})
+			items = append(items, item{first: f.place.Physical, end: a.endOf(f.place), piece: -1, file: -1, neighbour: int32(j)})
 		}
 	}
 	slices.SortFunc(items, func(a, b item) int { return cmp.Compare(a.first, b.first) })

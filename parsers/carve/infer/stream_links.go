@@ -24,11 +24,11 @@ func (st *stream) linkInto(i int) link {
 	case gap == 0 && st.large: // the next large file has often gone to a hole that fits it better
 		return linkOf(0.01, 0.03, 0.65)
 	case gap == 0 && it.role == holeFiller:
-		return linkOf(0.75, 0.01, 0.6)
+		return linkOf(0.7, 0.01, 0.75)
 	case gap == 0 && it.buddy && it.role == overtaken:
-		return linkOf(0.02, 0.01, 0.45)
+		return linkOf(0.02, 0.01, 0.55)
 	case gap == 0 && it.buddy:
-		return linkOf(0.02, 0.01, 0.95)
+		return linkOf(0.02, 0.01, 0.98)
 	case gap == 0 && it.role == opener:
 		return linkOf(0.05, 0.5, 0.8)
 	case gap == 0 && it.role == filler:

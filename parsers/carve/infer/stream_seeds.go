@@ -13,6 +13,10 @@ func (lt *lattice) weigh(at int, step int32, known []weighted) (strayOdds float6
 		n.odds, n.entry = float64(len(lt.sequence)), 1/float64(len(lt.sequence))
 		return 1
 	}
+	near, fills := lt.nearbyFiles(at)
+	for j := near.after + 1; fills && j < near.end(); j++ {
+		lt.try(j)
+	}
 	for _, w := range known {
 		if slot := lt.slot[w.file]; slot > 0 && lt.nodes[slot-1].tried {
 			lt.nodes[slot-1].odds = w.weight
@@ -29,7 +33,9 @@ func (lt *lattice) weigh(at int, step int32, known []weighted) (strayOdds float6
 			lt.scale.load(int(it.piece))
 			n.odds = lt.scale.weigh(f).odds()
 		}
-		n.entry = lt.entry(n.file, at, step)
+		if n.entry = lt.entry(n.file, at, step); fills {
+			n.entry = near.entry(n.file, n.entry)
+		}
 		odds, unweighed = odds+n.odds*n.entry, unweighed-n.entry
 	}
 	// The files that were not weighed are taken to suit it a little worse than the average one.
