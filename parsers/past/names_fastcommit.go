@@ -104,7 +104,7 @@ func (r *fastNameReader) apply(record ext.FastRecord) {
 
 // find returns the link with a record's inode, parent and name that passes a test, or nil.
 func (r *fastNameReader) find(record ext.FastRecord, test func(*Link) bool) *Link {
-	for _, link := range slices.Backward(r.n.links[record.Inode]) {
+	for _, link := range slices.Backward(r.n.links.of(record.Inode)) {
 		if link.Parent.Inode == record.Parent && link.Name == string(record.Name) && !link.Leftover && test(link) {
 			return link
 		}
@@ -154,7 +154,7 @@ func (r *fastNameReader) endSurplusNames() {
 	for inode, o := range r.occupants {
 		var old []*Link
 		kept := uint32(0)
-		for _, link := range r.n.links[inode] {
+		for _, link := range r.n.links.of(inode) {
 			switch {
 			case link.Leftover || !link.stands(r.moment):
 			case link.To == r.moment|fullCommit && link.From < r.moment && !link.From.Fast():

@@ -33,7 +33,7 @@ func (f *File) knownLinks() (links []*Link) {
 	if f.sole[0] != nil && f.soleAmong == n.count {
 		return f.sole[:]
 	}
-	all := n.links[f.Inode]
+	all := n.links.of(f.Inode)
 	switch {
 	case len(all) == 1 && f.owns(all[0]):
 		f.sole[0], f.soleAmong = all[0], n.count
@@ -73,7 +73,7 @@ func (n *nameIndex) shareOut(inode uint32) map[*File][]*Link {
 		return shares
 	}
 	shares, files := map[*File][]*Link{}, n.v.FilesOf(inode)
-	for _, link := range byStart(n.links[inode], func(link *Link) bool { return !link.Leftover }) {
+	for _, link := range byStart(n.links.of(inode), func(link *Link) bool { return !link.Leftover }) {
 		first := sort.Search(len(files), func(i int) bool { return files[i].gone > link.From })
 		for _, f := range files[first:] {
 			if f.start() >= link.To {

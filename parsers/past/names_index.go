@@ -2,7 +2,6 @@ package past
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"extlab/parsers/ext"
@@ -12,7 +11,7 @@ import (
 // directories that the journal has seen, and reads others only when a name is missing.
 type nameIndex struct {
 	v       *Volume
-	links   map[uint32][]*Link
+	links   linkTable
 	crowded map[uint32]map[*File][]*Link // of inodes with many links, shared out among their files
 	read    map[*File]bool
 	count   uint32
@@ -48,14 +47,13 @@ func (v *Volume) nameIndex() *nameIndex {
 		return v.names
 	}
 	n := &nameIndex{
-		v: v, links: map[uint32][]*Link{}, read: map[*File]bool{}, folders: map[*File]folderPath{},
+		v: v, links: linkTable{}, read: map[*File]bool{}, folders: map[*File]folderPath{},
 		crowded: map[uint32]map[*File][]*Link{}, parents: map[*File]uint32{},
 	}
 	for _, source := range nameSources {
 		source.addNames(n)
 	}
-	for _, inode := range slices.Sorted(maps.Keys(n.links)) { // in order, since their records are read
-		links := n.links[inode]
+	for inode, links := range n.links.all { // in order, since their records are read
 		for _, link := range links {
 			if link.startUnknown && n.stoodBefore(link, links) {
 				link.From = v.floor(link.From)
@@ -63,7 +61,7 @@ func (v *Volume) nameIndex() *nameIndex {
 			}
 		}
 		if slices.ContainsFunc(links, func(link *Link) bool { return link.endsAtGap }) {
-			n.links[inode] = n.bridge(links)
+			n.links.set(inode, n.bridge(links))
 		}
 	}
 	v.names = n
@@ -71,7 +69,7 @@ func (v *Volume) nameIndex() *nameIndex {
 }
 
 func (n *nameIndex) add(link *Link) {
-	n.links[link.Inode] = append(n.links[link.Inode], link)
+	n.links.set(link.Inode, append(n.links.of(link.Inode), link))
 	n.count++
 	delete(n.crowded, link.Inode)
 }
@@ -181,9 +179,9 @@ func (n *nameIndex) readParent(dir *File, m Moment) {
 
 // strays returns a File for each removed name whose inode was used again before any copy of it was logged.
 func (n *nameIndex) strays() (files []*File) {
-	for _, inode := range slices.Sorted(maps.Keys(n.links)) {
+	for inode, links := range n.links.all {
 		var last *File
-		for _, link := range n.links[inode] {
+		for _, link := range links {
 			if link.Leftover || link.endsAtGap || link.To == Latest || n.v.FileAt(inode, link.To-1) != nil {
 				continue
 			}

@@ -2,6 +2,7 @@ package past
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 	"time"
 
@@ -11,7 +12,7 @@ import (
 // Outline returns the file's last path with a "?" for each name that is lost, such as /home/?/docs/notes.txt.
 // The folder of such a name is inferred. The outline is empty if nothing shows which that was.
 func (f *File) Outline() string {
-	var steps []string
+	steps := make([]string, 0, 16) // from the last name up to the root
 	for depth := 0; f.Inode != ext.RootInode; depth++ {
 		name, parent := f.lastPlace()
 		if parent == nil || depth >= maxDepth {
@@ -19,11 +20,9 @@ func (f *File) Outline() string {
 		}
 		steps, f = append(steps, name), parent
 	}
-	var outline strings.Builder
-	for i := range steps {
-		outline.WriteString("/" + steps[len(steps)-1-i])
-	}
-	return outline.String()
+	steps = append(steps, "")
+	slices.Reverse(steps)
+	return strings.Join(steps, "/")
 }
 
 // Name returns the last part of the file's path, or "" if that is lost, and the folder that held it, or nil.
