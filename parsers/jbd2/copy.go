@@ -119,6 +119,24 @@ func (j *Journal) verify(c *Copy, stored []byte) checksum.Status {
 // Read returns the block that a copy holds, which the caller must not change. It
 // refuses one that fails its checksum.
 func (j *Journal) Read(c *Copy) ([]byte, error) {
+	// Each inode in a block asks for the same few copies, many times over. This is quicker than the cache.
+	last := &j.last[c.Block%uint32(len(j.last))]
+	if last.copy != c {
+		data, err := j.read(c)
+		if err != nil {
+			return nil, err
+		}
+		*last = readCopy{c, data}
+	}
+	return last.data, nil
+}
+
+type readCopy struct {
+	copy *Copy
+	data []byte
+}
+
+func (j *Journal) read(c *Copy) ([]byte, error) {
 	if data, ok := j.cache.Get(uint64(c.Block)); ok {
 		return data, nil
 	}

@@ -62,7 +62,8 @@ type Journal struct {
 	index *index
 	tags  []Tag // scratch
 
-	pieces []piece // the last used comes last
+	last   [32]readCopy // by their blocks, modulo its length
+	pieces []piece      // the last used comes last
 
 	retired int64   // how many transactions Retire moved into the past
 	foreign *uint32 // the last transaction that Disown named
