@@ -206,8 +206,11 @@ func (s *session) emit(state *lua.LState, given ...lua.LValue) {
 	s.unlisted.listedBy(state, sh)
 	row := spareRows.Get().(*[]record.Value)
 	*row = s.appendRow(state, sh, (*row)[:0])
+	unhashed := s.folder.unhashed
+	s.folder.unhashed = nil
 	fault.Halt(state, s.inOrder(func() error {
 		defer spareRows.Put(row)
+		addHash(sh.columns, *row, unhashed)
 		return sh.write(s.folder.amend(sh.columns, *row))
 	}))
 }

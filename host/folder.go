@@ -25,17 +25,21 @@ type folder struct {
 	manifest *outdir.Stream
 	account  *outdir.Stream
 	run      account.Run
+	// unhashed is the file that was saved last, if the next record is to get its SHA-256.
+	unhashed *outdir.Saved
 }
 
 // outMembers documents the object that scripts know as out.
 var outMembers = []bindings.Member{
 	{
-		Name: "save", Arguments: "(path, bytes|content, mtime?)", Type: "string, string",
+		Name: "save", Arguments: "(path, bytes|content, mtime?, hash_later?)", Type: "string, string",
 		Doc: "Writes a file below the folder, and returns the name that it got there and its SHA-256. A name that is unsafe or taken is changed. " +
 			"It returns nil, after a warning, for content that cannot be read, would pass `--max-output` " +
 			"or is too large for the destination. " +
 			"A recipe must `emit` a record with these two as `output` and `sha256`, for the manifest. " +
-			"In the shell and in `eval`, a file for which none is emitted gets a line of its own.",
+			"In the shell and in `eval`, a file for which none is emitted gets a line of its own. " +
+			"With `hash_later` it may return no SHA-256, which is quicker for many small files. " +
+			"The very next record must then have this `output`, and its `sha256` is filled in as it is written.",
 	},
 	{Name: "folder", Arguments: "(path, mtime?)", Doc: "Makes a folder below the folder."},
 }
@@ -122,6 +126,15 @@ func (f *folder) amend(columns []string, row []record.Value) []record.Value {
 	return row
 }
 
+// addHash sets sha256 in the record of a file that was hashed later. It is for the same goroutine and rows as amend.
+func addHash(columns []string, row []record.Value, saved *outdir.Saved) {
+	values := row[len(row)-len(columns):]
+	output, sum := slices.Index(columns, "output"), slices.Index(columns, "sha256")
+	if saved != nil && output >= 0 && sum >= 0 && values[output].AsText() == saved.Output {
+		values[sum] = record.Text(saved.SHA256)
+	}
+}
+
 // OpenFolder is openFolder for a prompt, where the folder outlasts each statement.
 func (s *session) OpenFolder(state *lua.LState, name string, source []byte) error {
 	if s.options.Resume {
@@ -173,7 +186,7 @@ func (s *session) luaSave(state *lua.LState) int {
 	var saved outdir.Saved
 	err := s.spend(source.Size())
 	if err == nil {
-		saved, err = s.folder.dir.Save(path, source, mtime)
+		saved, err = s.save(path, source, mtime, lua.LVAsBool(state.Get(5)))
 		if errors.Is(err, outdir.ErrRefused) {
 			return 0 // The folder has given the warning.
 		}
@@ -187,8 +200,25 @@ func (s *session) luaSave(state *lua.LState) int {
 	}
 	s.unlisted.add(saved, source.Size())
 	state.Push(lua.LString(saved.Output))
+	if saved.SHA256 == "" {
+		return 1
+	}
 	state.Push(lua.LString(saved.SHA256))
 	return 2
+}
+
+// save leaves SHA256 empty if the next record will get it. It cannot do so where Lua gets to see the records, as in
+// a recipe that another has called, or where a file may go without one, as at a prompt.
+func (s *session) save(path string, source outdir.Source, mtime time.Time, hashLater bool) (outdir.Saved, error) {
+	if !hashLater || s.collector != nil || s.unlisted != nil {
+		return s.folder.dir.Save(path, source, mtime)
+	}
+	saved, err := s.folder.dir.SaveAndHashLater(path, source, mtime)
+	if err != nil {
+		return outdir.Saved{}, err
+	}
+	s.folder.unhashed = saved
+	return outdir.Saved{Output: saved.Output}, nil
 }
 
 // solid is content without holes.

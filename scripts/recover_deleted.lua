@@ -71,7 +71,7 @@ if old and #shown > 0 then
   table.insert(shown, 2, "confidence")
 end
 local run = recovery.new {
-  all = args.all, shown = shown, fallback = { path = "unnamed_as" },
+  all = args.all, shown = shown, fallback = { path = "unnamed_as" }, hash_later = true,
   extra = { "unnamed_as", "outline", args.explain and "explanation" or nil },
 }
 

@@ -18,8 +18,9 @@ local Run = {}
 Run.__index = Run
 
 --- Starts a run, and declares the keys of a recovered file's record.
----@param options { all: boolean?, shown: string[], extra: string[]?, fallback: table? } `all` also writes what is
---- overwritten or zeroed; `extra` lists further keys; `shown` and `fallback` are as for `columns`
+---@param options { all: boolean?, shown: string[], extra: string[]?, fallback: table?, hash_later: boolean? } `all`
+--- also writes what is overwritten or zeroed; `extra` lists further keys; `shown` and `fallback` are as for `columns`,
+--- and `hash_later` is as for `out:save`
 ---@return table run has the methods `keep` and `summarise`, and keeps its own counts
 function recovery.new(options)
   local keys = { shown = options.shown, fallback = options.fallback or {}, unpack(KEYS) }
@@ -29,7 +30,9 @@ function recovery.new(options)
   end
   columns(keys)
   local folders = options.all and ALL_FOLDERS or FOLDERS
-  return setmetatable({ folders = folders, counts = {}, others = 0, pieces = 0, written = 0, bytes = 0 }, Run)
+  return setmetatable({
+    folders = folders, hash_later = options.hash_later, counts = {}, others = 0, pieces = 0, written = 0, bytes = 0,
+  }, Run)
 end
 
 function Run:keep(record, path, content, mtime)
@@ -48,7 +51,7 @@ function Run:keep(record, path, content, mtime)
     self.counts[verdict] = (self.counts[verdict] or 0) + 1
   end
   if folder and content and out then
-    record.output, record.sha256 = out:save(folder .. path, content, mtime)
+    record.output, record.sha256 = out:save(folder .. path, content, mtime, self.hash_later)
   end
   if folder and content and (record.output or not out) then
     self.written, self.bytes = self.written + 1, math.min(self.bytes + content.size, 2 ^ 62)

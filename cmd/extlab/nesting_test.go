@@ -3,6 +3,7 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -35,5 +36,27 @@ out:save("after", "the folder is back")`)
 	mustRead(t, output, "after")
 	if _, err := os.Stat(filepath.Join(output, "files")); err == nil {
 		t.Error("the called recipe wrote files")
+	}
+}
+
+func TestAHashThatIsLeftForLaterReachesTheRecord(t *testing.T) {
+	const saving = `columns { "output", "sha256" }
+		local output, sha256 = out:save("a", "abc", nil, true)
+		emit { output = output, sha256 = sha256 }
+		emit { output = "other" }`
+	for _, command := range [][]string{{"run", moduleScript(t, saving), "demo:ext4"}, {"eval", "demo:ext4", saving}} {
+		folder := filepath.Join(t.TempDir(), "out")
+		printed := recordsOf[recovered](t, append(command, "-o", folder)...)
+		listed := decodeLines[recovered](t, string(mustRead(t, folder, "manifest.jsonl")))
+		for _, got := range [][]recovered{printed, listed} {
+			if len(got) != 2 || got[0].SHA256 != hashOf([]byte("abc")) || got[1].SHA256 != "" {
+				t.Errorf("%s gave %+v", command[0], got)
+			}
+		}
+	}
+	got := mustRun(t, "run", moduleScript(t, `print(recipes.recover_deleted { path = "collect.sh" }[1].sha256)`),
+		"demo:ext4", "-o", filepath.Join(t.TempDir(), "out")).stdout
+	if len(strings.TrimSpace(got)) != 64 {
+		t.Errorf("a calling recipe sees the hash %q", got)
 	}
 }

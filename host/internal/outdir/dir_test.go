@@ -155,6 +155,36 @@ func TestContentAndHash(t *testing.T) {
 	}
 }
 
+func TestALaterHashIsThereWhenItsTurnComes(t *testing.T) {
+	d, root := create(t.Context(), t)
+	checked := 0
+	for i := range 60 {
+		size := i * i * 400 // from empty to more than one chunk, and enough to go round the queue's ring
+		start := 0
+		if i%3 == 2 {
+			start = size / 2 // after a hole
+		}
+		src, data := newSparse(size, [2]int64{int64(start), int64(size)})
+		saved, err := d.SaveAndHashLater("f", src, time.Time{})
+		must(t, err)
+		must(t, d.Then(func() error {
+			got, _ := os.ReadFile(filepath.Join(root, saved.Output))
+			if checked++; !bytes.Equal(got, data) || saved.SHA256 != fmt.Sprintf("%x", sha256.Sum256(data)) {
+				return fmt.Errorf("a file of %d bytes has %d, and the hash %q", size, len(got), saved.SHA256)
+			}
+			return nil
+		}))
+	}
+	failing, _ := newSparse(100, [2]int64{0, 100})
+	failing.onRead = func(int64) error { return io.EOF }
+	if _, err := d.SaveAndHashLater("bad", failing, time.Time{}); !errors.Is(err, ErrRead) {
+		t.Errorf("a source that fails gave %v", err)
+	}
+	if must(t, d.Close()); checked != 60 || len(contents(t, root)) != checked {
+		t.Errorf("%d files were checked, and %d are there", checked, len(contents(t, root)))
+	}
+}
+
 func TestThenSeesCompleteFilesInOrder(t *testing.T) {
 	const files = 1500
 	d, root := create(t.Context(), t)

@@ -36,3 +36,8 @@ func (h *hasher) sum() string {
 	h.busy.Wait()
 	return hex.EncodeToString(h.state.Sum(h.digest[:0]))
 }
+
+func hashOf(data []byte) string {
+	digest := sha256.Sum256(data)
+	return hex.EncodeToString(digest[:])
+}

@@ -34,13 +34,10 @@ const largeFile = 16 << 20
 //
 // Its error is ErrRefused if the file is already known to be left out. Of a small file, only Refused can tell.
 func (d *Dir) Save(path string, src Source, mtime time.Time) (Saved, error) {
-	if err := d.stopped(); err != nil {
+	parent, name, err := d.admit(path)
+	if err != nil {
 		return Saved{}, err
 	}
-	if err := d.overhead.spend(entryCost); err != nil {
-		return Saved{}, err
-	}
-	parent, name := d.names.file(path)
 	output, size := parent.join(name), max(src.Size(), 0)
 	if sum, ok := d.savedEarlier(output, src, size); ok {
 		return Saved{Output: output, SHA256: sum}, nil
@@ -63,6 +60,43 @@ func (d *Dir) Save(path string, src Source, mtime time.Time) (Saved, error) {
 		}
 	}
 	return Saved{Output: output, SHA256: sum}, nil
+}
+
+// admit gives a file its place, unless the work has stopped.
+func (d *Dir) admit(path string) (parent *folder, name string, err error) {
+	if err = d.stopped(); err == nil {
+		err = d.overhead.spend(entryCost)
+	}
+	if err == nil {
+		parent, name = d.names.file(path)
+	}
+	return parent, name, err
+}
+
+// SaveAndHashLater is Save for a caller that reads SHA256 only in a function given to Then. A small file is then
+// hashed by the goroutine that writes it, while the caller goes on to the next.
+func (d *Dir) SaveAndHashLater(path string, src Source, mtime time.Time) (*Saved, error) {
+	size := src.Size()
+	start, end := src.NextData(0)
+	if oneChunk := size > 0 && size <= batchBytes && start == 0 && end >= size; !oneChunk || d.earlier != nil {
+		saved, err := d.Save(path, src, mtime)
+		return &saved, err
+	}
+	parent, name, err := d.admit(path)
+	if err != nil {
+		return nil, err
+	}
+	saved := &Saved{Output: parent.join(name)}
+	d.queue.add(job{op: beginFile, folder: parent, name: name})
+	chunk, err := d.readChunk(src, 0, size)
+	if err != nil {
+		d.queue.add(job{op: abandonFile})
+		d.queue.wait()
+		return nil, err
+	}
+	d.queue.add(job{op: writeChunk, data: chunk, sum: &saved.SHA256})
+	d.queue.add(job{op: endFile, offset: size, mtime: mtime})
+	return saved, nil
 }
 
 // SaveBytes is Save for content that is already in memory.
@@ -119,12 +153,9 @@ func (d *Dir) copyRun(src Source, start, end int64, to sink) error {
 		if err := d.stopped(); err != nil {
 			return err
 		}
-		chunk := d.queue.buffer(int(min(end-at, batchBytes)))
-		if n, err := src.ReadAt(chunk, at); n < len(chunk) {
-			if err == nil || errors.Is(err, io.EOF) {
-				err = io.ErrUnexpectedEOF
-			}
-			return fmt.Errorf("%w at byte %d: %w", ErrRead, at+int64(n), err)
+		chunk, err := d.readChunk(src, at, min(end-at, batchBytes))
+		if err != nil {
+			return err
 		}
 		// The hasher lags by one chunk at most, and the queue goes all round its ring before it reuses a buffer.
 		d.hasher.add(chunk)
@@ -133,4 +164,16 @@ func (d *Dir) copyRun(src Source, start, end int64, to sink) error {
 		}
 	}
 	return nil
+}
+
+// readChunk reads into a buffer of the queue's.
+func (d *Dir) readChunk(src Source, at, length int64) ([]byte, error) {
+	chunk := d.queue.buffer(int(length))
+	if n, err := src.ReadAt(chunk, at); n < len(chunk) {
+		if err == nil || errors.Is(err, io.EOF) {
+			err = io.ErrUnexpectedEOF
+		}
+		return nil, fmt.Errorf("%w at byte %d: %w", ErrRead, at+int64(n), err)
+	}
+	return chunk, nil
 }

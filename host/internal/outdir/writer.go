@@ -36,7 +36,8 @@ type job struct {
 	folder *folder
 	name   string
 	data   []byte
-	offset int64 // for endFile, the size
+	offset int64   // for endFile, the size
+	sum    *string // for writeChunk, if set: where the SHA-256 of data goes
 	mtime  time.Time
 	call   func() error
 }
@@ -69,6 +70,9 @@ func newWriter(path string, root handle) *writer {
 }
 
 func (w *writer) do(j *job) (err error) {
+	if j.sum != nil {
+		*j.sum = hashOf(j.data)
+	}
 	switch {
 	case j.op == call:
 		return j.call()
