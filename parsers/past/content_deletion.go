@@ -44,11 +44,14 @@ func deletedWithoutBlocks(deleted *ext.Inode) bool {
 // changeCount returns the low half of i_version, which a write, a truncation and a change of attributes raise.
 func changeCount(inode *ext.Inode) uint32 { return binary.LittleEndian.Uint32(inode.Record[0x24:]) }
 
-// changedAtDeletion reports whether the file changed once more, in the commit that freed it. A commit that finds it
-// nameless and shorter counts too, since that looks like a deletion that is under way.
+// changedAtDeletion reports whether the file changed once more, in the commit that freed it. So it may have if the
+// commit that took its name finds it shorter, which looks like a deletion that is under way.
 func (t *tracer) changedAtDeletion(last *Version) bool {
 	next := last.Next()
-	if next == nil || next.linked || !next.freed && t.history.step(int(next.index)).size >= t.Size() {
+	if next == nil || next.linked {
+		return false
+	}
+	if !next.freed && (!last.linked || t.history.step(int(next.index)).size >= t.Size()) {
 		return false
 	}
 	before, deleted := t.history.snapshot(int(last.index)).inode, t.history.snapshot(int(next.index)).inode

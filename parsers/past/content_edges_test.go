@@ -42,7 +42,7 @@ func TestEdgesOfTheWritebackModel(t *testing.T) {
 			"refilled-shorter":   "earlier, last",
 			"refilled-then-held": "earlier modified, last",
 			"cut-in-a-hole":      "earlier rewritten, last",
-			"cut-while-open":     "wrong modified truncated, wrong modified truncated, last",
+			"cut-while-open":     "wrong truncated, wrong truncated, last",
 			"punched-while-open": "wrong rewritten, wrong rewritten, last",
 		},
 	} {
@@ -93,7 +93,7 @@ func TestEdgesOfInlineData(t *testing.T) {
 	s := openScene(t, "edges-inline")
 	s.expect(map[string]string{
 		"emptied":            "earlier, last unflushed", // a write that outgrew the inode would look the same
-		"moved-and-flushed":  "earlier, last",
+		"moved-and-flushed":  "earlier, last unflushed", // fallocate may have zeroed some of its first block
 		"empty-among-synced": "last unflushed",
 	})
 	h := s.historyOf(s.file("moved-then-moded"))

@@ -1,6 +1,7 @@
 package past
 
 import (
+	"bytes"
 	"slices"
 
 	"extlab/parsers/ext"
@@ -100,6 +101,28 @@ func (v *Volume) loggedData(ver *Version, e ext.Extent) bool {
 	return slices.ContainsFunc(v.copies(e.Physical, e.Length), func(c *jbd2.Copy) bool {
 		return momentOfCopy(c) == ver.From && !v.movedOutOfInode(ver.File, c, e.Logical+c.Target-e.Physical)
 	})
+}
+
+// stillAsMovedOut reports whether the file's first block is on the disk just as it left the inode. The call that moved
+// it may have changed it too, and the journal's copy can land on that change when it is written home.
+func (t *tracer) stillAsMovedOut() bool {
+	if t.Map == nil {
+		return false
+	}
+	block, _ := t.Map.Find(0)
+	return slices.ContainsFunc(t.v.copies(block, 1), func(c *jbd2.Copy) bool {
+		before := t.ver.File.VersionAt(momentOfCopy(c) - 1)
+		if before == nil || !before.inline() || !t.v.movedOutOfInode(t.ver.File, c, 0) {
+			return false
+		}
+		stored, err := t.v.Disk.Source().Block(block)
+		return err != nil || bytes.Equal(stored, t.v.read(c))
+	})
+}
+
+func (ver *Version) inline() bool {
+	inode, err := ver.Inode()
+	return err != nil || inode.Inline()
 }
 
 // movedOutOfInode reports whether a copy of a file's block may be inline data on its way

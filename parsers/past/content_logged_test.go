@@ -68,3 +68,25 @@ func TestLoggedDataIsPendingBeforeItIsWrittenHome(t *testing.T) {
 		t.Errorf("got %q", s.story("brief"))
 	}
 }
+
+func TestDataThatLeftTheInodeMayLandOnALaterWrite(t *testing.T) {
+	s := openScene(t, "edges-inline")
+	const name = "moved-and-flushed"
+	first := s.content(s.last(name)).Map.Extents[0].Physical
+	s.expectLast(name, "last unflushed")
+	s.unreadable = []uint64{first}
+	s.reopen().expectLast(name, "wrong unflushed unreadable")
+	s.unreadable = nil
+	s.block(first)[0]++ // a later write did reach the disk
+	s.reopen().expectLast(name, "wrong")
+	if lose(s.last(name).Copy); !s.last(name).inline() {
+		t.Error("an unreadable inode is known to have had blocks")
+	}
+
+	// A file that never had inline data is not doubted for a block that is nearly all zeros.
+	s = openScene(t, "edges-inline")
+	s.alter(&s.file(name).Versions[0], func(record []byte) { record[atFlags+3] &^= 0x10 })
+	if s.content(s.last(name)).Unflushed {
+		t.Errorf("got %q", s.story(name))
+	}
+}

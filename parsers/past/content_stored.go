@@ -24,6 +24,10 @@ func (t *tracer) checkStored() {
 		return // what the disk has is what a mount would show
 	}
 	t.Modified = t.changedAtDeletion(last)
+	if t.stillAsMovedOut() {
+		t.Unflushed = true
+		return
+	}
 	b := t.history.backlogAt(int(last.index))
 	lostSeam := slices.IndexFunc(b.seams, t.blankFrom)
 	unproven := b.waiting && !t.v.holdsData(b.proof)
