@@ -4,16 +4,14 @@ local text = require("text")
 local wording = {}
 
 local function what(piece)
-  if piece.overlaid then
-    return ("a %s file"):format(piece.format)
-  elseif piece.checked then
+  if piece.checked and not piece.overlaid then
     return ("a whole %s file (%s)"):format(piece.format, piece.checked)
   elseif piece.format == "text" then
     return piece.joined and "text in several runs that continue one another" or "text"
   elseif piece.format == "binary" then
     return "binary data of no known format"
   end
-  return ("a whole %s file"):format(piece.format)
+  return ((piece.overlaid or piece.open) and "a %s file" or "a whole %s file"):format(piece.format)
 end
 
 local function ending(piece)

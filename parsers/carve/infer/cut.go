@@ -99,13 +99,21 @@ func (c *cutter) fromFormats() (pieces []*Piece) {
 		}
 		// The size that a recipe's own format gives is final.
 		if !slices.ContainsFunc(c.formats, func(f Format) bool { return f.Format == p.Format }) {
-			if p.ownBlocks = c.firstIntruder(p); !p.overwritten && !p.Overlaid() {
-				c.addTrailer(p)
-			}
+			c.checkEnd(p)
 		}
 		ahead, pieces = sweep.Join(append(ahead, p.ownRanges()...)), append(pieces, p)
 	}
 	return pieces
+}
+
+// checkEnd holds the size that a format states against what lies on the disk.
+func (c *cutter) checkEnd(p *Piece) {
+	if p.ownBlocks = c.firstIntruder(p); !p.verified {
+		c.dropBlankEnd(p)
+	}
+	if !p.overwritten && !p.Overlaid() && !p.Open {
+		c.addTrailer(p)
+	}
 }
 
 func (c *cutter) carveAt(st stretch) *Piece {
@@ -125,7 +133,7 @@ func (c *cutter) carveAt(st stretch) *Piece {
 	return &Piece{
 		Format: lead.Format, Extension: file.Extension, Checked: file.Checked, Size: file.Content.Size(),
 		Guessed: file.Guessed, Extents: file.Content.Map.Extents, overwritten: file.Content.Reused > 0,
-		space: c.Space, released: st.released, head: st.head(),
+		verified: file.Verified, space: c.Space, released: st.released, head: st.head(),
 	}
 }
 

@@ -1,7 +1,10 @@
 package infer
 
 import (
+	"cmp"
+
 	"extlab/parsers/carve/internal/sweep"
+	"extlab/parsers/ext"
 	"extlab/parsers/past"
 )
 
@@ -45,15 +48,41 @@ func (p *Piece) signOfIntruder(before, st stretch) (weight int, first uint64) {
 	return 0, 0
 }
 
+// dropBlankEnd shortens a piece whose stated end lies in blank disk, far beyond its data or beyond other files. Such a
+// file was never written whole, as when a download broke off, and its header may ask for many GiB.
+func (c *cutter) dropBlankEnd(p *Piece) {
+	// A whole file may end in padding, and a database in the room that it has taken for growth.
+	const mostPadding, mostRoom = 64 << 10, 128 << 20
+	next, holds := c.stretchAt(p.lastBlock())
+	if holds || next == 0 || !c.free.Holds(int64(p.lastBlock())*c.blockSize) {
+		return
+	}
+	last := p.Extents[len(p.Extents)-1]
+	dataEnd := max(c.stretches[next-1].end(), last.Physical)
+	blank := int64(p.lastBlock()-dataEnd+1) * c.blockSize
+	if blank <= mostPadding || blank <= mostRoom && !p.Overlaid() {
+		return
+	}
+	keep := cmp.Or(p.ownBlocks, last.Logical+dataEnd-last.Physical)
+	p.Extents, p.Size = p.firstExtents(keep), int64(keep)*c.blockSize
+	p.ownBlocks, p.Checked, p.Guessed, p.Open = 0, "", true, true
+}
+
+// firstExtents returns the extents of so many of its first blocks.
+func (p *Piece) firstExtents(blocks uint64) (extents []ext.Extent) {
+	for _, e := range p.Extents {
+		if e.Logical < blocks {
+			e.Length = min(e.Length, blocks-e.Logical)
+			extents = append(extents, e)
+		}
+	}
+	return extents
+}
+
 // ownRanges returns the bytes of the volume that no other piece may have.
 func (p *Piece) ownRanges() (ranges []sweep.Range) {
-	for _, e := range p.Extents {
-		if p.ownBlocks > 0 {
-			e.Length = min(e.Length, p.ownBlocks-min(e.Logical, p.ownBlocks))
-		}
-		if e.Length > 0 {
-			ranges = append(ranges, p.space.bytesOf(e.Physical, e.Length))
-		}
+	for _, e := range p.firstExtents(cmp.Or(p.ownBlocks, p.blocks())) {
+		ranges = append(ranges, p.space.bytesOf(e.Physical, e.Length))
 	}
 	return ranges
 }

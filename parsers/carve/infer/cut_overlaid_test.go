@@ -47,3 +47,13 @@ func TestAWholeFileIsNotTakenForOverlaid(t *testing.T) {
 		t.Errorf("got %d pieces, the first %+v", len(pieces), pieces[0])
 	}
 }
+
+func TestAHeaderWhoseFileBrokeOffClaimsNoBlankDisk(t *testing.T) {
+	const block = 4096
+	notes := [][]byte{[]byte("The Ash gauge reads 4.\n"), []byte("The Oak gauge reads 7.\n")}
+	volume, options, first := withBlocks(t, slices.Concat([][]byte{sound(80 * block)[:2*block]}, notes)...)
+	pieces := piecesFrom(Scan(volume, Query{Wide: true}, options), first)
+	if p := pieces[0]; len(pieces) != 3 || p.Size != 2*block || !p.Open || p.Checked != "" {
+		t.Errorf("got %d pieces, the first %+v", len(pieces), p)
+	}
+}

@@ -38,6 +38,8 @@ type Piece struct {
 	space    *Space
 	released past.Span
 	head     uint64 // its first eight bytes
+	// verified says that its format's checks reach to its last bytes.
+	verified bool
 	// overwritten says that a format's structure runs on through blocks that are not free.
 	overwritten bool
 	// ownBlocks are its blocks before the first other file that seems to lie within it, or 0 if none does.
