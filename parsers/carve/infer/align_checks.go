@@ -35,7 +35,6 @@ func (a *aligner) amidTellingWords(j int) bool {
 // doubtLooseOrder bounds the chance of a match among files that were saved one at a time. There the order is broken so
 // often that a match without telling content is never sure, however well the rounds have come to agree on it.
 func (a *aligner) doubtLooseOrder() {
-	const inBatch = 0.9
 	for _, f := range a.Files {
 		if m := &f.Match; m.Piece != nil && f.ordered && !m.Evidence.vouched() {
 			against := max(0, inBatch-f.tight) / m.Evidence.contentOdds

@@ -77,7 +77,7 @@ func (s spares) relativesOf(first *Piece, f *File) (relatives []*Piece) {
 	for _, key := range first.versionKeys() {
 		for _, p := range s.byKey[key][:min(len(s.byKey[key]), mostTried)] {
 			may := !s.taken[p] && p.kind == first.kind && !p.sameBytes(first) && f.released.Meets(p.released)
-			if may && !slices.Contains(relatives, p) && (isAlike(first, p, f.Rewritten) || begins(p, first)) {
+			if may && !slices.Contains(relatives, p) && f.mayHaveBecome(first, p) {
 				relatives = append(relatives, p)
 			}
 		}
@@ -85,7 +85,31 @@ func (s spares) relativesOf(first *Piece, f *File) (relatives []*Piece) {
 	return relatives
 }
 
-// isAlike reports whether two pieces have nearly the same words. Less will do for a file that is known to be edited.
+// mayHaveBecome reports whether two pieces look like versions of the file. Less will do for one that is known to be
+// edited, or that was saved by itself where the kernel kept no count of changes.
+func (f *File) mayHaveBecome(first, other *Piece) bool {
+	likelyEdited := f.Rewritten || !f.counted && f.tight < inBatch
+	return isAlike(first, other, likelyEdited) || begins(other, first) || likelyEdited && oneEditApart(first, other)
+}
+
+// oneEditApart reports whether two short texts differ in one place only. They have too few words for isAlike.
+func oneEditApart(a, b *Piece) bool {
+	const short = 8192
+	if a.Format != Text || max(a.Size, b.Size) > short {
+		return false
+	}
+	first, second := a.read(0, short), b.read(0, short)
+	shorter, start, end := min(len(first), len(second)), 0, 0
+	for start < shorter && first[start] == second[start] {
+		start++
+	}
+	for start+end < shorter && first[len(first)-1-end] == second[len(second)-1-end] {
+		end++
+	}
+	return 20*(start+end) >= 19*shorter
+}
+
+// isAlike reports whether two pieces have nearly the same words.
 func isAlike(a, b *Piece, edited bool) bool {
 	shared := 0
 	for i := traitWords; i < traitCount; i++ {

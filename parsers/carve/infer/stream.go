@@ -151,11 +151,11 @@ func (st *stream) entry(j int32, at int, step int32) float64 {
 // findBreaks weighs, before each file, that one run ends there and another starts. That is likely after a pause, and
 // rare in the middle of a batch. Where the last round's runs ended must not count, or they would confirm themselves.
 func (st *stream) findBreaks() {
-	const inBatch = 0.06
+	const midBatch = 0.06
 	st.breaks[0], st.breaks[len(st.sequence)] = 1, 1
 	for j := 1; j < len(st.sequence); j++ {
 		f := st.sequence[j]
-		st.breaks[j] = min(1, inBatch+2*max(0, 0.97-f.tight))
+		st.breaks[j] = min(1, midBatch+2*max(0, 0.97-f.tight))
 		if f.seam >= likelySeam {
 			st.breaks[j] = 1
 		}

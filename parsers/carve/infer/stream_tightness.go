@@ -2,6 +2,9 @@ package infer
 
 import "time"
 
+// inBatch is the tightness from which files count as made in one go.
+const inBatch = 0.9
+
 // setTightness finds, for each file, the chance that it lies right after the file of its stream that was made before
 // it. That is high within one copy of a folder, and low for files saved one at a time, since each processor has a
 // stream of its own. Files nearby whose places are known say which it was.
