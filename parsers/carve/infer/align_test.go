@@ -3,6 +3,7 @@ package infer
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"testing"
 	"time"
 )
@@ -115,6 +116,25 @@ func TestTwoProgramsAtOnceShowInTheirFolders(t *testing.T) {
 		}
 		if got := interleaved(files); got != want {
 			t.Errorf("files made in the folders %s: got %v", folders, got)
+		}
+	}
+}
+
+func TestALinkToANamesakeElsewhereIsNoLinkToTheFile(t *testing.T) {
+	for text, want := range map[string]bool{
+		`<a href="gauge.html">`:              true,
+		`<a href="./gauge.html#top">`:        true,
+		`<a href="../rivers/gauge.html">`:    true,
+		`<a href="../../lakes/gauge.html">`:  false,
+		`<a href="../gauge.html">`:           false,
+		`<title lang="gauge.html">`:          false,
+		`<a href="../rivers/my-gauge.html">`: false,
+	} {
+		words := newVocabulary()
+		clues, got := words.cluesOf(&File{Name: "gauge.html", folderName: "rivers"}), false
+		words.eachReference([]byte(text), func(id uint32, _ int) { got = got || slices.Contains(clues.references[:], id) })
+		if got != want {
+			t.Errorf("%s refers to rivers/gauge.html: got %v", text, got)
 		}
 	}
 }

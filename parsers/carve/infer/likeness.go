@@ -36,8 +36,8 @@ type clues struct {
 	terms    []term
 	// folderTerms are the words of its folder's name.
 	folderTerms []term
-	// reference is the term that a piece has if it refers to a file of this name.
-	reference uint32
+	// references are the terms that a piece has if it refers to this file: by its name, or with its folder's.
+	references [2]uint32
 	// lesson is the piece that it was last learnt from, and weight how far that was believed.
 	lesson *Piece
 	weight float32
@@ -47,7 +47,8 @@ func (v *vocabulary) cluesOf(f *File) *clues {
 	if f.Name == "" {
 		return nil
 	}
-	c := &clues{extension: extensionOf(f.Name), terms: v.termsOf(f.Name, 0), reference: v.add(referenceOf(f.Name))}
+	c := &clues{extension: extensionOf(f.Name), terms: v.termsOf(f.Name, 0)}
+	c.references = [2]uint32{v.add(referenceOf("", f.Name)), v.add(referenceOf(f.folderName, f.Name))}
 	c.folderTerms = v.folderTermsOf(f.folderName)
 	stem, _ := wordsOf(f.Name)
 	base := hashOf(c.extension)

@@ -24,7 +24,7 @@ var echoes = [2][2]float64{{0.45, 0.3}, {0.15, 0.1}}
 // wordOdds weighs the words of a name that the piece has, and those that it lacks. The words of one name come and go
 // together, so only the most telling one counts in full.
 func (s *scale) wordOdds(f *File, mentioned float64) float64 {
-	if s.tiers[f.reference] > 0 { // a file does not include itself, or link to itself
+	if s.tiers[f.references[0]]+s.tiers[f.references[1]] > 0 { // a file does not include itself, or link to itself
 		return silent
 	}
 	best, others, lacking := 1.0, 1.0, 1.0

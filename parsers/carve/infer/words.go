@@ -232,10 +232,14 @@ func (v *vocabulary) eachTerm(text []byte, visit func(id uint32, at int), word f
 	})
 }
 
-func referenceOf[S string | []byte](name S) uint32 { return hashByte(hashOf(name), '/') }
+// referenceOf is the term of a reference to a file. Its folder is empty if the reference names none.
+func referenceOf[S string | []byte](folder, name S) uint32 {
+	return hashOn(hashByte(hashOf(folder), '/'), name)
+}
 
 // eachReference visits the terms of the files that a text refers to: those named at the end of a path in quotes,
-// and those that it includes or links to.
+// and those that it includes or links to. The folder is part of the term, since a page that redirects, or a header that
+// wraps another, refers to a file of its own name elsewhere.
 func (v *vocabulary) eachReference(text []byte, visit func(id uint32, at int)) {
 	const longestPath = 255
 	for at := 0; ; {
@@ -251,7 +255,11 @@ func (v *vocabulary) eachReference(text []byte, visit func(id uint32, at int)) {
 		}
 		slash := bytes.LastIndexByte(quoted[:end], '/')
 		linked := slash >= 0 || bytes.HasSuffix(before, []byte("href=")) || bytes.HasSuffix(before, []byte("include "))
-		if id, ok := v.lookup(referenceOf(quoted[slash+1 : end])); ok && linked {
+		folder := quoted[:max(slash, 0)]
+		if folder = folder[bytes.LastIndexByte(folder, '/')+1:]; string(folder) == "." {
+			folder = nil
+		}
+		if id, ok := v.lookup(referenceOf(folder, quoted[slash+1:end])); ok && linked {
 			visit(id, at)
 		}
 	}
