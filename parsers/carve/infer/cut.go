@@ -60,6 +60,7 @@ func (c *cutter) cut(remnants []*past.File) []*Piece {
 	c.take(c.fromFormats())
 	c.pieces = append(c.pieces, c.joinRuns(c.fromPadding())...)
 	slices.SortFunc(c.pieces, func(a, b *Piece) int { return cmp.Compare(a.Block(), b.Block()) })
+	c.readStatedLengths()
 	c.stretches = nil
 	return c.pieces
 }
