@@ -261,7 +261,7 @@ func (c *cutter) fromPadding() (pieces []*Piece) {
 
 // continues reports whether a stretch is more of the file that a draft has begun.
 func (c *cutter) continues(d *draft, st stretch, starts *starts) bool {
-	if d.padding() > 0 || st.strong {
+	if d.padding() > 0 && !d.zerosRunInto(st) || st.strong {
 		return false
 	}
 	// A large file may be freed over several commits, so only its first blocks must have been freed together.
@@ -279,6 +279,13 @@ func (c *cutter) continues(d *draft, st stretch, starts *starts) bool {
 		return !starts.at(d.last.end()-1, st)
 	}
 	return st.role == roleBinary || !starts.typical(st.head(), 3)
+}
+
+// zerosRunInto reports whether the zeros that end binary data go on in the next block. They are then a field or a
+// table within the file, since hardly any file starts with four zeros.
+func (d *draft) zerosRunInto(st stretch) bool {
+	const longest = 256
+	return d.binary && d.padding() < longest && d.last.end() == st.first && st.role == roleBinary && st.head()>>32 == 0
 }
 
 func isPrintable(head uint64) bool {

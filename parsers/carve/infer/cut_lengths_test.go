@@ -17,7 +17,9 @@ func TestFilesOfAnUnknownFormatShowWhichFieldIsTheirLength(t *testing.T) {
 			[]int{0, 3, 1, 0, 2, 200},
 		},
 		"a little-endian length of files that all end in zeros": {
-			func(length int) []byte { return binary.LittleEndian.AppendUint32([]byte("GAU\x01\x07\x07"), uint32(length)) },
+			func(length int) []byte {
+				return binary.LittleEndian.AppendUint32([]byte("GAU\x01\x07\x07"), uint32(length))
+			},
 			[]int{1, 3, 1, 2, 2, 4},
 		},
 		"a field that is no length": {

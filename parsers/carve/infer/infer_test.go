@@ -194,6 +194,7 @@ func TestEndsOfFilesThatFollowOneAnother(t *testing.T) {
 		"text that fills its block, before binary":  {full, noise(5000)},
 		"text one byte short of its block":          {full[:4095], []byte("another\n")},
 		"noise one byte short, then wide text":      {noise(9000), utf32},
+		"zeros across a border within binary data":  {slices.Concat(noise(4000), make([]byte, 120), noise(900))},
 		"UTF-16 that ends in a zero byte":           {[]byte("\xff\xfeh\x00i\x00\n\x00"), []byte("x")},
 		"big-endian UTF-16 without byte order mark": {bytes.Repeat([]byte("\x04\x12\x00 "), 1100), []byte("x")},
 	} {
