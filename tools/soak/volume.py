@@ -5,6 +5,7 @@ import fcntl
 import os
 import struct
 import subprocess
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -59,8 +60,12 @@ class Volume:
         run("mount", "-o", "loop," + self.profile.mount, self.image, self.root)
 
     def unmount(self) -> None:
-        if self.root.is_mount():
-            run("umount", self.root)
+        """Another volume's workload may be starting a program, which holds this one's files until its exec."""
+        for _ in range(50):
+            if not self.root.is_mount() or subprocess.run(["umount", self.root], capture_output=True).returncode == 0:
+                return
+            time.sleep(0.1)
+        run("umount", self.root)
 
     def sync(self) -> None:
         """Writes out this volume alone."""
