@@ -126,12 +126,14 @@ func TestALinkToANamesakeElsewhereIsNoLinkToTheFile(t *testing.T) {
 		`<a href="./gauge.html#top">`:        true,
 		`<a href="../rivers/gauge.html">`:    true,
 		`<a href="../../lakes/gauge.html">`:  false,
+		`#include <rivers/gauge.html>`:       true,
+		`#include <lakes/gauge.html>`:        false,
 		`<a href="../gauge.html">`:           false,
 		`<title lang="gauge.html">`:          false,
 		`<a href="../rivers/my-gauge.html">`: false,
 	} {
 		words := newVocabulary()
-		clues, got := words.cluesOf(&File{Name: "gauge.html", folderName: "rivers"}), false
+		clues, got := words.cluesOf(&File{Name: "gauge.html", folderName: "rivers-1.2"}), false
 		words.eachReference([]byte(text), func(id uint32, _ int) { got = got || slices.Contains(clues.references[:], id) })
 		if got != want {
 			t.Errorf("%s refers to rivers/gauge.html: got %v", text, got)

@@ -48,7 +48,9 @@ func (v *vocabulary) cluesOf(f *File) *clues {
 		return nil
 	}
 	c := &clues{extension: extensionOf(f.Name), terms: v.termsOf(f.Name, 0)}
-	c.references = [2]uint32{v.add(referenceOf("", f.Name)), v.add(referenceOf(f.folderName, f.Name))}
+	for i, folder := range []string{"", f.folderName} {
+		c.references[i] = v.add(referenceOf([]byte(folder), []byte(f.Name)))
+	}
 	c.folderTerms = v.folderTermsOf(f.folderName)
 	stem, _ := wordsOf(f.Name)
 	base := hashOf(c.extension)

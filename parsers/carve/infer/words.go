@@ -1,7 +1,6 @@
 package infer
 
 import (
-	"bytes"
 	"slices"
 	"strings"
 )
@@ -230,37 +229,4 @@ func (v *vocabulary) eachTerm(text []byte, visit func(id uint32, at int), word f
 		}
 		last, lastEnd, run = hash, end, run+1
 	})
-}
-
-// referenceOf is the term of a reference to a file. Its folder is empty if the reference names none.
-func referenceOf[S string | []byte](folder, name S) uint32 {
-	return hashOn(hashByte(hashOf(folder), '/'), name)
-}
-
-// eachReference visits the terms of the files that a text refers to: those named at the end of a path in quotes,
-// and those that it includes or links to. The folder is part of the term, since a page that redirects, or a header that
-// wraps another, refers to a file of its own name elsewhere.
-func (v *vocabulary) eachReference(text []byte, visit func(id uint32, at int)) {
-	const longestPath = 255
-	for at := 0; ; {
-		length := bytes.IndexByte(text[at:], '"')
-		if length < 0 {
-			return
-		}
-		before, quoted := text[:at+length], text[at+length+1:]
-		at += length + 1
-		end := bytes.IndexAny(quoted[:min(len(quoted), longestPath)], "\"# \n")
-		if end <= 0 {
-			continue
-		}
-		slash := bytes.LastIndexByte(quoted[:end], '/')
-		linked := slash >= 0 || bytes.HasSuffix(before, []byte("href=")) || bytes.HasSuffix(before, []byte("include "))
-		folder := quoted[:max(slash, 0)]
-		if folder = folder[bytes.LastIndexByte(folder, '/')+1:]; string(folder) == "." {
-			folder = nil
-		}
-		if id, ok := v.lookup(referenceOf(folder, quoted[slash+1:end])); ok && linked {
-			visit(id, at)
-		}
-	}
 }
