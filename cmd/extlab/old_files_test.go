@@ -1,7 +1,12 @@
 package main
 
 import (
+	"bytes"
+	"compress/zlib"
+	"crypto/sha1"
 	"fmt"
+	"io"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -153,6 +158,25 @@ func TestARecoveredRepositoryPassesFsck(t *testing.T) {
 	git("fsck", "--full")
 	if log, status := git("log", "--format=%s"), git("status", "--short"); log != "Second\nFirst\n" || status != "" {
 		t.Errorf("the log is %q, and the status %q", log, status)
+	}
+}
+
+func TestAGitObjectIsNamedByItsHashThoughItsFolderIsNot(t *testing.T) {
+	_, folder := inferInto(t, "old-git")
+	objects, _ := filepath.Glob(filepath.Join(folder, "doubtful/_unlinked/inode-*", strings.Repeat("[0-9a-f]", 38)))
+	if len(objects) < 10 {
+		t.Errorf("only %d of the objects that git gc removed have their names", len(objects))
+	}
+	for _, object := range objects {
+		packed, _ := os.ReadFile(object)
+		content, err := zlib.NewReader(bytes.NewReader(packed))
+		if err != nil {
+			t.Fatal(err)
+		}
+		plain, _ := io.ReadAll(content)
+		if hash := fmt.Sprintf("%x", sha1.Sum(plain)); hash[2:] != filepath.Base(object) {
+			t.Errorf("%s has the hash %s", object, hash)
+		}
 	}
 }
 

@@ -93,6 +93,17 @@ local function packs(run)
   end
 end
 
+-- The first two digits of an object's hash are the name of its folder. If that was wiped, only one pair fits a piece.
+local function object_in_unnamed_folder(run, lost)
+  local algorithm = "git-object-" .. SHA[#lost.name + 2]
+  for first = 0, 255 do
+    local pieces = run.space:find(algorithm, ("%02x%s"):format(first, lost.name))
+    if pieces[1] or first == 255 then
+      return lost:record(pieces, "its name")
+    end
+  end
+end
+
 -- The small files of a repository, by the end of their paths and how they start.
 local SMALL_FILES = {
   { "/%.git/HEAD$", "^ref: refs/" }, { "/%.git/config$", "^%[core%]" }, { "/%.git/packed%-refs$", "^# pack%-refs" },
@@ -164,6 +175,8 @@ return function(run)
     local folder, rest = path:match("/(%x%x)/(%x+)$")
     if rest and SHA[#rest + 2] then
       run:expect { file = lost, algorithm = "git-object-" .. SHA[#rest + 2], hash = folder .. rest, from = "its name" }
+    elseif path:find("^/_unlinked/inode%-%d+/%x+$") and SHA[#lost.name + 2] then
+      object_in_unnamed_folder(run, lost)
     elseif newest[path] then
       lost:suggest(newest[path].piece, 1e7, "it is the index with the latest entries")
     elseif path:find("/%.git/") and not path:find("/%.git/hooks/") then

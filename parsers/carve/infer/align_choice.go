@@ -41,8 +41,9 @@ func (a *aligner) chooseMatches() {
 	claims := make([][]claim, len(a.sequence))
 	for i, files := range a.chance {
 		for rank, w := range files {
-			c := claim{Match: Match{Piece: a.Pieces[i], Probability: w.weight}}
-			if c.support = math.Log(a.sequence[w.file].suggestedOdds(c.Piece)); rank == 0 {
+			f, c := a.sequence[w.file], claim{Match: Match{Piece: a.Pieces[i], Probability: w.weight}}
+			// The fit of its neighbours must not outweigh what a source says of the file itself.
+			if c.support = math.Log(f.suggestedOdds(c.Piece)); rank == 0 && (c.support > 0 || !f.stronglySuggested()) {
 				c.support += supportWeight * a.support[i]
 			}
 			claims[w.file] = append(claims[w.file], c)

@@ -50,6 +50,12 @@ func (f *File) suggestedOdds(p *Piece) float64 {
 	return odds
 }
 
+// stronglySuggested reports whether a source all but names some piece as the file's.
+func (f *File) stronglySuggested() bool {
+	const strong = 1000
+	return slices.ContainsFunc(f.suggestions, func(s suggestion) bool { return s.odds >= strong })
+}
+
 // preferRecorded makes the match a piece with the recorded hash, if there is one. Which of several twins was the
 // file's own may stay unknown, but their bytes are the same.
 func (f *File) preferRecorded() {
