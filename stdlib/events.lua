@@ -65,7 +65,9 @@ local COMMIT_DELAY = 600
 -- The same for a read and the atime. A read leaves ctime as it is, so the commit bounds it instead.
 local function stamped_by_read(change, before, after)
   local latest = change.time and change.time + 1 or after.ctime + COMMIT_DELAY
-  return after.ctime == before.ctime or before.ctime <= after.atime and after.atime <= latest
+  -- An inode without a crtime has whole seconds, in which a program may set a time and leave ctime as it was.
+  local unchanged = after.ctime == before.ctime and (after.crtime ~= nil or before.ctime <= after.atime)
+  return unchanged or before.ctime <= after.atime and after.atime <= latest
 end
 
 -- Under delayed allocation a file gets its size long after the write, and by then tar may have set its mtime.

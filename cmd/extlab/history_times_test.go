@@ -80,3 +80,19 @@ func TestStatAndCatWithoutReplayKnowWhatIsNotThereYet(t *testing.T) {
 	mustContain(t, mustRun(t, append(on(t, "fast-commit", "stat"), "/spool/renamed.txt")...).stderr, "is no longer there")
 	mustContain(t, mustRun(t, append(on(t, "power-cut", "stat"), "/late/brief.txt")...).stderr, "is deleted")
 }
+
+// A 128-byte inode has whole seconds, so touch -a can leave its ctime as it was.
+func TestAnAtimeThatWasSetBackWithinOneSecondIsNoRead(t *testing.T) {
+	for atime, want := range map[string]string{"500": "backdate", "1003": "access"} {
+		got := mustRun(t, "eval", "demo:ext3", `
+			local function inode(atime)
+			  return { type = "file", links = 1, size = 9, mode = "0644", flags = {}, ctime = 1000, mtime = 1000,
+			    atime = atime, attributes = function() return function() end end }
+			end
+			local change = { before = inode(1000), after = inode(`+atime+`), time = 1005, gained = {}, lost = {} }
+			for _, event in ipairs(require("events").of(change)) do print(event.event) end`).stdout
+		if got != want+"\n" {
+			t.Errorf("an atime that went from 1000 to %s gave %q, want %s", atime, got, want)
+		}
+	}
+}
