@@ -193,8 +193,15 @@ local function unseen_rename(change, before, after)
     and before.source ~= "fast_commit"
 end
 
+-- Losing a name changes the inode. If it did not, the name was another file's, in a folder's copy from before a gap.
+local function lost_anothers_name(change, before, after)
+  return not change.gained[1] and not change.after_gap and before.links == after.links and before.ctime == after.ctime
+end
+
 local function differences(found, change, before, after)
-  name_events(found, change, before, after)
+  if not lost_anothers_name(change, before, after) then
+    name_events(found, change, before, after)
+  end
   content_events(found, before, after)
   time_events(found, change, before, after)
   permission_events(found, before, after)

@@ -96,3 +96,16 @@ func TestAnAtimeThatWasSetBackWithinOneSecondIsNoRead(t *testing.T) {
 		}
 	}
 }
+
+func TestAnInodeThatDidNotChangeLostNoName(t *testing.T) {
+	for afterGap, want := range map[string]string{"false": "", "true": "unlink\n"} {
+		got := mustRun(t, "eval", "demo:ext3", `
+			local inode = { type = "file", links = 1, size = 9, mode = "0644", flags = {}, ctime = 1000, mtime = 1000,
+			  atime = 1000, attributes = function() return function() end end }
+			local change = { before = inode, after = inode, gained = {}, lost = { "/a" }, after_gap = `+afterGap+` }
+			for _, event in ipairs(require("events").of(change)) do print(event.event) end`).stdout
+		if got != want {
+			t.Errorf("with after_gap %s, got %q, want %q", afterGap, got, want)
+		}
+	}
+}
