@@ -72,9 +72,13 @@ def count_jumps(command: str, image: Path, scratch: Path) -> str:
     """Counts the reads of the image, and those that start over JUMP bytes from where the last one ended."""
     trace = scratch / "trace"
     measure(f"strace -f --seccomp-bpf -qq -s0 -e trace=pread64 -P {{image}} -o {trace} {command}", image, scratch)
-    reads = [(int(size), int(offset)) for size, offset in re.findall(r", (\d+), (\d+)\) += ", trace.read_text())]
-    ends = [0] + [offset + size for size, offset in reads]
-    return f"{sum(abs(offset - end) > JUMP for (_, offset), end in zip(reads, ends)):,} of {len(reads):,} reads"
+    reads = jumps = end = 0
+    # The trace is read line by line, since a child's peak memory starts at that of this process.
+    with open(trace) as lines:
+        for found in filter(None, (re.search(r", (\d+), (\d+)\) += ", line) for line in lines)):
+            size, offset = map(int, found.groups())
+            reads, jumps, end = reads + 1, jumps + (abs(offset - end) > JUMP), offset + size
+    return f"{jumps:,} of {reads:,} reads"
 
 
 def compare(job: Job, args: argparse.Namespace, scratch: Path) -> list[str]:
