@@ -7,8 +7,9 @@ import (
 	"extlab/parsers/jbd2"
 )
 
-// lose makes a copy unreadable after it was indexed, as on a disk that is failing.
-func lose(c *jbd2.Copy) { c.Block = 1 << 31 }
+// lose makes a copy unreadable after it was indexed, as on a disk that is failing. The odd step takes it out of the
+// slot in which the journal remembers its last read.
+func lose(c *jbd2.Copy) { c.Block += 1<<31 + 1 }
 
 func TestAnInodeThatCannotBeReadAgain(t *testing.T) {
 	s := openScene(t, "writeback")
