@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"slices"
 
+	"extlab/internal/zero"
 	"extlab/parsers/ext"
-	"extlab/parsers/internal/blockio"
 	"extlab/parsers/jbd2"
 )
 
@@ -132,5 +132,5 @@ func (v *Volume) movedOutOfInode(f *File, c *jbd2.Copy, logical uint64) bool {
 		return false
 	}
 	data := v.read(c)
-	return data != nil && blockio.IsZero(data[min(len(data), v.super().InodeSize):])
+	return data != nil && zero.All(data[min(len(data), v.super().InodeSize):])
 }

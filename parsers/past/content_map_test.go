@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"extlab/internal/checksum"
+	"extlab/internal/zero"
 	"extlab/parsers/ext"
-	"extlab/parsers/internal/blockio"
 )
 
 const atIndirect = atPointers + 4*ext.DirectBlocks
@@ -71,7 +71,7 @@ func TestALaterCopyIsNoBlockOfAnEarlierMap(t *testing.T) {
 	s := openScene(t, "by-debugfs")
 	node := s.content(s.last("large")).Map.Nodes[0].Block
 	clear(s.block(node))
-	if data, err := s.reopen().nodeAt(node, Dawn, Latest, unchecked); err != nil || !blockio.IsZero(data) {
+	if data, err := s.reopen().nodeAt(node, Dawn, Latest, unchecked); err != nil || !zero.All(data) {
 		t.Errorf("the disk's block does not stand in: %v", err)
 	}
 	s.allocate(node)

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"extlab/parsers/internal/blockio"
+	"extlab/internal/zero"
 )
 
 // readBytes is how much is read at once. Content that fits is read only once.
@@ -68,10 +68,10 @@ func (c *Content) scan(r *Reading) {
 		for ; len(chunk) > 0; chunk, start = chunk[blockSize:], start+blockSize {
 			own := chunk[:min(blockSize, size-start)]
 			slack := chunk[len(own):blockSize]
-			r.DirtySlack = c.final && !blockio.IsZero(slack)
-			r.CleanEnd = len(slack) >= leastPadding && own[len(own)-1] != 0 && blockio.IsZero(slack)
+			r.DirtySlack = c.final && !zero.All(slack)
+			r.CleanEnd = len(slack) >= leastPadding && own[len(own)-1] != 0 && zero.All(slack)
 			zeros.add(start, own)
-			if blockio.IsZero(own) {
+			if zero.All(own) {
 				r.Zeros, run = r.Zeros+1, run+int64(len(own))
 				r.ZeroRun = max(r.ZeroRun, run)
 				continue
@@ -93,7 +93,7 @@ func (c *Content) Blank() bool {
 	}
 	var probe [64]byte
 	start, _ := c.NextData(0)
-	if n, _ := c.ReadAt(probe[:], start); !blockio.IsZero(probe[:n]) {
+	if n, _ := c.ReadAt(probe[:], start); !zero.All(probe[:n]) {
 		return false
 	}
 	return c.Read().Used == 0 && !slices.ContainsFunc(c.damage, func(d Damage) bool { return d.Cause == causeUnreadable })

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"extlab/parsers/ext"
+	"extlab/parsers/internal/round"
 	"extlab/parsers/jbd2"
 )
 
@@ -117,7 +118,7 @@ func lastWrite(inode *ext.Inode, earlier time.Time) time.Time {
 }
 
 func (s *step) compareMaps(before, now *ext.Map) {
-	end, covered := uint64(roundUp(s.size, s.blockSize)/s.blockSize), uint64(0)
+	end, covered := uint64(round.Count(s.size, s.blockSize)), uint64(0)
 	for _, e := range now.Extents {
 		var mapped, written uint64
 		eachShared(e, before, func(part ext.Extent) {
@@ -162,7 +163,7 @@ func (s *step) compareInodes(before, now snapshot) {
 	was, had := before.m.Find(last)
 	is, _ := now.m.Find(last)
 	_, goesOn := now.m.Find(last + 1)
-	goesOn = goesOn && s.stored || s.size <= roundUp(old, s.blockSize) // or else a hole follows, as after a seek
+	goesOn = goesOn && s.stored || s.size <= round.Up(old, s.blockSize) // or else a hole follows, as after a seek
 	if s.size > old && old%s.blockSize != 0 && had && was == is && goesOn {
 		s.seam, s.seamEnd = old, int64(is)*s.blockSize+min(s.size-int64(last)*s.blockSize, s.blockSize)-1
 	}

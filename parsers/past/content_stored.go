@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"slices"
 
+	"extlab/internal/zero"
 	"extlab/parsers/ext"
 	"extlab/parsers/internal/blockio"
+	"extlab/parsers/internal/round"
 	"extlab/parsers/jbd2"
 )
 
@@ -70,7 +72,7 @@ func (v *Volume) holdsData(offset int64) bool {
 func (t *tracer) blank(from, to int64) bool {
 	data := make([]byte, max(0, min(to, t.Size())-from))
 	n, _ := t.reader.ReadAt(data, from) // what fails is noted as damage
-	return n > 0 && blockio.IsZero(data) && len(t.damage) == 0
+	return n > 0 && zero.All(data) && len(t.damage) == 0
 }
 
 // endsLikeLostAppend reports whether the last block has the zeros that an append after its flush would have left.
@@ -87,18 +89,20 @@ func (t *tracer) endsLikeLostAppend(write *step) bool {
 }
 
 // blankFrom reports whether the rest of a block is blank, from an offset up to the content's end.
-func (t *tracer) blankFrom(offset int64) bool { return t.blank(offset, roundUp(offset, t.blockSize())) }
+func (t *tracer) blankFrom(offset int64) bool {
+	return t.blank(offset, round.Up(offset, t.blockSize()))
+}
 
 // markLostAppends notes the appends that left zeros. The first of the seams is known to be one.
 func (t *tracer) markLostAppends(seams []int64) {
 	switch {
-	case roundUp(seams[0], t.blockSize()) >= t.Size():
+	case round.Up(seams[0], t.blockSize()) >= t.Size():
 		t.Unstored = true
 	case delaysAllocation(t.inode):
 		t.Unflushed = true // the zeros are its own, unless it was mounted with nodelalloc
 	default:
 		for _, seam := range slices.DeleteFunc(slices.Clone(seams), func(seam int64) bool { return !t.blankFrom(seam) }) {
-			t.markDamage(seam, roundUp(seam, t.blockSize())-seam, causeUnwritten)
+			t.markDamage(seam, round.Up(seam, t.blockSize())-seam, causeUnwritten)
 		}
 	}
 }
@@ -143,7 +147,7 @@ func (t *tracer) inFlight() bool {
 			return logged
 		}
 		data, err := t.v.Disk.Source().Block(e.Physical)
-		return err != nil || !blockio.IsZero(data)
+		return err != nil || !zero.All(data)
 	})
 }
 

@@ -170,8 +170,6 @@ func (v *Volume) outsideProof(write *step, until Moment) string {
 	return ""
 }
 
-func roundUp(size, unit int64) int64 { return size + (unit-size%unit)%unit }
-
 // delaysAllocation reports whether a file's blocks are allocated only when its data goes out. That is a mount
 // option, which the disk does not record: it is the default wherever there are extents.
 func delaysAllocation(inode *ext.Inode) bool { return inode.HasExtents() }

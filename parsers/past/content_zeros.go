@@ -3,7 +3,8 @@ package past
 import (
 	"bytes"
 
-	"extlab/parsers/internal/blockio"
+	"extlab/internal/zero"
+	"extlab/parsers/internal/round"
 )
 
 const (
@@ -35,13 +36,13 @@ func (z *zeroFinder) add(offset int64, block []byte) {
 		z.Padded++
 	}
 	z.padded = false
-	if end := len(block) - leastPadding; end > 0 && blockio.IsZero(block[end:]) {
+	if end := len(block) - leastPadding; end > 0 && zero.All(block[end:]) {
 		used := bytes.TrimRight(block, "\x00")
 		z.padded = len(used) > 0 && dense(used)
 	}
 	for at := 0; at < len(block); at += sectorSize {
 		sector := block[at:min(at+sectorSize, len(block))]
-		if sector[0] != 0 || !blockio.IsZero(sector) {
+		if sector[0] != 0 || !zero.All(sector) {
 			z.endRun(sector[:min(len(sector), denseSample)])
 			continue
 		}
@@ -79,11 +80,11 @@ func (z *zeroFinder) end(size int64) {
 // Another file's block does so only by chance.
 func (c *Content) endsCleanly() bool {
 	size := c.Size()
-	slack := roundUp(size, c.blockSize()) - size
+	slack := round.Up(size, c.blockSize()) - size
 	if c.Map == nil || slack < leastPadding {
 		return false
 	}
 	tail := make([]byte, 1+slack)
 	n, _ := c.readerOf(size+slack).ReadAt(tail, size-1) // what fails is noted as damage
-	return n == len(tail) && tail[0] != 0 && blockio.IsZero(tail[1:])
+	return n == len(tail) && tail[0] != 0 && zero.All(tail[1:])
 }

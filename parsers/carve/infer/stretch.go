@@ -5,10 +5,10 @@ import (
 	"encoding/binary"
 	"sort"
 
+	"extlab/internal/zero"
 	"extlab/parsers/carve/internal/filetype"
 	"extlab/parsers/carve/internal/sweep"
 	"extlab/parsers/ext"
-	"extlab/parsers/internal/blockio"
 	"extlab/parsers/past"
 )
 
@@ -113,7 +113,7 @@ func (c *cutter) inspect(chunk sweep.Chunk) (found []stretch) {
 		if len(data) < size { // a hole in the image ends the chunk
 			data = append(make([]byte, 0, size), data...)[:size]
 		}
-		if blockio.IsZero(data) {
+		if zero.All(data) {
 			continue
 		}
 		st := c.classify(uint64(chunk.Offset+int64(at))/uint64(size), data)

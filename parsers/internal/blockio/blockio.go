@@ -63,9 +63,6 @@ func NextData(r io.ReaderAt, offset, limit int64) (start, end int64) {
 	return max(start, offset), min(end, limit)
 }
 
-// IsZero reports whether data holds nothing but zeros.
-func IsZero(data []byte) bool { return zero.All(data) }
-
 // UUID spells 16 bytes in the usual way, or returns "" if all are zero.
 func UUID(raw []byte) string {
 	if zero.All(raw[:16]) {
