@@ -120,7 +120,7 @@ type tenure struct {
 	inode    *ext.Inode
 }
 
-// readLinks returns all that a directory is known to have held.
+// readLinks returns all that a directory is known to have held, in the order of the inodes.
 func (v *Volume) readLinks(dir *File) []*Link {
 	r := newLinkReader(dir)
 	for _, t := range v.tenures(r) {
@@ -246,16 +246,29 @@ func (v *Volume) readAbandoned(r *linkReader, ver *Version, inode *ext.Inode) {
 // joinMoved makes one link of an entry that moved between blocks, as when a hashed
 // directory splits one, and drops the leftovers that such a move leaves.
 func joinMoved(links []*Link) []*Link {
-	type key struct {
-		inode uint32
-		name  string
+	links = byInode(links)
+	joined := links[:0]
+	for len(links) > 0 {
+		count := 1
+		for count < len(links) && links[count].Inode == links[0].Inode {
+			count++
+		}
+		joined, links = append(joined, joinByName(links[:count])...), links[count:]
+	}
+	return joined
+}
+
+// joinByName is joinMoved for the links of one inode.
+func joinByName(links []*Link) []*Link {
+	if len(links) == 1 {
+		return links
 	}
 	slices.SortStableFunc(links, func(a, b *Link) int {
 		return cmp.Compare(a.rank(), b.rank())
 	})
-	last := make(map[key]*Link, len(links))
+	last := map[string]*Link{}
 	return slices.DeleteFunc(links, func(link *Link) bool {
-		earlier := last[key{link.Inode, link.Name}]
+		earlier := last[link.Name]
 		if earlier != nil && link.Leftover {
 			return true
 		}
@@ -265,7 +278,7 @@ func joinMoved(links []*Link) []*Link {
 			}
 			return true
 		}
-		last[key{link.Inode, link.Name}] = link
+		last[link.Name] = link
 		return false
 	})
 }

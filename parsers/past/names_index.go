@@ -80,11 +80,13 @@ func (n *nameIndex) readDirectory(dir *File) {
 	if n.read[dir] {
 		return
 	}
-	for _, link := range n.v.readLinks(dir) {
+	links := slices.DeleteFunc(n.v.readLinks(dir), func(link *Link) bool {
 		unchanged := (link.From == Dawn || link.startsAtGap) && link.To == Latest && !link.Leftover
-		if !unchanged || link.Type == ext.Directory || link.Type == ext.UnknownType || len(n.v.files.of(link.Inode)) > 0 {
-			n.add(link)
-		}
+		return unchanged && link.Type != ext.Directory && link.Type != ext.UnknownType && len(n.v.files.of(link.Inode)) == 0
+	})
+	packed := pack(links)
+	for i := range packed {
+		n.add(&packed[i])
 	}
 	n.read[dir] = true
 }

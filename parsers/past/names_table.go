@@ -3,6 +3,7 @@ package past
 import (
 	"maps"
 	"slices"
+	"strings"
 )
 
 const inodesPerPage = 16
@@ -36,4 +37,36 @@ func (t linkTable) all(yield func(inode uint32, links []*Link) bool) {
 			}
 		}
 	}
+}
+
+// byInode returns links in the order of their inodes. Those of one inode keep their order.
+func byInode(links []*Link) []*Link {
+	keys := make([]uint64, len(links))
+	for i, link := range links {
+		keys[i] = uint64(link.Inode)<<32 | uint64(i)
+	}
+	slices.Sort(keys)
+	sorted := make([]*Link, len(links))
+	for i, key := range keys {
+		sorted[i] = links[uint32(key)]
+	}
+	return sorted
+}
+
+// pack copies links, and their names, side by side in memory. A hashed directory yields them in no order, so each
+// use of one would otherwise miss the processor's cache, and so would each collection of garbage.
+func pack(links []*Link) []Link {
+	packed, size := make([]Link, len(links)), 0
+	for i, link := range links {
+		packed[i] = *link
+		size += len(link.Name)
+	}
+	var names strings.Builder
+	names.Grow(size)
+	for i := range packed {
+		start := names.Len()
+		names.WriteString(packed[i].Name)
+		packed[i].Name = names.String()[start:]
+	}
+	return packed
 }
