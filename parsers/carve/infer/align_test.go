@@ -63,6 +63,20 @@ func TestAnUnbrokenRunIsNamedFromAFewOfItsFiles(t *testing.T) {
 	}
 }
 
+func TestNoSectionEndsInsideAnUnbrokenRun(t *testing.T) {
+	st := &stream{}
+	for run, length := range []int{100, 600, 300, longestSection + 10} {
+		for i := range length {
+			block := uint64(run*32768 + i)
+			st.items = append(st.items, item{first: block, end: block + 1})
+		}
+	}
+	want := []int{0, 700, 1000, 1000 + longestSection, 1010 + longestSection}
+	if got := st.sectionBorders(); !slices.Equal(got, want) {
+		t.Errorf("got the borders %v, want %v", got, want)
+	}
+}
+
 func TestFilesThatFillUpAReserveGetNoWrongName(t *testing.T) {
 	// As in ext4_mb_use_preallocated: file 30 finds two blocks left and opens a reserve, and the next two take those.
 	files := copied(60)

@@ -6,8 +6,8 @@ import (
 )
 
 const (
-	// sectionItems is how many items are aligned together. Sections are aligned at the same time.
-	sectionItems = 384
+	// These bound how many items are aligned together. Sections are aligned at the same time.
+	shortestSection, longestSection = 256, 4096
 	// overlap is how many items on each side of a section are aligned with it, so that no run is cut short.
 	overlap = 24
 )
@@ -23,12 +23,12 @@ type finding struct {
 // align finds the chance of each file at each item.
 func (st *stream) align(round int) {
 	findings := make([]finding, len(st.items))
-	sections := (len(st.items) + sectionItems - 1) / sectionItems
+	borders := st.sectionBorders()
 	label := fmt.Sprintf("matching names, round %d of %d", round+1, rounds+1)
-	st.inParallel(label, sections, func() func(int) {
+	st.inParallel(label, len(borders)-1, func() func(int) {
 		lt := st.newLattice()
 		return func(section int) {
-			first, end := section*len(findings)/sections, (section+1)*len(findings)/sections
+			first, end := borders[section], borders[section+1]
 			from := max(0, first-overlap)
 			copy(findings[first:end], lt.align(from, min(end+overlap, len(findings)))[first-from:])
 		}
@@ -36,6 +36,20 @@ func (st *stream) align(round int) {
 	for at, found := range findings {
 		st.record(at, found)
 	}
+}
+
+// sectionBorders returns the first item of each section, and the end of the last. A section ends where a run probably
+// does. Files that look alike are placed by counting from both ends of their run, and a border would hide one end.
+func (st *stream) sectionBorders() []int {
+	const likelyJump = 0.5
+	borders := []int{0}
+	for at := 1; at <= len(st.items); at++ {
+		length := at - borders[len(borders)-1]
+		if at == len(st.items) || length == longestSection || length >= shortestSection && st.linkInto(at).jump >= likelyJump {
+			borders = append(borders, at)
+		}
+	}
+	return borders
 }
 
 // record keeps the likeliest files of an item.
