@@ -45,7 +45,8 @@ func (st *stream) sectionBorders() []int {
 	borders := []int{0}
 	for at := 1; at <= len(st.items); at++ {
 		length := at - borders[len(borders)-1]
-		if at == len(st.items) || length == longestSection || length >= shortestSection && st.linkInto(at).jump >= likelyJump {
+		full := at == len(st.items) || length == longestSection
+		if full || length >= shortestSection && st.linkInto(at).jump >= likelyJump {
 			borders = append(borders, at)
 		}
 	}
