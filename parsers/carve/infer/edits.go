@@ -3,6 +3,8 @@ package infer
 import (
 	"bytes"
 	"slices"
+
+	lru "github.com/hashicorp/golang-lru/v2"
 )
 
 // followEdits deals with files that were saved again. Their first content stays where the order of making says,
@@ -43,10 +45,14 @@ func (a *aligner) followEdits() {
 type spares struct {
 	byKey map[uint64][]*Piece
 	taken map[*Piece]bool
+	// texts are the short pieces that were read lately. Each is compared with many others, and each read is a seek.
+	texts *lru.Cache[*Piece, []byte]
 }
 
 func (a *aligner) sparePieces() spares {
-	s := spares{byKey: map[uint64][]*Piece{}, taken: map[*Piece]bool{}}
+	const mostTexts = 1024
+	texts, _ := lru.New[*Piece, []byte](mostTexts) // fails only for a size below 1
+	s := spares{byKey: map[uint64][]*Piece{}, taken: map[*Piece]bool{}, texts: texts}
 	for _, f := range a.Files {
 		if f.Match.Probability >= sure {
 			s.taken[f.Match.Piece] = true
@@ -77,7 +83,7 @@ func (s spares) relativesOf(first *Piece, f *File) (relatives []*Piece) {
 	for _, key := range first.versionKeys() {
 		for _, p := range s.byKey[key][:min(len(s.byKey[key]), mostTried)] {
 			may := !s.taken[p] && p.kind == first.kind && !p.sameBytes(first) && f.released.Meets(p.released)
-			if may && !slices.Contains(relatives, p) && f.mayHaveBecome(first, p) {
+			if may && !slices.Contains(relatives, p) && s.mayHaveBecome(f, first, p) {
 				relatives = append(relatives, p)
 			}
 		}
@@ -85,20 +91,20 @@ func (s spares) relativesOf(first *Piece, f *File) (relatives []*Piece) {
 	return relatives
 }
 
-// mayHaveBecome reports whether two pieces look like versions of the file. Less will do for one that is known to be
+// mayHaveBecome reports whether two pieces look like versions of a file. Less will do for one that is known to be
 // edited, or that was saved by itself where the kernel kept no count of changes.
-func (f *File) mayHaveBecome(first, other *Piece) bool {
+func (s spares) mayHaveBecome(f *File, first, other *Piece) bool {
 	likelyEdited := f.Rewritten || !f.counted && f.tight < inBatch
-	return isAlike(first, other, likelyEdited) || begins(other, first) || likelyEdited && oneEditApart(first, other)
+	return isAlike(first, other, likelyEdited) || begins(other, first) || likelyEdited && s.oneEditApart(first, other)
 }
 
 // oneEditApart reports whether two short texts differ in one place only. They have too few words for isAlike.
-func oneEditApart(a, b *Piece) bool {
+func (s spares) oneEditApart(a, b *Piece) bool {
 	const short = 8192
 	if a.Format != Text || max(a.Size, b.Size) > short {
 		return false
 	}
-	first, second := a.read(0, short), b.read(0, short)
+	first, second := s.textOf(a), s.textOf(b)
 	shorter, start, end := min(len(first), len(second)), 0, 0
 	for start < shorter && first[start] == second[start] {
 		start++
@@ -107,6 +113,15 @@ func oneEditApart(a, b *Piece) bool {
 		end++
 	}
 	return 20*(start+end) >= 19*shorter
+}
+
+func (s spares) textOf(p *Piece) []byte {
+	text, known := s.texts.Get(p)
+	if !known {
+		text = p.read(0, p.Size)
+		s.texts.Add(p, text)
+	}
+	return text
 }
 
 // isAlike reports whether two pieces have nearly the same words.
